@@ -1,0 +1,48 @@
+"""The only writer of open positions. Callers hold `Lock.BOOKS`."""
+
+from collections import defaultdict
+from datetime import date
+from typing import NamedTuple
+
+from core.database import array, query
+
+
+class PositionKey(NamedTuple):
+    account_id: int
+    instrument_id: int
+    trade_date: date
+    settlement_date: date
+
+
+class PositionChanges:
+    """Gathers changes, to apply any number of them in one statement."""
+
+    def __init__(self) -> None:
+        self.totals: dict[PositionKey, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+
+    def add(self, key: PositionKey, is_buy: bool, quantity: int, amount: int) -> None:
+        """A negative quantity and amount take a fraction out again."""
+        totals = self.totals[key]
+        totals[0 if is_buy else 1] += quantity
+        totals[2 if is_buy else 3] += amount
+
+    def apply(self) -> None:
+        if not self.totals:
+            return
+        columns = [*zip(*self.totals, strict=True), *zip(*self.totals.values(), strict=True)]
+        emptied = query(
+            """WITH changed AS (
+                   INSERT INTO accounts_position AS p
+                       (account_id, instrument_id, trade_date, settlement_date, bought, sold, buy_amount, sell_amount)
+                   SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[],
+                                        %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
+                   ON CONFLICT (account_id, instrument_id, trade_date, settlement_date) DO UPDATE SET
+                       bought = p.bought + excluded.bought, buy_amount = p.buy_amount + excluded.buy_amount,
+                       sold = p.sold + excluded.sold, sell_amount = p.sell_amount + excluded.sell_amount
+                   RETURNING id, bought, sold)
+               SELECT id FROM changed WHERE bought = 0 AND sold = 0""",
+            [array(column) for column in columns],
+        )
+        if emptied:
+            query("DELETE FROM accounts_position WHERE id = ANY(%s::bigint[])", [array(row[0] for row in emptied)])
+        self.totals.clear()

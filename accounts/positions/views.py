@@ -1,0 +1,69 @@
+from typing import Any
+from urllib.parse import urlencode
+
+import django_tables2 as tables
+from django.db.models import F, Q, QuerySet, Sum
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.members.filters import MemberFilterSet
+from accounts.models import Position
+from core import formats
+from core.access import Right
+from core.refusals import Text
+from core.web.columns import Figure, Pesos
+from core.web.filters import CodeFilter, DayFilter
+from core.web.pages import ListPage
+
+POSITIONS = Position.objects.select_related("account__member", "account__omnibus", "instrument").annotate(
+    quantity=F("bought") - F("sold"), cash=F("sell_amount") - F("buy_amount")
+)
+
+
+class PositionFilters(MemberFilterSet):
+    member_field = "account__member__code"
+    account = CodeFilter(label=_("Account"), method="in_account")
+    symbol = CodeFilter("instrument__symbol", label=_("Instrument"))
+    settlement_date = DayFilter(label=_("Settlement date"))
+
+    def in_account(self, rows: QuerySet, name: str, code: str) -> QuerySet:
+        return rows.filter(Q(account__code=code.upper()) | Q(account__omnibus__code=code.upper()))
+
+
+def trades_behind(record: Position) -> str:
+    criteria = {
+        "member": record.account.member.code,
+        "account": record.account.code,
+        "symbol": record.instrument.symbol,
+        "date": record.trade_date,
+    }
+    return f"{reverse('trades')}?{urlencode(criteria)}"
+
+
+class PositionTable(tables.Table):
+    member = tables.Column(_("Member"), accessor="account__member__code")
+    account = tables.Column(_("Account"), accessor="account__code")
+    omnibus = tables.Column(_("Omnibus"), accessor="account__omnibus__code")
+    symbol = tables.Column(_("Instrument"), accessor="instrument__symbol")
+    trade_date = tables.Column(_("Trade date"))
+    settlement_date = tables.Column(_("Settlement date"))
+    bought = Figure(_("Bought"))
+    sold = Figure(_("Sold"))
+    quantity = Figure(_("Net shares"), linkify=trades_behind)
+    cash = Pesos(_("Net cash"), linkify=trades_behind)
+
+    class Meta:
+        order_by = ("settlement_date", "member", "account", "symbol")
+
+
+class PositionList(ListPage):
+    access = Right.READ_BOOKS
+    title = _("Open positions")
+    intro = _("Accepted and not yet settled. Positive figures are received; each opens to its trades.")
+    queryset = POSITIONS
+    filterset_class = PositionFilters
+    table_class = PositionTable
+    export_name = "positions"
+
+    def totals(self, rows: QuerySet[Any]) -> list[tuple[Text, str]]:
+        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("cash"))["total"]))]

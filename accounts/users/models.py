@@ -1,0 +1,145 @@
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.conf import settings
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.models import PermissionsMixin
+from django.contrib.auth.validators import ASCIIUsernameValidator
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils.translation import gettext_lazy as _
+
+from accounts.members.models import Member
+from core.access import Right
+from core.refusals import Forbidden
+
+
+class Role(models.TextChoices):
+    MEMBER = "member", _("Member")
+    EXCHANGE = "exchange", _("Exchange")
+    OPERATOR = "operator", _("Clearing house operator")
+
+
+READING = {Right.READ, Right.READ_BOOKS, Right.READ_FIRM}
+ROLE_RIGHTS = {
+    Role.MEMBER: {*READING, Right.ALLOCATE},
+    Role.EXCHANGE: {Right.READ, Right.SEND_TRADES, Right.ALLOCATE},
+    Role.OPERATOR: {*READING, Right.SEND_TRADES, Right.ALLOCATE, Right.OPERATE},
+}
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username__iexact=username)
+
+    def create_user(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(username=username, **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        return self.create_user(username, password, role=Role.OPERATOR, **fields)
+
+
+class User(AbstractBaseUser, PermissionsMixin):
+    username = models.CharField(_("user name"), max_length=150, unique=True, validators=[ASCIIUsernameValidator()])
+    name = models.CharField(_("full name"), max_length=200, blank=True)
+    email = models.EmailField(_("email"), blank=True)
+    role = models.CharField(_("role"), max_length=10, choices=Role)
+    member = models.ForeignKey(
+        Member, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("member")
+    )
+    is_active = models.BooleanField(_("active"), default=True)
+    is_demo = models.BooleanField(_("demo user"), default=False, editable=False)
+
+    objects: ClassVar[UserManager] = UserManager()
+    USERNAME_FIELD = "username"
+    REQUIRED_FIELDS = ["email"]
+
+    # Set for the length of a request that came with an API token.
+    token_scopes: frozenset[str] | None = None
+
+    class Meta:
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"), name="user_names_ignore_case", violation_error_message=_("This user name is taken.")
+            ),
+            models.CheckConstraint(
+                condition=models.Q(role="member") ^ models.Q(member=None),
+                name="only_member_users_have_a_member",
+                violation_error_message=_("A member's user names its member; other users name none."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.username
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role == Role.OPERATOR
+
+    @property
+    def can_sign_in(self) -> bool:
+        return self.is_active and (settings.DEMO or not self.is_demo)
+
+    @property
+    def sees_every_member(self) -> bool:
+        return self.role in (Role.OPERATOR, Role.EXCHANGE)
+
+    @cached_property
+    def visible_member_codes(self) -> frozenset[str]:
+        return frozenset(Member.objects.visible_to(self).values_list("code", flat=True))
+
+    @property
+    def firm(self) -> Member | None:
+        return self.member
+
+    @property
+    def firm_code(self) -> str:
+        return self.firm.code if self.firm else ""
+
+    @property
+    def capacity(self) -> str:
+        """In what capacity the user acts, as the header says it."""
+        return str(self.member.get_kind_display() if self.member else self.get_role_display())
+
+    @property
+    def rights(self) -> set[Right]:
+        rights = ROLE_RIGHTS[Role(self.role)] if self.can_sign_in else set()
+        return {right for right in rights if self.token_scopes is None or right in self.token_scopes}
+
+    def may(self, right: Right) -> bool:
+        return right in self.rights
+
+    def acts_for(self, member_id: int) -> bool:
+        """A general clearing member sees its non-clearing members, but does not act in their name."""
+        return self.sees_every_member or self.member_id == member_id
+
+
+def require_for(actor: User | None, right: Right, member_id: int) -> None:
+    if actor is not None and not (actor.may(right) and actor.acts_for(member_id)):
+        raise Forbidden
+
+
+class ApiToken(models.Model):
+    """Only a hash of the secret is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens", verbose_name=_("user"))
+    name = models.CharField(_("name"), max_length=100)
+    hint = models.CharField(_("starts with"), max_length=12)
+    digest = models.CharField(max_length=64, unique=True)
+    scopes = ArrayField(models.CharField(max_length=30), verbose_name=_("scopes"))
+    created_at = models.DateTimeField(_("created"))
+    last_used_on = models.DateField(_("last used"), null=True)
+    revoked_at = models.DateTimeField(_("revoked"), null=True)
+
+    class Meta:
+        verbose_name = _("API token")
+        verbose_name_plural = _("API tokens")
+
+    def __str__(self) -> str:
+        return self.name

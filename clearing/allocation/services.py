@@ -1,0 +1,182 @@
+"""Allocation ("complementación"): which final accounts one side of a cash trade belongs to."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.models import Account, Member, User
+from accounts.sas.models import DAILY_CODE, RESIDUAL_CODE
+from accounts.users.models import require_for
+from clearing.allocation.rules import fraction_amounts
+from clearing.trades.fractions import replace_fractions
+from clearing.trades.models import Fraction, Record, Trade
+from core import audit, clock, formats, jobs, locks
+from core.access import Right
+from core.refusals import Conflict, Refusal
+from market import sessions
+from market.sessions import Session
+
+ALLOCATION = "4.3.1.3"
+CORRECTION = "4.3.1.8"
+MAX_FRACTIONS = 500
+
+
+class Part(NamedTuple):
+    account: str
+    quantity: int
+
+
+def check_allocatable(trade: Trade, now: datetime) -> None:
+    if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
+        raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), ALLOCATION)
+    due = sessions.calendar().on_or_after(trade.settlement_date)
+    last_moment = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
+    if now >= last_moment or jobs.has_run("netting", due):
+        message = _("Allocation of this trade ended %(moment)s, when it was netted.")
+        raise Refusal("too_late", message % {"moment": formats.moment(last_moment)}, ALLOCATION)
+    sessions.require_open(
+        Session.CASH_ALLOCATION_DUE if now.date() == due else Session.CASH_ALLOCATION, now, ALLOCATION
+    )
+
+
+def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> list[Fraction]:
+    """The fractions that `allocate` would leave, unsaved; it refuses whatever `allocate` would."""
+    member = Member.objects.filter(code=trade.member_on(side)).first()
+    require_for(actor, Right.ALLOCATE, member.pk if member else 0)
+    now = clock.now()
+    check_allocatable(trade, now)
+    quantities = _quantities(trade, parts)
+    present = {fraction.account.code: fraction for fraction in _present(trade, side)}
+    named = Account.objects.taking_trades(Account.Book.CASH, now.date()).filter(member=member, code__in=quantities)
+    accounts = {account.code: account for account in named.select_related("member")}
+    for code, quantity in quantities.items():
+        if code in present and quantity <= present[code].quantity:  # a suspended account may keep what it has
+            accounts[code] = present[code].account
+        elif code == DAILY_CODE:
+            message = _("Allocated shares cannot return to the daily account. Name a final account for all of them.")
+            raise Refusal("back_to_daily", message, CORRECTION)
+        elif code not in accounts:
+            message = _("%(account)s is not an active final account of the member for cash trades.")
+            raise Refusal("invalid_account", message % {"account": code}, ALLOCATION)
+    amounts = fraction_amounts(trade.amount, quantities)
+    return [
+        Fraction(
+            trade=trade,
+            side=side,
+            account=accounts[code],
+            settlement_date=next(iter(present.values())).settlement_date,
+            quantity=quantity,
+            amount=amounts[code],
+        )
+        for code, quantity in quantities.items()
+    ]
+
+
+@transaction.atomic
+def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> Record | None:
+    """Make `parts` the whole allocation of one side; what they leave out stays in the daily account.
+
+    Taking shares from the daily account is a D record (art. 4.3.1.3); taking any from a final account is a
+    T record (art. 4.3.1.8). Asking for the present allocation changes nothing, so a retry is harmless.
+    """
+    locks.take(locks.Lock.BOOKS)
+    trade.refresh_from_db()
+    wanted = {
+        _terms(fraction): fraction for fraction in plan_allocation(actor=actor, trade=trade, side=side, parts=parts)
+    }
+    present = {_terms(fraction): fraction for fraction in _present(trade, side)}
+    closing = [fraction for terms, fraction in present.items() if terms not in wanted]
+    opening = [fraction for terms, fraction in wanted.items() if terms not in present]
+    if not closing:
+        return None
+    kept = {fraction.account.code: fraction.quantity for fraction in wanted.values()}
+    corrects = any(
+        fraction.account.code != DAILY_CODE and kept.get(fraction.account.code, 0) < fraction.quantity
+        for fraction in closing
+    )
+    record = Record.objects.create(
+        type=Record.Type.TRANSFER if corrects else Record.Type.ALLOCATION,
+        at=clock.now(),
+        actor=audit.name_of(actor),
+        trade=trade,
+        side=side,
+    )
+    for fraction in closing:
+        fraction.closed_by = record
+    for fraction in opening:
+        fraction.opened_by = record
+    replace_fractions(closing, opening)
+    action = "allocation.corrected" if corrects else "trade.allocated"
+    audit.record(actor, action, trade, trade.member_on(side), side=side, fractions=kept)
+    return record
+
+
+@transaction.atomic
+def allocate_rest(*, actor: User | None, fraction: Fraction, account: str) -> None:
+    """Move what a side still has in the daily account into one final account."""
+    locks.take(locks.Lock.BOOKS)
+    present = _present(fraction.trade, fraction.side)
+    if fraction not in present:
+        raise Conflict("already_changed", _("Someone has changed this trade's allocation meanwhile."), ALLOCATION)
+    quantities = {each.account.code: each.quantity for each in present if each != fraction}
+    quantities[account] = quantities.get(account, 0) + fraction.quantity
+    allocate(actor=actor, trade=fraction.trade, side=fraction.side, parts=[Part(*item) for item in quantities.items()])
+
+
+def move_daily_to_residual(day: date) -> int:
+    """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
+    due = Fraction.objects.unallocated(Member.objects.all()).filter(settlement_date__lte=day)
+    closing = list(due.select_related("trade", "account").order_by("id"))
+    residual = dict(Account.objects.filter(code=RESIDUAL_CODE).values_list("member_id", "id"))
+    now = clock.now()
+    records = Record.objects.bulk_create(
+        (
+            Record(type=Record.Type.ALLOCATION, at=now, actor=audit.SYSTEM, trade=each.trade, side=each.side, note="")
+            for each in closing
+        ),
+        batch_size=5000,
+    )
+    opening = []
+    for fraction, record in zip(closing, records, strict=True):
+        fraction.closed_by = record
+        opening.append(
+            Fraction(
+                trade=fraction.trade,
+                side=fraction.side,
+                account_id=residual[fraction.account.member_id],
+                settlement_date=fraction.settlement_date,
+                quantity=fraction.quantity,
+                amount=fraction.amount,
+                opened_by=record,
+            )
+        )
+    replace_fractions(closing, opening)
+    return len(closing)
+
+
+def _present(trade: Trade, side: str) -> list[Fraction]:
+    return list(Fraction.objects.open().filter(trade=trade, side=side).select_related("account__member", "trade"))
+
+
+def _terms(fraction: Fraction) -> tuple[int, int, int]:
+    return fraction.account_id, fraction.quantity, fraction.amount
+
+
+def _quantities(trade: Trade, parts: Sequence[Part]) -> dict[str, int]:
+    if not 0 < len(parts) <= MAX_FRACTIONS:
+        message = _("Name between 1 and %(limit)s accounts.") % {"limit": MAX_FRACTIONS}
+        raise Refusal("invalid_fractions", message, ALLOCATION)
+    quantities = {part.account.strip().upper(): part.quantity for part in parts}
+    if len(quantities) < len(parts) or min(quantities.values()) <= 0:
+        raise Refusal("invalid_fractions", _("Name each account once, with a quantity above zero."), ALLOCATION)
+    rest = trade.quantity - sum(quantities.values())
+    if rest < 0:
+        facts = {"asked": formats.number(trade.quantity - rest), "quantity": formats.number(trade.quantity)}
+        message = _("The fractions add up to %(asked)s shares, and the trade has %(quantity)s.") % facts
+        raise Refusal("quantity_exceeded", message, ALLOCATION)
+    if rest:
+        quantities[DAILY_CODE] = quantities.get(DAILY_CODE, 0) + rest
+    return quantities

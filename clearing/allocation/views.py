@@ -1,0 +1,179 @@
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+
+from accounts.members.filters import MemberFilterSet
+from accounts.models import Account, Member, User
+from accounts.sas.models import DAILY_CODE
+from accounts.users.models import require_for
+from clearing.allocation.services import (
+    MAX_FRACTIONS,
+    Part,
+    allocate,
+    allocate_rest,
+    check_allocatable,
+    plan_allocation,
+)
+from clearing.trades.models import Fraction, Side, Trade
+from clearing.trades.views import trade_url
+from core import clock, formats
+from core.access import Right
+from core.refusals import Refusal
+from core.web.columns import Figure, Pesos
+from core.web.filters import CodeFilter, DayFilter, OneOf
+from core.web.forms import NumberField
+from core.web.pages import PAGE_SIZE, ListPage, Page, refusal_of
+
+MOST_SUGGESTIONS = 2_000
+SPARE_ROWS = 3
+
+
+def own_members(user: User) -> QuerySet[Member]:
+    return Member.objects.all() if user.sees_every_member else Member.objects.filter(pk=user.member_id or 0)
+
+
+def suggested_accounts(member: int | None) -> QuerySet[Account]:
+    accounts = Account.objects.taking_trades(Account.Book.CASH, clock.today()).filter(member=member)
+    return accounts.order_by("code")[:MOST_SUGGESTIONS]
+
+
+class WaitingFilters(MemberFilterSet):
+    member_field = "account__member__code"
+    settlement_date = DayFilter(label=_("Settlement date"))
+    symbol = CodeFilter("trade__symbol", label=_("Instrument"))
+    side = OneOf(label=_("Side"), choices=Side.choices)
+
+
+class WaitingTable(tables.Table):
+    chosen = tables.Column(_("Select"), accessor="pk", orderable=False, exclude_from_export=True)
+    trade = tables.Column(_("Trade"), accessor="trade__trade", linkify=lambda value: trade_url(value))
+    member = tables.Column(_("Member"), accessor="account__member__code")
+    trade_date = tables.Column(_("Trade date"), accessor="trade__date")
+    settlement_date = tables.Column(_("Settlement date"))
+    side = tables.Column(_("Side"))
+    symbol = tables.Column(_("Instrument"), accessor="trade__symbol")
+    quantity = Figure(_("Quantity"))
+    price = Figure(_("Price"), accessor="trade__price", write=formats.price)
+    amount = Pesos(_("Amount"))
+
+    class Meta:
+        order_by = ("settlement_date", "trade")
+
+    def render_chosen(self, record: Fraction) -> str:
+        return format_html(
+            '<input type="checkbox" name="fraction" value="{}" form="bulk" aria-label="{}">', record.pk, record.trade
+        )
+
+
+class WaitingList(ListPage):
+    access = Right.ALLOCATE
+    template_name = "allocation/waiting.html"
+    title = _("Trades to allocate")
+    intro = _("These wait in the daily account. At netting, whatever is left moves to the residual account.")
+    empty_text = _("Nothing is waiting in the daily account.")
+    filterset_class = WaitingFilters
+    table_class = WaitingTable
+    export_name = "unallocated"
+
+    def rows(self) -> QuerySet:
+        return Fraction.objects.unallocated(own_members(self.actor)).select_related("trade", "account__member")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(accounts=suggested_accounts(self.actor.member_id), **kwargs)
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        ids = [pk for pk in request.POST.getlist("fraction")[:PAGE_SIZE] if pk.isdecimal() and len(pk) < 19]
+        account = "".join(filter(str.isalnum, request.POST.get("account", "")))[:10].upper()
+        chosen = list(self.rows().filter(pk__in=ids).order_by("id"))
+        if not chosen or not account:
+            messages.error(request, _("Select trades that are still waiting, and name an account."))
+            return redirect(request.get_full_path())
+        refused: dict[str, list[str]] = {}
+        for fraction in chosen:
+            try:
+                allocate_rest(actor=self.actor, fraction=fraction, account=account)
+            except Refusal as refusal:
+                refused.setdefault(str(refusal), []).append(fraction.trade.trade)
+        for reason, trades in refused.items():
+            messages.error(request, f"{', '.join(trades)}: {reason}")
+        if count := len(chosen) - sum(map(len, refused.values())):
+            text = ngettext(
+                "%(count)s trade allocated to %(account)s.", "%(count)s trades allocated to %(account)s.", count
+            )
+            messages.success(request, text % {"count": count, "account": account})
+        return redirect(request.get_full_path())
+
+
+class PartForm(forms.Form):
+    account = forms.CharField(
+        label=_("Account"),
+        max_length=5,
+        required=False,
+        widget=forms.TextInput({"list": "accounts", "autocomplete": "off"}),
+    )
+    quantity = NumberField(label=_("Quantity"), required=False)
+
+    def clean(self) -> None:
+        if not self.errors and bool(self.cleaned_data["account"]) != bool(self.cleaned_data["quantity"]):
+            raise forms.ValidationError(_("Give both an account and a quantity, or neither."))
+
+
+PartFormSet = forms.formset_factory(
+    PartForm, extra=SPARE_ROWS, max_num=MAX_FRACTIONS, validate_max=True, absolute_max=600
+)
+
+
+class AllocatePage(Page):
+    """Shows the pesos of each fraction first, and saves only what was shown."""
+
+    access = Right.ALLOCATE
+    template_name = "allocation/allocate.html"
+
+    def subject(self) -> tuple[Trade, str, Member]:
+        trade = get_object_or_404(Trade.objects.visible_to(self.actor), trade=self.kwargs["trade"])
+        side = self.kwargs["side"]
+        if side not in trade.sides_seen_by(self.actor):
+            raise Http404
+        member = get_object_or_404(Member, code=trade.member_on(side))
+        require_for(self.actor, Right.ALLOCATE, member.pk)
+        return trade, side, member
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        trade, side, member = self.subject()
+        if "formset" not in kwargs:
+            final = Fraction.objects.open().filter(trade=trade, side=side).exclude(account__code=DAILY_CODE)
+            rows = [Part(*row) for row in final.order_by("id").values_list("account__code", "quantity")]
+            kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in rows] or [{"quantity": trade.quantity}])
+        closed = refusal_of(lambda: check_allocatable(trade, clock.now()))
+        return {
+            "trade": trade,
+            "side": Side(side),
+            "accounts": suggested_accounts(member.pk),
+            "closed": closed,
+            **kwargs,
+        }
+
+    def post(self, request: HttpRequest, **_kwargs: str) -> HttpResponse:
+        trade, side, _member = self.subject()
+        formset = PartFormSet(request.POST)
+        if not formset.is_valid():
+            return self.render_to_response(self.get_context_data(formset=formset))
+        parts = [Part(**row) for row in formset.cleaned_data if row.get("account")]
+        again = PartFormSet(initial=[part._asdict() for part in parts])
+        try:
+            if request.POST.get("confirm") == repr(parts):
+                allocate(actor=self.actor, trade=trade, side=side, parts=parts)
+                messages.success(request, _("The allocation is saved."))
+                return redirect("trade", trade=trade.trade)
+            plan = plan_allocation(actor=self.actor, trade=trade, side=side, parts=parts)
+        except Refusal as refusal:
+            return self.render_to_response(self.get_context_data(formset=again, refusal=refusal))
+        return self.render_to_response(self.get_context_data(formset=again, plan=plan, shown=repr(parts)))

@@ -1,0 +1,580 @@
+import django.db.models.deletion
+import django.db.models.expressions
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("accounts", "0001_initial"),
+        ("market", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=255, verbose_name="file")),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("sender", models.CharField(max_length=150, verbose_name="user")),
+                ("counts", models.JSONField(verbose_name="result")),
+                ("exceptions", models.JSONField(help_text="The first rows that were rejected or refused.")),
+            ],
+            options={
+                "verbose_name": "trade file",
+                "verbose_name_plural": "trade files",
+            },
+        ),
+        migrations.CreateModel(
+            name="Payment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(verbose_name="business date")),
+                ("amount", models.BigIntegerField(verbose_name="net cash")),
+                ("paid_at", models.DateTimeField(null=True, verbose_name="paid")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, to="accounts.member", verbose_name="member"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "net payment",
+                "verbose_name_plural": "net payments",
+            },
+        ),
+        migrations.CreateModel(
+            name="Instruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "side",
+                    models.CharField(
+                        blank=True, choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"
+                    ),
+                ),
+                ("trade_date", models.DateField(verbose_name="trade date")),
+                ("settlement_date", models.DateField(verbose_name="settlement date")),
+                ("bought", models.BigIntegerField(verbose_name="bought")),
+                ("sold", models.BigIntegerField(verbose_name="sold")),
+                ("buy_amount", models.BigIntegerField(verbose_name="amount bought")),
+                ("sell_amount", models.BigIntegerField(verbose_name="amount sold")),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("DVP", "Delivery versus payment"),
+                            ("DWP", "Delivery with payment"),
+                            ("DFP", "Delivery free of payment"),
+                            ("RVP", "Receipt versus payment"),
+                            ("RWP", "Receipt with payment"),
+                            ("RFP", "Receipt free of payment"),
+                            ("COLLECT", "Collection without delivery"),
+                            ("PAY", "Payment without delivery"),
+                            ("NIL", "Zero cash, no delivery"),
+                        ],
+                        max_length=7,
+                        verbose_name="type",
+                    ),
+                ),
+                ("quantity", models.BigIntegerField(verbose_name="shares")),
+                ("cash", models.BigIntegerField(verbose_name="cash")),
+                ("pending", models.BigIntegerField(verbose_name="shares pending")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("sent", "Awaiting settlement"),
+                            ("delivered", "Shares delivered"),
+                            ("settled", "Settled"),
+                        ],
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("settled_at", models.DateTimeField(null=True, verbose_name="settled")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "client",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="client",
+                    ),
+                ),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="instructions",
+                        to="clearing.payment",
+                        verbose_name="net payment",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "settlement instruction",
+                "verbose_name_plural": "settlement instructions",
+            },
+        ),
+        migrations.CreateModel(
+            name="Trade",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade", models.CharField(db_collation="C", max_length=40, verbose_name="trade")),
+                ("date", models.DateField(verbose_name="trade date")),
+                ("time", models.TimeField(verbose_name="time")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                ("symbol", models.CharField(max_length=40, verbose_name="instrument")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("price", models.DecimalField(decimal_places=6, max_digits=16, verbose_name="price")),
+                ("buyer", models.CharField(max_length=40, verbose_name="buyer")),
+                (
+                    "buyer_account",
+                    models.CharField(blank=True, max_length=40, verbose_name="buyer's account, as reported"),
+                ),
+                ("seller", models.CharField(max_length=40, verbose_name="seller")),
+                (
+                    "seller_account",
+                    models.CharField(blank=True, max_length=40, verbose_name="seller's account, as reported"),
+                ),
+                ("end_date", models.DateField(null=True, verbose_name="return date")),
+                ("end_amount", models.BigIntegerField(null=True, verbose_name="final amount or premium")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("settlement_date", models.DateField(null=True, verbose_name="settlement date")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("accepted", "Accepted"), ("rejected", "Rejected"), ("annulled", "Annulled")],
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "reason",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("unknown_member", "The buyer or the seller is not a member."),
+                            ("inactive_member", "The buyer or the seller, or its clearing member, is not active."),
+                            ("unknown_instrument", "The clearing house knows no such instrument for this product."),
+                            ("ineligible_instrument", "The instrument is not eligible for clearing."),
+                            ("outside_session", "The trade was made or received outside the acceptance session."),
+                            ("wrong_date", "The trade is not dated on the day it was received."),
+                            ("unsupported_product", "Only cash equity trades are cleared."),
+                        ],
+                        max_length=30,
+                        verbose_name="reason",
+                    ),
+                ),
+                ("received_at", models.DateTimeField(verbose_name="received")),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "trade",
+                "verbose_name_plural": "trades",
+            },
+        ),
+        migrations.CreateModel(
+            name="Record",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("D", "Allocation"),
+                            ("T", "Correction of the allocation"),
+                            ("X", "Annulment"),
+                            ("3", "Client instruction"),
+                            ("N", "Closed by netting"),
+                            ("B", "Settled"),
+                        ],
+                        max_length=1,
+                        verbose_name="type",
+                    ),
+                ),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("actor", models.CharField(max_length=150, verbose_name="user")),
+                (
+                    "side",
+                    models.CharField(
+                        blank=True, choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"
+                    ),
+                ),
+                ("note", models.CharField(blank=True, db_default="", max_length=300, verbose_name="note")),
+                (
+                    "instruction",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="records",
+                        to="clearing.instruction",
+                        verbose_name="instruction",
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="records",
+                        to="clearing.trade",
+                        verbose_name="trade",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "record",
+                "verbose_name_plural": "records",
+            },
+        ),
+        migrations.CreateModel(
+            name="Fraction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "side",
+                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
+                ),
+                ("settlement_date", models.DateField(verbose_name="settlement date")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="clearing.record",
+                    ),
+                ),
+                (
+                    "opened_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="clearing.record",
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="fractions",
+                        to="clearing.trade",
+                        verbose_name="trade",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "fraction",
+                "verbose_name_plural": "fractions",
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="upload",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="f59503b6e4cbda71a15d4459595dba8cde092266",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_657dd",
+                    table="clearing_upload",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="payment",
+            constraint=models.UniqueConstraint(fields=("business_date", "member"), name="one_payment_per_payer"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f02d72c7628ad91263932e1ae09a77d7e68ddf00",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_fa394",
+                    table="clearing_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."business_date" IS DISTINCT FROM (NEW."business_date") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="271c0980d6905969d0349ef37031b9e7e8094963",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_aef31",
+                    table="clearing_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(fields=["settlement_date", "member"], name="clearing_in_settlem_2eba62_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(fields=["payment"], name="clearing_in_payment_13a4fc_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="instruction",
+            constraint=models.CheckConstraint(condition=models.Q(("pending__gte", 0)), name="never_over_delivered"),
+        ),
+        migrations.AddConstraint(
+            model_name="instruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    (
+                        "cash",
+                        django.db.models.expressions.CombinedExpression(
+                            models.F("sell_amount"), "-", models.F("buy_amount")
+                        ),
+                    ),
+                    (
+                        "quantity",
+                        django.db.models.expressions.CombinedExpression(models.F("bought"), "-", models.F("sold")),
+                    ),
+                ),
+                name="instruction_adds_up",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="instruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="12b5832758d421eb37023a790fbbb541669aa646",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_7e688",
+                    table="clearing_instruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="instruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."payment_id" IS DISTINCT FROM (NEW."payment_id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."client_id" IS DISTINCT FROM (NEW."client_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."bought" IS DISTINCT FROM (NEW."bought") OR OLD."sold" IS DISTINCT FROM (NEW."sold") OR OLD."buy_amount" IS DISTINCT FROM (NEW."buy_amount") OR OLD."sell_amount" IS DISTINCT FROM (NEW."sell_amount") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."cash" IS DISTINCT FROM (NEW."cash"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="c6e24bf65ba6e4c6c7ee2573f5e8d47c7b431643",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_a3fcd",
+                    table="clearing_instruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="trade",
+            index=models.Index(fields=["date", "id"], name="clearing_tr_date_301ced_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="trade",
+            constraint=models.UniqueConstraint(fields=("trade",), name="one_trade_per_id"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="trade",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="59ed562461040166787db799c19bd489030f55aa",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_09210",
+                    table="clearing_trade",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="trade",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade" IS DISTINCT FROM (NEW."trade") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."time" IS DISTINCT FROM (NEW."time") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."symbol" IS DISTINCT FROM (NEW."symbol") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."price" IS DISTINCT FROM (NEW."price") OR OLD."buyer" IS DISTINCT FROM (NEW."buyer") OR OLD."buyer_account" IS DISTINCT FROM (NEW."buyer_account") OR OLD."seller" IS DISTINCT FROM (NEW."seller") OR OLD."seller_account" IS DISTINCT FROM (NEW."seller_account") OR OLD."end_date" IS DISTINCT FROM (NEW."end_date") OR OLD."end_amount" IS DISTINCT FROM (NEW."end_amount") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="2829b642d0133da289371bbc1b959ad1dfb02e9b",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_4209b",
+                    table="clearing_trade",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="record",
+            index=models.Index(
+                condition=models.Q(("trade__isnull", False)), fields=["trade"], name="records_of_trades"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="record",
+            index=models.Index(
+                condition=models.Q(("instruction__isnull", False)),
+                fields=["instruction"],
+                name="records_of_instructions",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="record",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="fba7de5bedc407e2399c3e50f5697d77b5ca7ab6",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_976b1",
+                    table="clearing_record",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="fraction",
+            index=models.Index(fields=["trade"], name="clearing_fr_trade_i_e845d4_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="fraction",
+            index=models.Index(fields=["account", "settlement_date"], name="clearing_fr_account_0d0aff_idx"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fraction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="3ae7dc24e1fc035673c11998f67e404cd07f9a16",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_d2fd3",
+                    table="clearing_fraction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fraction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade_id" IS DISTINCT FROM (NEW."trade_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."opened_by_id" IS DISTINCT FROM (NEW."opened_by_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="0a3eb30d15b0f77e50861e6ca8116bd9b91d99b3",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_68140",
+                    table="clearing_fraction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+    ]

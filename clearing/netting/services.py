@@ -1,0 +1,54 @@
+from datetime import date
+
+from django.db.models import BooleanField, ExpressionWrapper, Q
+
+from accounts.models import Position
+from clearing.allocation.services import move_daily_to_residual
+from clearing.netting import rules
+from clearing.netting.models import Instruction, Payment
+from core import audit, clock, locks
+from core.database import copy_rows, query
+
+COLUMNS = (
+    *(f"{name}_id" if name in ("member", "account", "client", "instrument") else name for name in rules.Netted._fields),
+    *("product", "payment_id", "type", "quantity", "cash", "pending", "status"),
+)
+
+
+def net_cash_trades(day: date) -> dict[str, int]:
+    """Stages 1 to 3 of art. 4.4.3.20, for what is due on `day` or fell due on a closure before it."""
+    locks.take(locks.Lock.BOOKS)
+    to_residual = move_daily_to_residual(day)
+    instructions = rules.net(map(rules.Due._make, _due_positions(day)))
+    payments = Payment.objects.bulk_create(
+        Payment(business_date=day, member_id=member, amount=amount)
+        for member, amount in sorted(rules.cash_by_payer(instructions).items())
+    )
+    payment_of = {payment.member_id: payment.pk for payment in payments}
+    copy_rows(Instruction, COLUMNS, (_row(each, payment_of[each.member]) for each in instructions))
+    query(
+        """INSERT INTO clearing_record (type, at, actor, side, instruction_id)
+           SELECT CASE WHEN client_id IS NULL THEN 'N' ELSE '3' END, %s, %s, '', id
+           FROM clearing_instruction WHERE payment_id = ANY(%s::bigint[])""",
+        [clock.now(), audit.SYSTEM, list(payment_of.values())],
+    )
+    return {"to_residual": to_residual, "instructions": len(instructions), "payers": len(payments)}
+
+
+def _due_positions(day: date) -> list[tuple]:
+    last_netted = Payment.objects.order_by("-business_date").values_list("business_date", flat=True).first()
+    due = Position.objects.filter(settlement_date__lte=day, settlement_date__gt=last_netted or date.min)
+    return list(
+        due.order_by("account__member", "account", "instrument_id", "trade_date").values_list(
+            "account__member",
+            "account",
+            "account__omnibus",
+            ExpressionWrapper(Q(account__kind="isa_gross"), BooleanField()),
+            *rules.Due._fields[4:],
+        )
+    )
+
+
+def _row(netted: rules.Netted, payment: int) -> tuple:
+    quantity, cash = netted.quantity, netted.cash
+    return (*netted, "cash", payment, rules.instruction_type(quantity, cash), quantity, cash, abs(quantity), "sent")

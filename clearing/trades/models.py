@@ -1,0 +1,214 @@
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef, Prefetch, Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Member, Position, User
+from accounts.sas.models import DAILY_CODE
+from core.database import BULK_KEY, append_only, only_changes
+from core.refusals import Text
+from market.models import Instrument
+
+
+class Product(models.TextChoices):
+    CASH = "cash", _("Cash trade")
+    REPO = "repo", _("Repo")
+    TTV = "ttv", _("Securities loan (TTV)")
+    DERIVATIVE = "derivative", _("Derivative")
+
+
+class Side(models.TextChoices):
+    BUY = "buy", _("Buy")
+    SELL = "sell", _("Sell")
+
+
+class Reason(models.TextChoices):
+    UNKNOWN_MEMBER = "unknown_member", _("The buyer or the seller is not a member.")
+    INACTIVE_MEMBER = "inactive_member", _("The buyer or the seller, or its clearing member, is not active.")
+    UNKNOWN_INSTRUMENT = "unknown_instrument", _("The clearing house knows no such instrument for this product.")
+    INELIGIBLE_INSTRUMENT = "ineligible_instrument", _("The instrument is not eligible for clearing.")
+    OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
+    WRONG_DATE = "wrong_date", _("The trade is not dated on the day it was received.")
+    UNSUPPORTED_PRODUCT = "unsupported_product", _("Only cash equity trades are cleared.")
+
+
+def reason_article(reason: str) -> str:
+    return "4.7.1.1" if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE) else "4.2.1.3"
+
+
+class TradeQuerySet(models.QuerySet["Trade"]):
+    def visible_to(self, user: User) -> Self:
+        if user.sees_every_member:
+            return self.all()
+        codes = user.visible_member_codes
+        return self.filter(Q(buyer__in=codes) | Q(seller__in=codes))
+
+    def with_fractions(self, user: User) -> Self:
+        """Adds `open_fractions`: the present ones, on the sides that `user` may see."""
+        position = Position.objects.filter(
+            account=OuterRef("account"),
+            instrument=OuterRef("trade__instrument"),
+            trade_date=OuterRef("trade__date"),
+            settlement_date=OuterRef("settlement_date"),
+        )
+        fractions = Fraction.objects.visible_to(user).open().select_related("account__member").order_by("id")
+        fractions = fractions.annotate(settled=~Exists(position))
+        return self.prefetch_related(Prefetch("fractions", fractions, to_attr="open_fractions"))
+
+
+class Trade(models.Model):
+    """The exchange's report, word for word, and our decision on it."""
+
+    class Status(models.TextChoices):
+        ACCEPTED = "accepted", _("Accepted")
+        REJECTED = "rejected", _("Rejected")
+        ANNULLED = "annulled", _("Annulled")
+
+    trade = models.CharField(_("trade"), max_length=40, db_collation="C")
+    date = models.DateField(_("trade date"))
+    time = models.TimeField(_("time"))
+    product = models.CharField(_("product"), max_length=10, choices=Product)
+    symbol = models.CharField(_("instrument"), max_length=40)
+    quantity = models.BigIntegerField(_("quantity"))
+    price = models.DecimalField(_("price"), max_digits=16, decimal_places=6)
+    buyer = models.CharField(_("buyer"), max_length=40)
+    buyer_account = models.CharField(_("buyer's account, as reported"), max_length=40, blank=True)
+    seller = models.CharField(_("seller"), max_length=40)
+    seller_account = models.CharField(_("seller's account, as reported"), max_length=40, blank=True)
+    end_date = models.DateField(_("return date"), null=True)
+    end_amount = models.BigIntegerField(_("final amount or premium"), null=True)
+
+    amount = models.BigIntegerField(_("amount"))
+    instrument = models.ForeignKey(Instrument, null=True, verbose_name=_("instrument"), **BULK_KEY)
+    settlement_date = models.DateField(_("settlement date"), null=True)
+    status = models.CharField(_("status"), max_length=10, choices=Status)
+    reason = models.CharField(_("reason"), max_length=30, choices=Reason, blank=True)
+    received_at = models.DateTimeField(_("received"))
+
+    objects = TradeQuerySet.as_manager()
+    open_fractions: list[Any]  # fractions, each with `settled`
+
+    class Meta:
+        verbose_name = _("trade")
+        verbose_name_plural = _("trades")
+        triggers = only_changes("status")
+        constraints = [models.UniqueConstraint(fields=["trade"], name="one_trade_per_id")]
+        indexes = [models.Index(fields=["date", "id"])]
+
+    def __str__(self) -> str:
+        return self.trade
+
+    @property
+    def progress(self) -> tuple[str, Text]:
+        """The status, told further from `open_fractions`."""
+        if self.status == Trade.Status.ACCEPTED and self.open_fractions:
+            if any(fraction.account.code == DAILY_CODE for fraction in self.open_fractions):
+                return "unallocated", _("To allocate")
+            if all(fraction.settled for fraction in self.open_fractions):
+                return "settled", _("Settled")
+        return self.status, self.get_status_display()
+
+    def member_on(self, side: str) -> str:
+        return self.buyer if side == Side.BUY else self.seller
+
+    def sides_seen_by(self, user: User) -> list[Side]:
+        """The clearing house stands between the parties, so a member is not told who was on the other side."""
+        return [side for side in Side if user.sees_every_member or self.member_on(side) in user.visible_member_codes]
+
+
+class Record(models.Model):
+    """A change to a trade or an instruction, under the type that the Circular gives it."""
+
+    class Type(models.TextChoices):
+        ALLOCATION = "D", _("Allocation")
+        TRANSFER = "T", _("Correction of the allocation")
+        ANNULMENT = "X", _("Annulment")
+        CLIENT_INSTRUCTION = "3", _("Client instruction")
+        NETTING = "N", _("Closed by netting")
+        SETTLEMENT = "B", _("Settled")
+
+    type = models.CharField(_("type"), max_length=1, choices=Type)
+    at = models.DateTimeField(_("time"))
+    actor = models.CharField(_("user"), max_length=150)
+    trade = models.ForeignKey(Trade, null=True, related_name="records", verbose_name=_("trade"), **BULK_KEY)
+    side = models.CharField(_("side"), max_length=4, choices=Side, blank=True)
+    instruction = models.ForeignKey(
+        "clearing.Instruction", null=True, related_name="records", verbose_name=_("instruction"), **BULK_KEY
+    )
+    note = models.CharField(_("note"), max_length=300, blank=True, db_default="")
+
+    class Meta:
+        verbose_name = _("record")
+        verbose_name_plural = _("records")
+        triggers = append_only()
+        indexes = [
+            models.Index(fields=["trade"], condition=Q(trade__isnull=False), name="records_of_trades"),
+            models.Index(
+                fields=["instruction"], condition=Q(instruction__isnull=False), name="records_of_instructions"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.pk}"
+
+
+class FractionQuerySet(models.QuerySet["Fraction"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(account__in=Account.objects.visible_to(user))
+
+    def open(self) -> Self:
+        return self.filter(closed_by=None)
+
+    def unallocated(self, members: models.QuerySet[Member]) -> Self:
+        return self.open().filter(account__in=Account.objects.filter(member__in=members, code=DAILY_CODE))
+
+
+class Fraction(models.Model):
+    """Part of one side of a trade, in one account. It is never changed: a record closes it and opens others."""
+
+    trade = models.ForeignKey(Trade, related_name="fractions", verbose_name=_("trade"), **BULK_KEY)
+    side = models.CharField(_("side"), max_length=4, choices=Side)
+    account = models.ForeignKey(Account, verbose_name=_("account"), **BULK_KEY)
+    settlement_date = models.DateField(_("settlement date"))
+    quantity = models.BigIntegerField(_("quantity"))
+    amount = models.BigIntegerField(_("amount"))
+    opened_by = models.ForeignKey(Record, null=True, related_name="+", **BULK_KEY)
+    closed_by = models.ForeignKey(Record, null=True, related_name="+", **BULK_KEY)
+
+    objects = FractionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("fraction")
+        verbose_name_plural = _("fractions")
+        triggers = only_changes("closed_by")
+        indexes = [models.Index(fields=["trade"]), models.Index(fields=["account", "settlement_date"])]
+
+    def __str__(self) -> str:
+        return f"{self.trade} {self.side} {self.quantity}"
+
+    @property
+    def shares_received(self) -> int:
+        return self.quantity if self.side == Side.BUY else -self.quantity
+
+    @property
+    def cash_received(self) -> int:
+        return -self.amount if self.side == Side.BUY else self.amount
+
+
+class Upload(models.Model):
+    """What came of one file of trades."""
+
+    name = models.CharField(_("file"), max_length=255)
+    at = models.DateTimeField(_("time"))
+    sender = models.CharField(_("user"), max_length=150)
+    counts = models.JSONField(_("result"))
+    exceptions = models.JSONField(help_text="The first rows that were rejected or refused.")
+
+    class Meta:
+        verbose_name = _("trade file")
+        verbose_name_plural = _("trade files")
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,52 @@
+"""Who may open a route. Every view states its `access`; one that states none is closed to all."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import Any, TypeVar, cast
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+class Right(models.TextChoices):
+    """What a user may do. An API token carries some of its user's rights as its scopes."""
+
+    READ = "read", _("Read trades and reference data")
+    READ_BOOKS = "read_books", _("Read accounts, positions and instructions")
+    READ_FIRM = "read_firm", _("Read the member's payments, holders, guarantees and statements")
+    SEND_TRADES = "send_trades", _("Send and annul trades")
+    ALLOCATE = "allocate", _("Allocate trades")
+    OPERATE = "operate", _("Operate the clearing house")
+
+
+class Open(Enum):
+    TO_ALL = "all"
+    TO_USERS = "users"
+
+
+Access = Right | Open
+
+
+def access(rule: Access) -> Callable[[View], View]:
+    """State the access of a function view; a class-based view has an `access` attribute."""
+
+    def state(view: View) -> View:
+        cast(Any, view).access = rule
+        return view
+
+    return state
+
+
+def stated_access(view: Callable[..., Any], namespace: str) -> Any:
+    if namespace == "admin":
+        return Right.OPERATE
+    owner = getattr(view, "cls", None) or getattr(view, "view_class", None)
+    return getattr(view, "access", None) or getattr(owner, "access", None)
+
+
+def allows(rule: Access | None, user: Any) -> bool:
+    if rule is Open.TO_ALL:
+        return True
+    return rule is not None and user.is_authenticated and (rule is Open.TO_USERS or user.may(rule))

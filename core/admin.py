@@ -1,0 +1,26 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from core.models import AuditRecord, Entry, Message
+from core.web.admin import OperatorAdmin, figure
+
+
+@admin.register(Entry)
+class EntryAdmin(OperatorAdmin):
+    list_display = ["key", "at", "asset", "source", "target", figure("amount", _("amount"))]
+    search_fields = ["=key", "=asset", "^source", "^target"]
+    date_hierarchy = "business_date"
+
+
+@admin.register(AuditRecord)
+class AuditRecordAdmin(OperatorAdmin):
+    list_display = ["at", "actor", "firm", "action", "subject"]
+    search_fields = ["actor", "action", "subject", "=firm"]
+    date_hierarchy = "at"
+
+
+@admin.register(Message)
+class MessageAdmin(OperatorAdmin):
+    list_display = ["reference", "direction", "kind", "created_at", "handled_at", "error"]
+    list_filter = ["direction", ("handled_at", admin.EmptyFieldListFilter)]
+    search_fields = ["reference"]

@@ -1,0 +1,71 @@
+"""Checked and bulk writes, and the triggers with which the database guards its records."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import pgtrigger
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import connection, models
+
+from core.refusals import Refusal
+
+# For keys in tables written by the million. Checking each row would cost more than writing it, and a
+# trigger already forbids deleting what they point at.
+BULK_KEY: dict[str, Any] = {"on_delete": models.DO_NOTHING, "db_constraint": False, "db_index": False}
+
+
+def append_only() -> list[pgtrigger.Trigger]:
+    return [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+
+def never_deleted() -> pgtrigger.Trigger:
+    return pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)
+
+
+def only_changes(*fields: str) -> list[pgtrigger.Trigger]:
+    """Rows are never deleted, and only `fields` may be updated."""
+    return [never_deleted(), pgtrigger.ReadOnly(name="fixed_terms", exclude=list(fields))]
+
+
+def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert with COPY. `rows` must not query the database while it is consumed."""
+    names = ", ".join(f'"{column}"' for column in columns)
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY {model._meta.db_table} ({names}) FROM STDIN") as copy,
+    ):
+        for row in rows:
+            copy.write_row(row)
+
+
+def reserve_ids(model: type[models.Model], count: int) -> list[int]:
+    """Primary keys for rows that are about to be copied together with rows that point at them."""
+    rows = query(
+        "SELECT nextval(sequence) FROM (SELECT pg_get_serial_sequence(%s, 'id')::regclass AS sequence OFFSET 0) s,"
+        " generate_series(1, %s)",
+        [model._meta.db_table, count],
+    )
+    return [row[0] for row in rows]
+
+
+def query(sql: str, params: Sequence[Any] | dict[str, Any] = ()) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(sql, params)
+        return cursor.fetchall() if cursor.description else []
+
+
+def save_valid(instance: models.Model) -> None:
+    """Save, turning the model's own validation into a refusal."""
+    try:
+        instance.full_clean()
+    except ValidationError as error:
+        field, messages = next(iter(error.message_dict.items()))
+        raise Refusal("invalid", messages[0], field="" if field == NON_FIELD_ERRORS else field) from error
+    instance.save()
+
+
+def array(values: Iterable[int | date]) -> str:
+    """An array literal, many times faster to send than a list adapted item by item."""
+    return "{" + ",".join(map(str, values)) + "}"

@@ -1,0 +1,46 @@
+"""Database-wide locks. Take them in the order of `Lock`, so that no two services wait for each other."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+
+from django.db import OperationalError, connection
+from django.utils.translation import gettext as _
+from psycopg.errors import LockNotAvailable
+
+from core.refusals import Unavailable
+
+NAMESPACE = 0x43524343
+WAIT = "30s"
+
+
+class Lock(IntEnum):
+    TIMETABLE = 1
+    ACCOUNTS = 2
+    BOOKS = 3
+
+
+def take(lock: Lock) -> None:
+    """Hold `lock` until the transaction ends."""
+    assert connection.in_atomic_block
+    with connection.cursor() as cursor:
+        try:
+            cursor.execute(f"SET LOCAL lock_timeout = '{WAIT}'; SELECT pg_advisory_xact_lock({NAMESPACE}, {lock:d})")
+        except OperationalError as error:
+            if isinstance(error.__cause__, LockNotAvailable):
+                raise Unavailable("busy", _("The clearing house is busy. Nothing was changed; try again.")) from error
+            raise
+
+
+@contextmanager
+def if_free(lock: Lock) -> Iterator[bool]:
+    """Hold `lock` across transactions unless someone has it. A process that dies lets go with its connection."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", [NAMESPACE, int(lock)])
+        taken = cursor.fetchone()[0]
+    try:
+        yield taken
+    finally:
+        if taken and not connection.needs_rollback:
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [NAMESPACE, int(lock)])

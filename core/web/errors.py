@@ -1,0 +1,75 @@
+"""One shape for every error: a page for people, and `{"error": {...}}` under /api/."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from rest_framework import exceptions
+from rest_framework.response import Response
+
+from core.refusals import Forbidden, Refusal
+
+
+def _not_found() -> Refusal:
+    return Refusal("not_found", _("There is nothing here, or it is not yours to see."))
+
+
+def refusal_response(request: HttpRequest, refusal: Refusal, status: int | None = None) -> HttpResponse:
+    status = status or refusal.status
+    if request.path.startswith("/api/"):
+        return JsonResponse({"error": refusal.as_dict()}, status=status)
+    context = {"refusal": refusal, "status": status}
+    if status == 500 or not hasattr(request, "user"):  # the page's frame needs the database and the user
+        return HttpResponse(render_to_string("error.html", context), status=status)
+    return render(request, "error.html", context, status=status)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal_response(request, Forbidden())
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal_response(request, _not_found(), 404)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return refusal_response(request, Refusal("server_error", _("Something failed on our side. Try again.")), 500)
+
+
+def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Http404):
+        return _api_response(_not_found(), 404)
+    if isinstance(error, PermissionDenied):
+        error = Forbidden()
+    if isinstance(error, Refusal):
+        return _api_response(error, error.status)
+    if isinstance(error, exceptions.ValidationError):
+        details = list(_flatten(error.detail, ""))
+        return _api_response(Refusal("invalid", _("Some fields are not valid."), details=details), 422)
+    if not isinstance(error, exceptions.APIException):
+        return None
+    response = _api_response(Refusal(error.default_code, str(error.detail)), error.status_code)
+    if challenge := getattr(error, "auth_header", None):
+        response["WWW-Authenticate"] = challenge
+    if wait := getattr(error, "wait", None):
+        response["Retry-After"] = str(wait)
+    return response
+
+
+def _api_response(refusal: Refusal, status: int) -> Response:
+    return Response({"error": refusal.as_dict()}, status=status)
+
+
+def _flatten(detail: Any, path: str) -> Iterator[dict[str, str]]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            yield from _flatten(inner, f"{path}.{name}".lstrip("."))
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _flatten(inner, path if isinstance(inner, str) else f"{path}.{index}")
+    else:
+        yield {"field": path, "message": str(detail)}

@@ -1,0 +1,155 @@
+"""A list page only declares its queryset, filters and table; a form page, its form and its service."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import InvalidPage
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import translation
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+from django.views.generic import FormView, TemplateView, View
+from django_tables2 import LazyPaginator, Table
+from django_tables2.rows import BoundRow
+
+from core import clock, formats
+from core.refusals import Refusal, Text
+from core.tables import writer
+from core.web.forms import add_refusal
+
+PAGE_SIZE = 50
+COUNT_UP_TO = 10_000
+MAX_XLSX_ROWS = 100_000
+
+
+class UserView(View):
+    queryset: Any = None
+
+    @property
+    def actor(self) -> Any:
+        return self.request.user
+
+    def visible(self) -> QuerySet:
+        return self.queryset.visible_to(self.actor)
+
+    def get_object(self) -> Any:
+        return get_object_or_404(self.visible(), **self.kwargs)
+
+
+class Page(UserView, TemplateView):
+    title: Text = ""
+    intro: Text = ""
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return self.render_to_response(self.get_context_data())  # the URL's arguments stay out of the context
+
+
+class ListPage(Page):
+    template_name = "parts/list.html"
+    table_class: type[Table]
+    filterset_class: Any = None
+    export_name = ""
+    empty_text: Text = ""
+
+    def rows(self) -> QuerySet:
+        return self.visible()
+
+    def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
+        return []
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        rows, filters = self.rows(), None
+        if self.filterset_class:
+            filters = self.filterset_class(request.GET, rows, request=request)
+            rows = filters.qs if filters.is_valid() else rows.none()
+        table = self.table_class(rows, order_by=request.GET.get("sort") or None, request=request)
+        # The id breaks ties, or rows could repeat or vanish between pages.
+        table.data.data = rows = table.data.data.order_by(*table.data.data.query.order_by, "-pk")
+        count = rows.order_by()[: COUNT_UP_TO + 1].count()
+        if self.export_name and (kind := request.GET.get("export")) in ("csv", "xlsx"):
+            return self._export(table, rows, kind)
+        page = request.GET.get("page", "")
+        try:
+            table.paginate(
+                LazyPaginator, page=int(page) if page.isdecimal() and len(page) < 9 else 1, per_page=PAGE_SIZE
+            )
+        except InvalidPage:
+            table.paginate(LazyPaginator, page=1, per_page=PAGE_SIZE)
+        context = self.get_context_data(
+            table=table,
+            filters=filters,
+            count=min(count, COUNT_UP_TO),
+            more=count > COUNT_UP_TO,
+            totals=self.totals(rows) if count else [],
+        )
+        return self.render_to_response(context)
+
+    def _export(self, table: Table, rows: QuerySet, kind: str) -> HttpResponseBase:
+        if kind == "xlsx" and rows.order_by()[MAX_XLSX_ROWS:].exists():
+            message = _("An XLSX export has at most %(limit)s rows. Narrow the filters, or export CSV.")
+            raise Refusal("too_many_rows", message % {"limit": formats.number(MAX_XLSX_ROWS)})
+        columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
+        language = translation.get_language()
+
+        def values() -> Iterator[list[Any]]:
+            with translation.override(language):  # a CSV is streamed after the view has returned
+                for record in rows.iterator(chunk_size=2_000):
+                    row = BoundRow(record, table)
+                    yield [row.get_cell_value(column.name) for column in columns]
+
+        return download(f"{self.export_name}-{clock.today()}", kind, [str(each.header) for each in columns], values())
+
+
+def download(name: str, kind: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:
+    if kind == "xlsx":
+        file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+        writer.write_xlsx(file, header, rows)
+        file.seek(0)
+        return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx", content_type=writer.XLSX_TYPE)
+
+    def chunks() -> Iterator[str]:
+        yield "\ufeff"  # without it, Excel misreads accents
+        yield from writer.csv_chunks(header, rows)
+
+    disposition = content_disposition_header(True, f"{name}.csv")
+    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers={"Content-Disposition": disposition})
+
+
+class ActPage(UserView, FormView):
+    """A form in front of one service. A refusal returns to the form, which keeps what was typed."""
+
+    template_name = "parts/act.html"
+    title: Text = ""
+    intro: Text = ""
+    button: Text = ""
+    form_class: Any = forms.Form
+
+    def perform(self, form: Any) -> HttpResponse:
+        raise NotImplementedError
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        try:
+            return self.perform(form)
+        except Refusal as refusal:
+            if refusal.status in (202, 403):
+                raise
+            add_refusal(form, refusal)
+            return self.render_to_response(self.get_context_data(form=form, refusal=refusal))
+
+    def done(self, message: Text, to: str, **arguments: Any) -> HttpResponse:
+        messages.success(self.request, str(message))
+        return redirect(to, **arguments)
+
+
+def refusal_of(check: Callable[[], object]) -> Refusal | None:
+    """Why an action is closed, so that its page can say so beside a disabled button."""
+    try:
+        check()
+    except Refusal as refusal:
+        return refusal
+    return None

@@ -1,0 +1,54 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+
+class VisibleSet(viewsets.GenericViewSet):
+    """Starts from `visible_to(user)`, so that what is not the user's does not exist."""
+
+    queryset: Any
+    lookup_value_regex = r"\d{1,18}"
+
+    @property
+    def actor(self) -> Any:
+        return self.request.user
+
+    def get_queryset(self) -> QuerySet:
+        if getattr(self, "swagger_fake_view", False):
+            return self.queryset.none()
+        return self.queryset.visible_to(self.actor)
+
+
+class ListApi(mixins.ListModelMixin, VisibleSet):
+    pass
+
+
+class ReadApi(mixins.RetrieveModelMixin, ListApi):
+    pass
+
+
+def validated(serializer: type[serializers.BaseSerializer], request: Request, **options: Any) -> Any:
+    body = serializer(data=request.data, context={"request": request}, **options)
+    body.is_valid(raise_exception=True)
+    return body.validated_data
+
+
+def code_of(source: str, attribute: str = "code", **options: Any) -> serializers.CharField:
+    """A related row, named by its code rather than by our id."""
+    return serializers.CharField(source=f"{source}.{attribute}", read_only=True, **options)
+
+
+class UploadSerializer(serializers.Serializer):
+    file = serializers.FileField()
+    decimal_mark = serializers.ChoiceField(["comma", "point"], required=False)
+    date_order = serializers.ChoiceField(["day_first", "month_first"], required=False)
+
+
+class DownloadApi(APIView):
+    """Answers with a file whatever `Accept` asks for; errors stay JSON."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)

@@ -1,0 +1,102 @@
+"""What is traded, and its closing prices."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator, RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from stdnum import isin
+
+from core.database import append_only, never_deleted, query
+from core.money import PESO
+
+
+def validate_isin(value: str) -> None:
+    if not isin.is_valid(value) or isin.compact(value) != value:
+        raise ValidationError(_("This is not an ISIN: check its twelve capitals and digits, and its check digit."))
+
+
+class Instrument(models.Model):
+    class Kind(models.TextChoices):
+        SHARE = "share", _("Share")
+        INDEX = "index", _("Index")
+        FUTURE = "future", _("Future")
+        CALL = "call", _("Call option")
+        PUT = "put", _("Put option")
+
+    symbol = models.CharField(
+        _("symbol"),
+        max_length=30,
+        unique=True,
+        validators=[RegexValidator(r"^[A-Z0-9][A-Z0-9._:-]*\Z", _("Use capitals, digits, dots and dashes only."))],
+    )
+    name = models.CharField(_("name"), max_length=120, blank=True)
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SHARE)
+    isin = models.CharField("ISIN", max_length=12, blank=True, validators=[validate_isin])
+    is_eligible = models.BooleanField(_("eligible for clearing"), default=True)
+
+    class Meta:
+        verbose_name = _("instrument")
+        verbose_name_plural = _("instruments")
+        ordering = ["symbol"]
+        triggers = [never_deleted()]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["isin"],
+                condition=~models.Q(isin=""),
+                name="one_instrument_per_isin",
+                violation_error_message=_("Another instrument has this ISIN."),
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(kind="share", isin=""),
+                name="shares_have_an_isin",
+                violation_error_message=_("A share needs an ISIN."),
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(symbol=PESO),
+                name="symbol_is_not_the_peso",
+                violation_error_message=_("COP names the peso on the ledger."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.symbol
+
+
+class Price(models.Model):
+    """A later row for the same date corrects the earlier one."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, verbose_name=_("instrument"), db_index=False)
+    day = models.DateField(_("date"))
+    close = models.DecimalField(
+        _("closing price"), max_digits=16, decimal_places=6, validators=[MinValueValidator(Decimal(0))]
+    )
+
+    class Meta:
+        verbose_name = _("price")
+        verbose_name_plural = _("prices")
+        triggers = append_only()
+        indexes = [models.Index(fields=["instrument", "-day", "-id"])]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} {self.day}"
+
+
+@dataclass(frozen=True)
+class Close:
+    day: date
+    price: Decimal
+
+
+def latest_closes(day: date) -> dict[int, Close]:
+    """Each instrument's latest close on or before `day`; one that never had a price is left out."""
+    rows = query(
+        """SELECT i.id, p.day, p.close FROM market_instrument i, LATERAL (
+               SELECT day, close FROM market_price WHERE instrument_id = i.id AND day <= %s
+               ORDER BY day DESC, id DESC LIMIT 1) p""",
+        [day],
+    )
+    return {instrument: Close(priced, close) for instrument, priced, close in rows}

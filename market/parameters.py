@@ -1,0 +1,99 @@
+"""Every rate, limit and count is a parameter with an effective date and a source."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.database import append_only
+from core.refusals import Refusal, Text
+from market.instruments import Instrument
+
+
+@dataclass(frozen=True)
+class Definition:
+    label: Text
+    shipped: str | None = None
+    source: str = ""
+    least: int = 0
+    most: int = 1
+    whole: bool = False
+    per_instrument: bool = False
+
+
+PESOS = 10**15
+
+DEFINITIONS = {
+    "cash_settlement_days": Definition(
+        _("Business days from a cash trade to its settlement"), "2", "T+2", least=1, most=10, whole=True
+    ),
+    "fluctuation": Definition(_("Fluctuation of an instrument (fraction)"), per_instrument=True),
+    "ibr_overnight": Definition(_("Overnight IBR (fraction)")),
+    "usury": Definition(_("Usury rate (fraction)")),
+    "smmlv": Definition(_("Minimum monthly wage (pesos)"), most=PESOS, whole=True),
+}
+
+
+def parameter_choices() -> list[tuple[str, Text]]:
+    return [(name, definition.label) for name, definition in DEFINITIONS.items()]
+
+
+class Parameter(models.Model):
+    """Of two rows with one effective date, the later corrects the earlier."""
+
+    name = models.CharField(_("parameter"), max_length=60, choices=parameter_choices)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, blank=True, verbose_name=_("instrument"))
+    effective_from = models.DateField(_("in force from"))
+    value = models.DecimalField(_("value"), max_digits=26, decimal_places=10)
+    source = models.CharField(_("source"), max_length=200)
+
+    class Meta:
+        verbose_name = _("parameter")
+        verbose_name_plural = _("parameters")
+        triggers = append_only()
+        indexes = [models.Index(fields=["name", "effective_from"])]
+
+    def __str__(self) -> str:
+        return " ".join(str(part) for part in (self.name, self.instrument, self.effective_from) if part)
+
+    def clean(self) -> None:
+        definition = DEFINITIONS.get(self.name)
+        if definition is None or self.value is None:
+            return
+        if definition.per_instrument and self.instrument_id is None:
+            raise ValidationError({"instrument": _("This parameter is set for one instrument.")})
+        if not definition.per_instrument and self.instrument_id is not None:
+            raise ValidationError({"instrument": _("This parameter is not set by instrument.")})
+        if not definition.least <= self.value <= definition.most:
+            bounds = {"least": definition.least, "most": definition.most}
+            raise ValidationError({"value": _("The value lies between %(least)s and %(most)s.") % bounds})
+        if definition.whole and self.value % 1:
+            raise ValidationError({"value": _("This must be a whole number.")})
+
+
+class Parameters:
+    """The values in force on one day, read with one query."""
+
+    def __init__(self, day: date) -> None:
+        self.day = day
+        rows = (
+            Parameter.objects.filter(effective_from__lte=day)
+            .order_by("name", "instrument_id", "-effective_from", "-id")
+            .distinct("name", "instrument_id")
+            .values_list("name", "instrument_id", "value")
+        )
+        self._values: dict[tuple[str, int | None], Decimal] = {
+            (name, instrument): value for name, instrument, value in rows
+        }
+
+    def __getitem__(self, name: str) -> Decimal:
+        if (name, None) not in self._values:
+            facts = {"name": DEFINITIONS[name].label, "day": self.day}
+            raise Refusal("missing_parameter", _("The parameter “%(name)s” has no value on %(day)s.") % facts)
+        return self._values[name, None]
+
+    def by_instrument(self, name: str) -> dict[int, Decimal]:
+        return {key[1]: value for key, value in self._values.items() if key[0] == name and key[1]}

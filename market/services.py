@@ -1,0 +1,41 @@
+"""Operators' changes to reference data."""
+
+from django.db import transaction
+from django.forms.models import model_to_dict
+from django.utils.translation import gettext as _
+
+from core import audit, clock
+from core.access import Right
+from core.actors import Actor, require
+from core.database import save_valid
+from core.refusals import Refusal
+from market.models import Closure, Instrument, Parameter, Price, SessionHours
+
+
+@transaction.atomic
+def save_reference(*, actor: Actor | None, row: Instrument | Price | Parameter | SessionHours) -> None:
+    require(actor, Right.OPERATE)
+    save_valid(row)
+    audit.record(actor, f"{row._meta.model_name}.saved", row, values=model_to_dict(row))
+
+
+@transaction.atomic
+def add_closure(*, actor: Actor | None, closure: Closure) -> None:
+    """Close a coming day. Trades already due on it settle on the next business day."""
+    require(actor, Right.OPERATE)
+    _require_future(closure)
+    save_valid(closure)
+    audit.record(actor, "closure.added", closure, reason=closure.reason)
+
+
+@transaction.atomic
+def remove_closure(*, actor: Actor | None, closure: Closure) -> None:
+    require(actor, Right.OPERATE)
+    _require_future(closure)
+    audit.record(actor, "closure.removed", closure)
+    closure.delete()
+
+
+def _require_future(closure: Closure) -> None:
+    if closure.day <= clock.today():
+        raise Refusal("day_has_begun", _("Only a day that has not begun can be closed or reopened."), field="day")

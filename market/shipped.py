@@ -1,0 +1,57 @@
+"""The hours and parameters that a new database starts with. They apply from the beginning of time."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from market.parameters import DEFINITIONS, Parameter
+from market.sessions import Session, SessionHours
+
+ALWAYS = date(1900, 1, 1)
+
+HOURS = {
+    Session.CASH_ACCEPTANCE: ("08:00", "16:00", "4.7.1.1(3)"),
+    Session.CASH_ALLOCATION: ("08:00", "18:05", "4.7.1.1(10, 14)"),
+    Session.CASH_ALLOCATION_DUE: ("08:00", "12:00", "4.7.1.1(11, 15)"),
+    Session.CASH_SETTLEMENT: ("12:00", "17:45", "4.7.1.1(18)"),
+    Session.CLIENT_DELIVERY: ("12:30", "17:30", "4.7.1.1(18)"),
+    Session.DELIVERY: ("13:00", "17:30", "4.7.1.1(18)"),
+    Session.PAYMENT: ("13:30", "15:30", "4.7.1.1(18)"),
+    Session.DISTRIBUTION: ("15:30", "17:45", "4.7.1.1(18)"),
+    Session.CLOSE: ("19:00", "22:00", "1.8.1.1(5)"),
+}
+
+MINIMUM_WAGES = {
+    2020: 877_803,
+    2021: 908_526,
+    2022: 1_000_000,
+    2023: 1_160_000,
+    2024: 1_300_000,
+    2025: 1_423_500,
+    2026: 1_750_905,
+}
+
+
+def install() -> None:
+    """Add whatever has no row yet, and leave the operators' rows alone."""
+    sessions = set(SessionHours.objects.values_list("session", flat=True))
+    SessionHours.objects.bulk_create(
+        SessionHours(
+            session=session,
+            effective_from=ALWAYS,
+            opens=time.fromisoformat(opens),
+            closes=time.fromisoformat(closes),
+            source=f"Art. {article}",
+        )
+        for session, (opens, closes, article) in HOURS.items()
+        if session not in sessions
+    )
+    shipped = [
+        Parameter(name=name, effective_from=ALWAYS, value=Decimal(definition.shipped), source=definition.source)
+        for name, definition in DEFINITIONS.items()
+        if definition.shipped is not None
+    ] + [
+        Parameter(name="smmlv", effective_from=date(year, 1, 1), value=wage, source=f"SMMLV {year}")
+        for year, wage in MINIMUM_WAGES.items()
+    ]
+    names = set(Parameter.objects.values_list("name", flat=True))
+    Parameter.objects.bulk_create(parameter for parameter in shipped if parameter.name not in names)

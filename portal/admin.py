@@ -1,0 +1,1 @@
+from portal.timetable import admin  # noqa: F401

@@ -1,0 +1,14 @@
+from django.contrib.admin.apps import AdminConfig
+
+
+class OperatorAdminConfig(AdminConfig):
+    def ready(self) -> None:
+        super().ready()
+        from django.contrib import admin
+        from django.contrib.auth.models import Group
+        from django.utils.translation import gettext_lazy as _
+
+        admin.site.site_header = admin.site.site_title = _("crcc-portal operations")
+        admin.site.enable_nav_sidebar = False
+        admin.site.index_title = _("Operations")
+        admin.site.unregister(Group)  # rights come from roles and profiles

@@ -1,0 +1,102 @@
+"""What frames every page: the menu, and the header's date, time and next cut-off."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import resolve, reverse
+from django.utils.translation import gettext_lazy as _
+
+from core import clock, jobs
+from core.access import Right, allows, stated_access
+from core.clock import SimulatedClock
+from core.refusals import Text
+from market import sessions
+from portal.demo import logins
+from portal.demo.time_travel import is_moving
+from portal.timetable.table import CutOff, next_cut_off
+
+# An entry appears for those whom its route admits.
+MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
+    ("", [("home", _("Home"))]),
+    (
+        _("Clearing"),
+        [
+            ("trades", _("Trades")),
+            ("upload", _("Upload trades")),
+            ("allocation", _("Allocation")),
+            ("positions", _("Positions")),
+        ],
+    ),
+    (
+        _("Settlement"),
+        [("instructions", _("Instructions")), ("payments", _("Payments")), ("statements", _("Statements"))],
+    ),
+    (_("Accounts (SAS)"), [("accounts", _("Accounts"))]),
+    (_("Operations"), [("admin:core_jobrun_changelist", _("Jobs")), ("admin:index", _("Administration"))]),
+    (_("Settings"), [("tokens", _("API tokens")), ("api-docs", _("API reference"))]),
+]
+
+
+class Link(NamedTuple):
+    url: str
+    label: Text
+    is_current: bool
+
+
+@dataclass
+class Chrome:
+    """Lazy, so that a template pays only for what it shows."""
+
+    request: HttpRequest
+
+    @cached_property
+    def now(self) -> datetime:
+        return clock.now()
+
+    @cached_property
+    def business_date(self) -> date:
+        return sessions.calendar().on_or_after(self.now.date())
+
+    @cached_property
+    def cut_off(self) -> CutOff:
+        return next_cut_off(self.now)
+
+    @cached_property
+    def simulation(self) -> SimulatedClock | None:
+        return SimulatedClock.objects.first() if settings.DEMO else None
+
+    @cached_property
+    def clock_is_moving(self) -> bool:
+        return self.simulation is not None and is_moving(self.simulation)
+
+    @cached_property
+    def failed_job(self) -> bool:
+        return jobs.unfinished().exclude(error="").exists()
+
+    @cached_property
+    def demo_logins(self) -> dict[str, Any]:
+        return {"users": logins.demo_users(), "password": logins.PASSWORD} if settings.DEMO else {}
+
+    @cached_property
+    def may(self) -> dict[str, bool]:
+        return {right.value: allows(right, self.request.user) for right in Right}
+
+    @cached_property
+    def menu(self) -> list[tuple[Text, list[Link]]]:
+        groups = [(title, [link for entry in entries if (link := self._link(*entry))]) for title, entries in MENU]
+        return [(title, links) for title, links in groups if links]
+
+    def _link(self, route: str, label: Text) -> Link | None:
+        url = reverse(route)
+        match = resolve(url)
+        if not allows(stated_access(match.func, match.namespace), self.request.user):
+            return None
+        return Link(url, label, self.request.path == url or (url != "/" and self.request.path.startswith(url)))
+
+
+def chrome(request: HttpRequest) -> dict[str, Any]:
+    return {"chrome": Chrome(request)}

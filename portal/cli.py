@@ -1,0 +1,47 @@
+"""The `crcc` command. Each subcommand loads Django only once it knows its database."""
+
+import sys
+from typing import Any
+
+import click
+from django.core.exceptions import ImproperlyConfigured
+from django.db import OperationalError
+
+from core.refusals import Refusal
+from portal import environment
+from portal.commands.demo import demo
+from portal.commands.replay import replay
+from portal.embedded.folder import EmbeddedError
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException("\n".join([str(refusal), *map(_describe, refusal.details)])) from refusal
+        except (EmbeddedError, ImproperlyConfigured, OperationalError, OSError) as error:
+            raise click.ClickException(str(error)) from error
+
+
+def _describe(problem: dict[str, Any]) -> str:
+    place = [problem.get("file"), f"row {problem['row']}", problem["column"] and f"column {problem['column']}"]
+    value = f" ({problem['value']!r})" if problem["value"] else ""
+    return f"  {', '.join(filter(None, place))}{value}: {problem['message']}"
+
+
+@click.group(cls=Commands)
+@click.version_option(package_name="crcc-portal")
+def main() -> None:
+    """An independent member portal and clearing engine after the CRCC's Circular Única."""
+
+
+@main.command(context_settings={"ignore_unknown_options": True}, add_help_option=False)
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def manage(arguments: tuple[str, ...]) -> None:
+    """Run a Django management command, as manage.py does."""
+    environment.manage([f"{sys.argv[0]} manage", *arguments])
+
+
+main.add_command(demo)
+main.add_command(replay)

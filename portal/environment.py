@@ -1,0 +1,48 @@
+"""Points a command at its servers: those that the environment names, or else the embedded ones."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import django
+from django.core.management import call_command, execute_from_command_line
+from django.utils import translation
+
+from portal.embedded.folder import EmbeddedError, default_data_folder
+from portal.embedded.servers import embedded_servers
+
+
+@contextmanager
+def configured(data: Path | None = None, *, broker: bool = True, durable: bool = True) -> Iterator[None]:
+    """With `data`, that folder's embedded database is used whatever the environment says."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, lambda number, _frame: sys.exit(128 + number))
+    database = data is not None or not os.environ.get("DATABASE_URL")
+    broker = broker and not os.environ.get("REDIS_URL")
+    if not (database or broker):
+        yield
+        return
+    with embedded_servers(data or default_data_folder(), database=database, broker=broker, durable=durable) as found:
+        os.environ.update(found)
+        if database:
+            os.environ.setdefault("CRCC_MODE", "demo")
+        yield
+
+
+def start_django(*, migrate: bool = False) -> None:
+    django.setup()
+    translation.activate("en")  # the command line speaks English
+    if migrate:
+        call_command("migrate", verbosity=0, interactive=False)
+
+
+def manage(argv: list[str]) -> None:
+    try:
+        with configured(broker=not os.environ.get("DATABASE_URL")):
+            execute_from_command_line(argv)
+    except EmbeddedError as error:
+        sys.exit(str(error))

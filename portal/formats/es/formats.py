@@ -1,0 +1,1 @@
+from portal.formats.en.formats import *  # noqa: F403

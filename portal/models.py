@@ -1,0 +1,3 @@
+from portal.reports.models import Statement
+
+__all__ = ["Statement"]

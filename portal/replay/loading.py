@@ -1,0 +1,83 @@
+"""Loads a scenario's reference data, through the same checks as the portal."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from accounts.members.services import admit_member
+from accounts.models import Account, Member
+from accounts.sas.services import check_structure
+from core.refusals import Refusal
+from core.tables.reader import Row
+from market.models import Instrument, Parameter
+from market.services import save_reference
+from market.shipped import ALWAYS
+from portal.replay.scenario import Scenario, bad_rows
+
+Found = TypeVar("Found")
+
+
+def look_up(known: Mapping[Any, Found], key: Any, column: str) -> Found:
+    if key not in known:
+        raise Refusal("unknown", f"Nothing is defined as {key}.", field=column)
+    return known[key]
+
+
+def each_row(file: str, rows: Iterable[Row], load: Callable[..., object]) -> None:
+    problems: list[dict[str, object]] = []
+    for row in rows:
+        try:
+            load(**row.values)
+        except Refusal as refusal:
+            place = {"file": f"{file}.csv", "row": row.number, "column": refusal.field}
+            problems.append({**place, "value": "", "message": str(refusal)})
+    if problems:
+        raise bad_rows(sorted(problems, key=lambda problem: str(problem["row"]).zfill(9))[:1_000])
+
+
+class Loader:
+    def __init__(self) -> None:
+        self.members: dict[str, Member] = {}
+        self.accounts: dict[str, Account] = {}
+        self.instruments: dict[str, Instrument] = {}
+
+    def load(self, scenario: Scenario) -> None:
+        # Rows that name another row of their file go last, so the file's order does not matter.
+        each_row("members", sorted(scenario["members"], key=lambda row: row.values["clearing_member"]), self._member)
+        self.accounts = {str(account): account for account in Account.objects.select_related("member")}
+        for grouped in (False, True):
+            each_row(
+                "accounts",
+                (row for row in scenario["accounts"] if bool(row.values["omnibus"]) == grouped),
+                self._account,
+            )
+            Account.objects.bulk_create([each for each in self.accounts.values() if not each.pk], batch_size=5_000)
+        each_row("instruments", scenario["instruments"], self._instrument)
+        each_row("rates", scenario["rates"], self._rate)
+        each_row("prices", scenario["prices"], lambda symbol, **_rest: look_up(self.instruments, symbol, "symbol"))
+
+    def _member(self, member: str, clearing_member: str, **facts: Any) -> None:
+        clearer = look_up(self.members, clearing_member, "clearing_member") if clearing_member else None
+        self.members[member] = admit_member(actor=None, member=Member(code=member, clearing_member=clearer, **facts))
+
+    def _account(self, member: str, account: str, omnibus: str, **facts: Any) -> None:
+        new = Account(
+            member=look_up(self.members, member, "member"),
+            code=account,
+            omnibus=look_up(self.accounts, f"{member}/{omnibus}", "omnibus") if omnibus else None,
+            **facts,
+        )
+        check_structure(new)
+        if str(new) in self.accounts:
+            raise Refusal("duplicate_account", f"{new} already exists.", field="account")
+        self.accounts[str(new)] = new
+
+    def _instrument(self, symbol: str, kind: str, isin: str, fluctuation: Any) -> None:
+        instrument = self.instruments[symbol] = Instrument(symbol=symbol, kind=kind, isin=isin)
+        save_reference(actor=None, row=instrument)
+        if fluctuation is not None:
+            row = Parameter(name="fluctuation", instrument=instrument, effective_from=ALWAYS, value=fluctuation)
+            row.source = "instruments.csv"
+            save_reference(actor=None, row=row)
+
+    def _rate(self, date: Any, name: str, value: Any) -> None:
+        save_reference(actor=None, row=Parameter(name=name, effective_from=date, value=value, source="rates.csv"))

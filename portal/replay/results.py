@@ -1,0 +1,59 @@
+"""Writes a replay's result files. Their names and columns are a public interface."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Count, Value
+
+from clearing.models import Instruction, Payment, Trade
+from core import ledger
+from core.tables.writer import csv_chunks
+
+INSTRUCTIONS: dict[str, Any] = {
+    "product": "product",
+    "trade": Value(""),
+    "trade_date": "trade_date",
+    "settlement_date": "settlement_date",
+    "symbol": "instrument__symbol",
+    "member": "member__code",
+    "account": "account__code",
+    "client": "client__code",
+    "type": "type",
+    "quantity": "quantity",
+    "cash": "cash",
+    "pending": "pending",
+}
+TRADES = {"trade": "trade", "status": "status", "reason": "reason"}
+PAYMENTS = {"date": "business_date", "member": "member__code", "amount": "amount"}
+
+
+def write_results(out: Path) -> list[str]:
+    """Write the files, and return the lines of a summary."""
+    order = ("settlement_date", "trade_date", "instrument__symbol", "member__code", "account__code", "id")
+    for name, columns, rows in (
+        ("trades", TRADES, Trade.objects.order_by("id")),
+        ("instructions", INSTRUCTIONS, Instruction.objects.order_by(*order)),
+        ("payments", PAYMENTS, Payment.objects.order_by("business_date", "member__code")),
+    ):
+        _write(out / f"{name}.csv", list(columns), rows.values_list(*columns.values()).iterator(10_000))
+    _write(out / "charges.csv", ("date", "member", "account", "concept", "amount"), [])
+    return _summary()
+
+
+def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(csv_chunks(header, rows))
+
+
+def _summary() -> list[str]:
+    by_reason = dict(Trade.objects.values_list("reason").annotate(Count("id")).order_by("reason"))
+    accepted = by_reason.pop("", 0)
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in by_reason.items())
+    settled = Instruction.objects.filter(status=Instruction.Status.SETTLED).count()
+    held = ledger.balances(ledger.HOUSE)
+    return [
+        f"Trades: {accepted:,} accepted, {sum(by_reason.values()):,} rejected{f' ({reasons})' if reasons else ''}.",
+        f"Instructions: {Instruction.objects.count():,}, of which {settled:,} settled.",
+        f"The clearing house holds {held}." if held else "The clearing house is flat in every share and in cash.",
+    ]

@@ -1,0 +1,91 @@
+"""Plays a scenario against the live services and timetable, moving only the clock."""
+
+from collections import deque
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from itertools import groupby
+
+from django.db import transaction
+
+from accounts.models import Member
+from clearing.trades.intake import REFUSED, receive_trades
+from clearing.trades.rules import Report
+from core import clock, jobs
+from core.clock import SimulatedClock
+from core.refusals import Refusal
+from market import sessions
+from market.models import Price
+from portal.replay.loading import Loader
+from portal.replay.scenario import Scenario
+from portal.timetable.simulation import advance_to, start_clock
+
+BATCH = 50_000
+
+Progress = Callable[[date, int, int], None]
+
+
+class Feed:
+    """The outside world: it reports each trade at its time, and each price just before its date's close."""
+
+    def __init__(self, scenario: Scenario, loader: Loader) -> None:
+        reports = (Report(**row.values) for row in scenario["trades"])
+        self.trades = deque(sorted(reports, key=lambda report: (report.date, report.time)))
+        prices = (
+            Price(
+                instrument=loader.instruments[row.values["symbol"]], day=row.values["date"], close=row.values["close"]
+            )
+            for row in scenario["prices"]
+        )
+        self.prices = deque(sorted(prices, key=lambda price: price.day))
+        self.conflicts: list[str] = []
+
+    def __call__(self, start: datetime, end: datetime) -> None:
+        self._publish_prices(start.date() - timedelta(days=1))
+        due = []
+        while self.trades and (self.trades[0].date, self.trades[0].time) < (end.date(), end.time()):
+            due.append(self.trades.popleft())
+        for day, reports in groupby(due, key=lambda report: report.date):
+            self._send(day, list(reports))
+        if end.time() >= sessions.windows(end.date())[sessions.Session.CLOSE].opens:
+            self._publish_prices(end.date())
+
+    def _send(self, day: date, reports: list[Report]) -> None:
+        for first in range(0, len(reports), BATCH):
+            batch = reports[first : first + BATCH]
+            with clock.held_at(clock.at(day, batch[-1].time)):
+                receipts = receive_trades(actor=None, reports=batch)
+            self.conflicts += [receipt.trade for receipt in receipts if receipt.status == REFUSED]
+
+    def _publish_prices(self, through: date) -> None:
+        due = []
+        while self.prices and self.prices[0].day <= through:
+            due.append(self.prices.popleft())
+        Price.objects.bulk_create(due, batch_size=5_000)
+
+
+def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
+    """Run to the close of `until`, and return what the user should know besides the results."""
+    if Member.objects.exists() or SimulatedClock.objects.exists():
+        raise Refusal("not_empty", "The --keep folder already holds data. Name a new one.")
+    first = min((row.values["date"] for row in scenario["trades"]), default=until)
+    if until < first:
+        raise Refusal("until_too_early", f"--until {until} is before the first trade, on {first}.")
+    loader = Loader()
+    with transaction.atomic():
+        start_clock(SimulatedClock.Origin.REPLAY, clock.at(first, time()))
+        loader.load(scenario)
+    feed = Feed(scenario, loader)
+    days = sorted({*sessions.calendar().business_days(first, until), until})
+    for done, day in enumerate(days):
+        progress(day, done, len(days))
+        if not advance_to(clock.at(day, time.max), feed):
+            failed = jobs.unfinished()[0]
+            raise Refusal("job_failed", f"The job {failed} failed. {failed.error}")
+    progress(until, len(days), len(days))
+    notes = list(scenario.notes)
+    if feed.conflicts:
+        ids = ", ".join(feed.conflicts[:10])
+        notes.append(f"{len(feed.conflicts)} rows were refused for repeating a trade id with other content: {ids}")
+    if feed.trades:
+        notes.append(f"{len(feed.trades)} trades come after --until and were not sent.")
+    return notes

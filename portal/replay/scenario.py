@@ -1,0 +1,102 @@
+"""Reads a replay folder. Every file is checked before anything is loaded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from accounts.models import Account, Member
+from clearing.trades import files as trade_files
+from core.refusals import Refusal
+from core.tables.columns import Choice, Code, Column, Date, Number, Text
+from core.tables.reader import MalformedFile, Row, read_table
+from core.tables.source import Limits, check_size
+from market.models import Instrument
+
+LIMITS = Limits(megabytes=1_000, unpacked_megabytes=2_000, rows=5_000_000)
+REQUIRED = ("members", "instruments", "trades")
+
+
+def _one_of(name: str, values: Sequence[str], *aliases: str, **options: object) -> Choice:
+    return Choice(name, aliases, choices=dict.fromkeys(values, ()), **options)  # type: ignore[arg-type]
+
+
+MEMBER = Code("member", ("miembro",), longest=10)
+ACCOUNT = Code("account", ("cuenta",), width=5)
+SYMBOL = Code("symbol", ("especie", "nemotécnico"), longest=30)
+DATE = Date("date", ("fecha",))
+
+FILES: dict[str, Sequence[Column]] = {
+    "members": (
+        MEMBER,
+        Text("name", ("nombre",)),
+        _one_of("kind", Member.Kind.values, "tipo"),
+        Code("clearing_member", ("miembro liquidador",), required=False),
+        Number("technical_equity", ("patrimonio técnico",), decimals=0, allow_zero=True, below=10**18),
+    ),
+    "accounts": (
+        MEMBER,
+        ACCOUNT,
+        _one_of("kind", ("own", "isa", "isa_gross", "osa", "osa_client"), "tipo"),
+        _one_of("book", Account.Book.values, "segmento"),
+        Code("omnibus", required=False, width=5),
+    ),
+    "instruments": (
+        SYMBOL,
+        _one_of("kind", Instrument.Kind.values, "tipo"),
+        Code("isin", required=False),
+        Number("fluctuation", ("fluctuación",), required=False, decimals=10, allow_zero=True),
+    ),
+    "prices": (DATE, SYMBOL, Number("close", ("cierre", "precio cierre"), allow_zero=True)),
+    "rates": (
+        DATE,
+        _one_of("name", ("ibr_overnight", "usury", "smmlv"), "nombre"),
+        Number("value", ("valor",), decimals=10, allow_zero=True),
+    ),
+    "trades": trade_files.COLUMNS,
+}
+NOT_USED = ("groups", "offsets", "collateral", "shortages")
+
+
+@dataclass
+class Scenario:
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> list[Row]:
+        return self.tables.get(name, [])
+
+
+def bad_rows(details: Sequence[dict[str, object]]) -> Refusal:
+    return Refusal("malformed_file", "Nothing was replayed, because of these errors:", details=details)
+
+
+def read_scenario(folder: Path) -> Scenario:
+    scenario = Scenario()
+    problems: list[dict[str, object]] = []
+    for name, columns in FILES.items():
+        path = _find(folder, name)
+        if path is None:
+            if name in REQUIRED:
+                raise Refusal("missing_file", f"{folder} has no {name}.csv.")
+            continue
+        check = trade_files.check_terms if name == "trades" else None
+        try:
+            check_size(path.stat().st_size, LIMITS)
+            rows = read_table(path.read_bytes(), columns, check=check, limits=LIMITS, commas_mean_plain=True)
+        except MalformedFile as malformed:
+            problems += [{"file": path.name, **problem} for problem in malformed.details]
+        except Refusal as refusal:
+            raise Refusal(refusal.code, f"{path.name}: {refusal}") from refusal
+        else:
+            scenario.tables[name] = rows
+    if problems:
+        raise bad_rows(problems)
+    scenario.notes += [f"{path.name} was not used." for name in NOT_USED if (path := _find(folder, name))]
+    return scenario
+
+
+def _find(folder: Path, name: str) -> Path | None:
+    found = [path for path in folder.iterdir() if path.name.lower() in (f"{name}.csv", f"{name}.xlsx")]
+    if found[1:]:
+        raise Refusal("ambiguous_file", f"{folder} has both {found[0].name} and {found[1].name}. Keep one.")
+    return found[0] if found else None

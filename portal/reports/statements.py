@@ -1,0 +1,110 @@
+"""The figures of the daily statement. It summarises, so its size does not grow with the day's volume."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, F, Q, Sum
+from django.http import Http404
+
+from accounts.models import Member, Position
+from clearing.models import Fraction, Instruction, Payment, Trade
+from core import clock, formats, locks
+from market import sessions
+from portal.reports.models import Statement
+
+MOST_LISTED_INSTRUCTIONS = 150
+
+
+def freeze_statements(day: date) -> dict[str, int]:
+    locks.take(locks.Lock.BOOKS)
+    members = Member.objects.exclude(status=Member.Status.WITHDRAWN).select_related("clearing_member")
+    statements = [Statement(member=member, business_date=day, figures=gather(member, day, True)) for member in members]
+    return {"statements": len(Statement.objects.bulk_create(statements))}
+
+
+def statement_figures(member: Member, day: date) -> dict[str, Any]:
+    """Those of the close, or provisional ones for a business day that is still running."""
+    if frozen := Statement.objects.filter(member=member, business_date=day).first():
+        return frozen.figures
+    if day != clock.today() or not sessions.calendar().is_business_day(day):
+        raise Http404
+    return gather(member, day, False)
+
+
+def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
+    return {
+        "member": {"code": member.code, "name": member.name, "kind": member.kind},
+        "clearing_member": str(member.clearing_member or ""),
+        "date": day,
+        "final": final,
+        "as_of": formats.moment(clock.now()),
+        "trades": _trades(member, day),
+        "settlement": _settlement(member, day),
+        "positions": _positions(member),
+    }
+
+
+def _trades(member: Member, day: date) -> dict[str, Any]:
+    trades = Trade.objects.filter(Q(buyer=member.code) | Q(seller=member.code), date=day)
+    fractions = Fraction.objects.open().filter(account__member=member, settlement_date__gte=day, trade__date=day)
+    buys, sells = Q(side="buy"), Q(side="sell")
+    sums = {
+        "bought": Sum("quantity", filter=buys, default=0),
+        "buy_amount": Sum("amount", filter=buys, default=0),
+        "sold": Sum("quantity", filter=sells, default=0),
+        "sell_amount": Sum("amount", filter=sells, default=0),
+    }
+    rows: list[Any] = list(fractions.values(symbol=F("trade__symbol")).annotate(**sums).order_by("symbol"))
+    return {
+        "counts": dict.fromkeys(Trade.Status.values, 0) | dict(trades.values_list("status").annotate(Count("id"))),
+        "by_instrument": rows,
+        "buy_amount": sum(row["buy_amount"] for row in rows),
+        "sell_amount": sum(row["sell_amount"] for row in rows),
+    }
+
+
+def _settlement(member: Member, day: date) -> dict[str, Any] | None:
+    payment = Payment.objects.filter(member=member, business_date=day).first()
+    if payment is None:
+        return None
+    instructions = payment.instructions.filter(client=None)
+    settled = Q(status=Instruction.Status.SETTLED)
+    by_type = list(
+        instructions.values("type")
+        .annotate(count=Count("id"), settled=Count("id", filter=settled), total=Sum("cash"))
+        .order_by("type")
+    )
+    count = sum(row["count"] for row in by_type)
+    listed = instructions.order_by("account__code", "instrument__symbol", "id").values(
+        "id",
+        "trade_date",
+        "type",
+        "quantity",
+        "cash",
+        "status",
+        code=F("account__code"),
+        symbol=F("instrument__symbol"),
+    )
+    return {
+        "net_cash": payment.amount,
+        "paid_at": formats.moment(payment.paid_at) if payment.paid_at else None,
+        "count": count,
+        "settled": sum(row["settled"] for row in by_type),
+        "by_type": by_type,
+        "instructions": list(listed) if count <= MOST_LISTED_INSTRUCTIONS else [],
+    }
+
+
+def _positions(member: Member) -> list[dict[str, Any]]:
+    rows = (
+        Position.objects.filter(account__member=member)
+        .values("settlement_date", symbol=F("instrument__symbol"))
+        .annotate(quantity=Sum(F("bought") - F("sold")), cash=Sum(F("sell_amount") - F("buy_amount")))
+        .order_by("settlement_date", "symbol")
+    )
+    days: dict[date, dict[str, Any]] = {}
+    for row in rows:
+        day = days.setdefault(row["settlement_date"], {"date": row["settlement_date"], "cash": 0, "rows": []})
+        day["rows"].append({name: row[name] for name in ("symbol", "quantity", "cash")})
+        day["cash"] += row["cash"]
+    return list(days.values())

@@ -1,0 +1,78 @@
+from datetime import date
+from typing import Any
+
+import django_tables2 as tables
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.members.filters import MemberFilterSet
+from accounts.models import Member, User
+from clearing.models import Instruction
+from core import clock, jobs
+from core.access import Right
+from core.web.columns import Figure, Pesos
+from core.web.filters import DayFilter
+from core.web.pages import ListPage, UserView
+from core.web.pdf import pdf_response, render_pdf
+from market import sessions
+from portal.reports.models import Statement
+from portal.reports.statements import statement_figures
+
+
+def figures_for(user: User, member: str, day: date) -> dict[str, Any]:
+    return statement_figures(get_object_or_404(Member.objects.visible_to(user), code=member), day)
+
+
+def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
+    labels = {"types": Instruction.Type.choices, "statuses": Instruction.Status.choices, "kinds": Member.Kind.choices}
+    content = render_pdf("reports/statement.html", {**figures_for(user, member, day), **labels})
+    return pdf_response(f"statement-{member}-{day}", content)
+
+
+class StatementFilters(MemberFilterSet):
+    business_date = DayFilter(label=_("Date"))
+
+
+class StatementTable(tables.Table):
+    business_date = tables.Column(_("Date"))
+    member = tables.Column(_("Member"), accessor="member__code")
+    name = tables.Column(_("Name"), accessor="member__name")
+    trades = Figure(_("Accepted trades"), accessor="figures__trades__counts__accepted")
+    cash = Pesos(_("Net cash"), accessor="figures__settlement__net_cash")
+    pdf = tables.Column(
+        _("Download"),
+        empty_values=(),
+        orderable=False,
+        linkify=lambda record: reverse("statement", args=[record.member.code, record.business_date]),
+    )
+
+    class Meta:
+        order_by = ("-business_date", "member")
+
+    def render_pdf(self) -> str:
+        return "PDF"
+
+
+class StatementList(ListPage):
+    access = Right.READ_FIRM
+    template_name = "reports/statements.html"
+    title = _("Daily statements")
+    intro = _("A statement is fixed at the close and never changes afterwards.")
+    queryset = Statement.objects.select_related("member")
+    filterset_class = StatementFilters
+    table_class = StatementTable
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        today = clock.today()
+        running = sessions.calendar().is_business_day(today) and not jobs.has_run("close", today)
+        members = Member.objects.visible_to(self.actor) if running else []
+        return super().get_context_data(today=today, provisional_for=members, **kwargs)
+
+
+class StatementDownload(UserView):
+    access = Right.READ_FIRM
+
+    def get(self, request: HttpRequest, member: str, day: date) -> HttpResponse:
+        return statement_pdf(self.actor, member, day)

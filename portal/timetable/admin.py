@@ -1,0 +1,38 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from core.jobs import JobRun
+from core.web.admin import OperatorAdmin
+from portal.timetable.table import JOBS
+from portal.timetable.tasks import wake_worker
+
+
+@admin.register(JobRun)
+class JobRunAdmin(OperatorAdmin):
+    list_display = ["business_date", "label", "due_at", "badge", "attempts", "finished_at", "seconds", "outcome"]
+    list_filter = ["state"]
+    date_hierarchy = "business_date"
+    ordering = ["-business_date", "sequence"]
+    actions = ["run_now"]
+
+    @admin.display(description=_("job"), ordering="sequence")
+    def label(self, run: JobRun) -> Any:
+        return JOBS[run.job].label if run.job in JOBS else run.job
+
+    @admin.display(description=_("state"), ordering="state")
+    def badge(self, run: JobRun) -> str:
+        return format_html('<span class="badge {}">{}</span>', run.state, run.get_state_display())
+
+    @admin.display(description=_("result"))
+    def outcome(self, run: JobRun) -> str:
+        return run.error or ", ".join(f"{name} {count}" for name, count in run.result.items())
+
+    @admin.action(description=_("Try what is due now"))
+    def run_now(self, request: HttpRequest, runs: QuerySet[JobRun]) -> None:
+        wake_worker()
+        self.message_user(request, _("The worker runs every job that is due, in order."))

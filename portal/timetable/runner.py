@@ -1,0 +1,49 @@
+"""Runs whatever is due, in order. Any number of processes may call it at any time."""
+
+from datetime import date
+from functools import partial
+
+from clearing.delivery import confirmations
+from clearing.depository import simulator
+from core import clock, jobs, locks, messages, transfers
+from core.jobs import JobRun
+from market import sessions
+from portal.timetable.table import JOBS, job_times
+
+HANDLERS: dict[str, messages.Handler] = {
+    transfers.ORDER: simulator.execute_order,
+    transfers.CONFIRMATION: partial(transfers.book_confirmation, confirmations.LISTENERS),
+}
+
+
+def run_due() -> bool:
+    """Whether everything due is now done. A failed job holds back those after it."""
+    with locks.if_free(locks.Lock.TIMETABLE) as taken:
+        if not taken:
+            return False
+        now = clock.now()
+        _plan(now.date())
+        messages.relay(HANDLERS)
+        while (run := jobs.unfinished().first()) and run.due_at <= now:
+            if not jobs.execute(run, JOBS[run.job].work):
+                return False
+            messages.relay(HANDLERS)
+        return True
+
+
+def _plan(today: date) -> None:
+    """Give each job a row on every business day since the last one planned, and follow changes of hours."""
+    last_planned = JobRun.objects.values_list("business_date", flat=True).last()
+    for day in sessions.calendar().business_days(last_planned or today, today):
+        planned = {run.job: run for run in JobRun.objects.filter(business_date=day)}
+        if planned and all(run.state == JobRun.State.DONE for run in planned.values()):
+            continue
+        times = list(enumerate(job_times(day), 1))
+        JobRun.objects.bulk_create(
+            JobRun(business_date=day, job=each.job, sequence=sequence, due_at=each.at)
+            for sequence, each in times
+            if each.job not in planned
+        )
+        for sequence, each in times:
+            if (run := planned.get(each.job)) and (run.due_at, run.sequence) != (each.at, sequence):
+                jobs.unfinished().filter(pk=run.pk).update(due_at=each.at, sequence=sequence)

@@ -1,0 +1,77 @@
+"""The business day, top to bottom. Each job's time is an edge of a session, so it follows the hours in force."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.delivery import orders
+from clearing.netting.services import net_cash_trades
+from core import clock
+from core.jobs import Work
+from core.refusals import Text
+from market import sessions
+from market.sessions import Session
+from portal.reports.statements import freeze_statements
+
+
+@dataclass(frozen=True)
+class Job:
+    session: Session
+    edge: Literal["opens", "closes"]
+    name: str
+    work: Work
+    label: Text
+
+
+# fmt: off
+TIMETABLE = (
+    Job(Session.CASH_SETTLEMENT, "opens", "netting", net_cash_trades, _("Netting of cash trades")),
+    Job(Session.CLIENT_DELIVERY, "opens", "client_delivery", orders.order_client_deliveries, _("Clients deliver")),
+    Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
+    Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
+    Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
+    Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", orders.check_settled, _("Cash settlement ends")),
+    Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
+)
+# fmt: on
+JOBS = {job.name: job for job in TIMETABLE}
+
+# Moments that matter to members although no job runs at them.
+DEADLINES: tuple[tuple[Session, Literal["opens", "closes"], Text], ...] = (
+    (Session.CASH_ACCEPTANCE, "opens", _("Acceptance opens")),
+    (Session.CASH_ALLOCATION_DUE, "closes", _("Allocation of trades due today ends")),
+    (Session.CASH_ACCEPTANCE, "closes", _("Acceptance of cash trades ends")),
+    (Session.CASH_ALLOCATION, "closes", _("Allocation ends")),
+)
+
+
+@dataclass(frozen=True)
+class CutOff:
+    at: datetime
+    label: Text
+    job: str = ""
+
+
+def job_times(day: date) -> list[CutOff]:
+    """A job is never due before the one above it, whatever hours the operators set."""
+    windows = sessions.windows(day)
+    times: list[CutOff] = []
+    for job in TIMETABLE:
+        due = clock.at(day, getattr(windows[job.session], job.edge))
+        times.append(CutOff(max(due, times[-1].at) if times else due, job.label, job.name))
+    return times
+
+
+def cut_offs(day: date) -> list[CutOff]:
+    windows = sessions.windows(day)
+    deadlines = [CutOff(clock.at(day, getattr(windows[session], edge)), label) for session, edge, label in DEADLINES]
+    return sorted([*deadlines, *job_times(day)], key=lambda cut_off: cut_off.at)
+
+
+def next_cut_off(now: datetime) -> CutOff:
+    calendar = sessions.calendar()
+    day = calendar.on_or_after(now.date())
+    ahead = [cut_off for cut_off in cut_offs(day) if cut_off.at > now]
+    return ahead[0] if ahead else cut_offs(calendar.add(day, 1))[0]

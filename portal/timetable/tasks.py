@@ -1,0 +1,34 @@
+import logging
+
+from django.conf import settings
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+from portal.celery import app
+from portal.demo.time_travel import follow_target
+from portal.mode import require_matching_database
+from portal.timetable.runner import run_due
+
+log = logging.getLogger(__name__)
+
+
+@app.task(name="tick")
+def tick() -> None:
+    require_matching_database()
+    if settings.DEMO:
+        follow_target()
+    else:
+        run_due()
+
+
+def wake_worker() -> None:
+    """Spare the wait for beat's next tick. Nothing is lost if the broker is down: the work is in the database."""
+
+    def send() -> None:
+        try:
+            tick.apply_async(retry=False, expires=30)
+        except OperationalError:
+            log.warning("The broker is unreachable; due work waits for the next tick")
+
+    if settings.CELERY_BROKER_URL:
+        transaction.on_commit(send)

@@ -1,0 +1,62 @@
+from django.conf import settings
+from django.contrib import admin
+from django.urls import include, path, register_converter
+from django.views.generic import RedirectView
+from django.views.i18n import set_language
+from rest_framework.routers import SimpleRouter
+
+from accounts import urls as accounts
+from clearing import urls as clearing
+from core.access import Open, access
+from core.web.converters import DayConverter
+from market.api import InstrumentApi
+from portal.api_docs import DocsPage, SchemaView
+from portal.dashboards.home import HomePage
+from portal.demo import views as demo
+from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
+from portal.reports.views import StatementDownload, StatementList
+from portal.timetable.api import DayApi, JobApi
+
+register_converter(DayConverter, "day")
+
+router = SimpleRouter()
+for prefix, viewset in {
+    **accounts.API,
+    **clearing.API,
+    "instruments": InstrumentApi,
+    "jobs": JobApi,
+    "statements": StatementApi,
+}.items():
+    router.register(prefix, viewset, basename=prefix)
+
+api = [
+    path("day/", DayApi.as_view(), name="day"),
+    path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
+    path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
+    *router.urls,
+]
+
+urlpatterns = [
+    path("", HomePage.as_view(), name="home"),
+    *accounts.urlpatterns,
+    *clearing.urlpatterns,
+    path("statements/", StatementList.as_view(), name="statements"),
+    path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
+    path("language/", access(Open.TO_ALL)(set_language), name="set_language"),
+    path("api/v1/", include((api, "api"))),
+    path("api/schema/", SchemaView.as_view(), name="api-schema"),
+    path("api/docs/", DocsPage.as_view(), name="api-docs"),
+    # There is one way to sign in, with all its checks.
+    path("admin/login/", access(Open.TO_ALL)(RedirectView.as_view(pattern_name="login", query_string=True))),
+    path("admin/", admin.site.urls),
+]
+
+if settings.DEMO:
+    urlpatterns += [
+        path("demo/jump/", demo.jump, name="demo-jump"),
+        path("demo/progress/", demo.progress, name="demo-progress"),
+    ]
+
+handler403 = "core.web.errors.forbidden"
+handler404 = "core.web.errors.not_found"
+handler500 = "core.web.errors.server_error"

@@ -1,0 +1,12 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+application = get_wsgi_application()
+
+from portal.mode import require_matching_database  # noqa: E402  (needs the apps loaded)
+
+require_matching_database()
+connections.close_all()  # the server forks next

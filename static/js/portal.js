@@ -1,0 +1,32 @@
+"use strict";
+
+document.addEventListener("click", (event) => {
+  const toggle = event.target.closest("[data-toggles-menu]");
+  if (toggle) toggle.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") !== "true");
+
+  const selector = event.target.closest("[data-selects-all]");
+  if (selector) {
+    const boxes = [...document.querySelectorAll(`input[type=checkbox][form="${selector.dataset.selectsAll}"]`)];
+    const check = boxes.some((box) => !box.checked);
+    boxes.forEach((box) => { box.checked = check; });
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  if (event.target.matches("[data-shows-busy]")) event.target.classList.add("is-busy");
+});
+window.addEventListener("pageshow", () => {
+  document.querySelectorAll(".is-busy").forEach((form) => form.classList.remove("is-busy"));
+});
+
+document.addEventListener("htmx:afterRequest", (event) => {
+  const aborted = event.detail.xhr.status === 0;
+  if (!aborted) document.getElementById("connection-lost").hidden = Boolean(event.detail.successful);
+});
+document.addEventListener("htmx:sendError", () => { document.getElementById("connection-lost").hidden = false; });
+
+const clock = document.querySelector("[data-ticks]");
+if (clock) {
+  const format = new Intl.DateTimeFormat("en-GB", { timeZone: "America/Bogota", timeStyle: "short" });
+  setInterval(() => { clock.textContent = format.format(new Date()); }, 10000);
+}

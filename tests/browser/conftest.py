@@ -1,0 +1,48 @@
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.commands import missing, running_demo
+
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    names = (os.environ.get("CRCC_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None) or missing("Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def demo(chromium, tmp_path_factory):
+    """A real `crcc demo`, with its worker and beat; each module has its own."""
+    with running_demo(tmp_path_factory.mktemp("demo")) as running:
+        yield running
+
+
+@pytest.fixture
+def sign_in(chromium, demo):
+    """Opens a browser for one demo user. A script error or a blocked resource fails the test."""
+    errors, contexts = [], []
+
+    def open_for(username, language="en"):
+        contexts.append(chromium.new_context(base_url=demo.url, locale=language))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda line: errors.append(line.text) if line.type == "error" else None)
+        page.goto("/")
+        page.locator("#id_username").fill(username)
+        page.locator("#id_password").fill("demo-crcc")
+        page.locator("#id_password").press("Enter")
+        expect(page).to_have_url(re.compile(r":\d+/$"))
+        return page
+
+    yield open_for
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -1,0 +1,152 @@
+"""A small made-up market for tests. It opens on Wednesday 2026-07-08 at 10:00; Monday the 13th is a holiday."""
+
+import threading
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import count
+from pathlib import Path
+
+import pytest
+from django.db import connections
+from django.test import Client
+from rest_framework.test import APIClient
+
+from accounts.members.services import admit_member
+from accounts.models import Account, Member, User
+from accounts.users.tokens import issue_token
+from clearing.models import Trade
+from clearing.trades.intake import receive_trades
+from clearing.trades.rules import Report
+from core import clock
+from core.refusals import Refusal
+from market.models import Instrument, Parameter, Price
+from market.shipped import ALWAYS
+from portal.timetable.simulation import advance_to, start_clock
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared folder beside the project")
+
+WEDNESDAY, THURSDAY, FRIDAY, TUESDAY = (date(2026, 7, day) for day in (8, 9, 10, 14))
+PASSWORD = "a long test password"
+
+
+def moment(day, hour):
+    return datetime.fromisoformat(f"{day} {hour}").replace(tzinfo=clock.BOGOTA)
+
+
+def refused(code):
+    return pytest.raises(Refusal, check=lambda refusal: refusal.code == code)
+
+
+class House:
+    """M01 is a general clearing member and clears for M04; M02 and M03 are individual."""
+
+    def __init__(self):
+        start_clock("replay", moment(WEDNESDAY, "10:00"))
+        self._ids = count(1)
+        self.members = {}
+        for code, kind in (("M01", "general"), ("M02", "individual"), ("M03", "individual"), ("M04", "non_clearing")):
+            member = Member(code=code, name=f"Firm {code}", kind=kind, technical_equity=10**15)
+            member.clearing_member = self.members["M01"] if kind == "non_clearing" else None
+            self.members[code] = admit_member(actor=None, member=member)
+            omnibus = Account.objects.create(member=member, code="O0001", kind="osa")
+            Account.objects.bulk_create(
+                Account(member=member, code=account, kind=kind, omnibus=omnibus if kind == "osa_client" else None)
+                for account, kind in (
+                    ("T0101", "isa"),
+                    ("T0102", "isa"),
+                    ("G0001", "isa_gross"),
+                    ("C0001", "osa_client"),
+                    ("C0002", "osa_client"),
+                )
+            )
+        self.shares = {}
+        for symbol, isin, close, fluctuation in (
+            ("ECOPETROL", "COC04PA00016", 2_000, "0.2"),
+            ("ISA", "COE15PA00026", 20_000, "0.1"),
+        ):
+            share = self.shares[symbol] = Instrument.objects.create(symbol=symbol, isin=isin)
+            Price.objects.create(instrument=share, day=date(2026, 7, 7), close=close)
+            self.set("fluctuation", fluctuation, symbol)
+        self.set("ibr_overnight", "0.09")
+        self.set("usury", "0.25")
+
+    def set(self, name, value, symbol=None, since=ALWAYS):
+        instrument = Instrument.objects.get(symbol=symbol) if symbol else None
+        Parameter.objects.create(name=name, instrument=instrument, effective_from=since, value=value, source="test")
+
+    def close_at(self, symbol, price, day=None):
+        Price.objects.create(instrument=Instrument.objects.get(symbol=symbol), day=day or clock.today(), close=price)
+
+    def account(self, name):
+        member, code = name.split("/")
+        return Account.objects.get(member__code=member, code=code)
+
+    def go(self, day, hour):
+        assert advance_to(moment(day, hour))
+
+    def report(self, buyer="M01/T0101", seller="M02/T0101", quantity=100, price="2000", **terms):
+        now = clock.now()
+        buyer, _, buyer_account = buyer.partition("/")
+        seller, _, seller_account = seller.partition("/")
+        usual = {"trade": f"T{next(self._ids)}", "date": now.date(), "time": now.time(), "product": "cash"}
+        return Report(
+            **{**usual, "symbol": "ECOPETROL", **terms},
+            quantity=quantity,
+            price=Decimal(price),
+            buyer=buyer,
+            buyer_account=buyer_account,
+            seller=seller,
+            seller_account=seller_account,
+        )
+
+    def trade(self, *args, **terms):
+        [receipt] = receive_trades(actor=None, reports=[self.report(*args, **terms)])
+        return Trade.objects.get(trade=receipt.trade)
+
+    def user(self, who):
+        """`operator`, `exchange`, or a member's code."""
+        facts = {"role": "member", "member": self.members[who]} if who in self.members else {"role": who}
+        return User.objects.filter(username=who).first() or User.objects.create_user(who, PASSWORD, **facts)
+
+    def browser(self, who=None, language="en"):
+        client = Client(headers={"Accept-Language": language})
+        if who:
+            client.force_login(self.user(who))
+        return client
+
+    def api(self, who, scopes=None):
+        user = self.user(who)
+        client = APIClient(headers={"Accept-Language": "en"})
+        secret = issue_token(actor=user, name="test", scopes=scopes or user.rights)
+        client.credentials(HTTP_AUTHORIZATION=f"Bearer {secret}")
+        return client
+
+
+def holdings(trade, side):
+    fractions = trade.fractions.filter(side=side, closed_by=None)
+    return {each.account.code: (each.quantity, each.amount) for each in fractions}
+
+
+def at_once(*acts):
+    """Run each act on its own connection, released together; returns each one's result or refusal."""
+    start, results = threading.Barrier(len(acts)), [None] * len(acts)
+
+    def run(index):
+        try:
+            start.wait()
+            results[index] = acts[index]()
+        except Exception as error:
+            results[index] = error
+        finally:
+            connections.close_all()
+
+    threads = [threading.Thread(target=run, args=[index]) for index in range(len(acts))]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    for result in results:
+        if isinstance(result, Exception) and not isinstance(result, Refusal):
+            raise result
+    return results
