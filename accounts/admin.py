@@ -1,19 +1,59 @@
+"""Operators manage firms and users here, through the same services as everything else."""
+
 from typing import Any
 
+from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.members.services import admit_member, update_member
-from accounts.models import Account, Member
-from accounts.sas.services import open_account
+from accounts.members.services import admit_agent, admit_member, set_firm_status, update_firm
+from accounts.models import Account, Agent, Member, User
+from accounts.users import services as users
+from accounts.users.models import Profile
 from core import formats
-from core.web.admin import ServiceAdmin, figure
+from core.web.admin import OperatorAdmin, ServiceAdmin, figure
+
+
+class FirmAdmin(ServiceAdmin):
+    editable = True
+    search_fields = ["code", "name"]
+    actions = ["suspend", "reinstate", "withdraw"]
+    fixed_once_admitted = ["code"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["status", *(self.fixed_once_admitted if obj else [])]
+
+    def submit(self, actor: Any, row: Any, form: Any) -> None:
+        if row.pk:
+            update_firm(actor=actor, firm=row)
+        elif isinstance(row, Member):
+            admit_member(actor=actor, member=row)
+        else:
+            admit_agent(actor=actor, agent=row)
+
+    def _set_status(self, request: Any, firms: QuerySet, status: Member.Status) -> None:
+        self.for_each(
+            request, firms, lambda firm: set_firm_status(actor=request.user, firm=firm, status=status), status.label
+        )
+
+    @admin.action(description=_("Suspend"))
+    def suspend(self, request: HttpRequest, firms: QuerySet) -> None:
+        self._set_status(request, firms, Member.Status.SUSPENDED)
+
+    @admin.action(description=_("Reinstate"))
+    def reinstate(self, request: HttpRequest, firms: QuerySet) -> None:
+        self._set_status(request, firms, Member.Status.ACTIVE)
+
+    @admin.action(description=_("Record the withdrawal"))
+    def withdraw(self, request: HttpRequest, firms: QuerySet) -> None:
+        self._set_status(request, firms, Member.Status.WITHDRAWN)
 
 
 @admin.register(Member)
-class MemberAdmin(ServiceAdmin):
-    editable = True
+class MemberAdmin(FirmAdmin):
     list_display = [
         "code",
         "name",
@@ -22,22 +62,61 @@ class MemberAdmin(ServiceAdmin):
         figure("technical_equity", _("technical equity"), formats.pesos),
         "status",
     ]
-    search_fields = ["code", "name"]
+    fixed_once_admitted = ["code", "kind", "clearing_member"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["code", "kind", "clearing_member"] if obj else ["status"]
 
-    def submit(self, actor: Any, row: Member, form: Any) -> None:
-        (update_member if row.pk else admit_member)(actor=actor, member=row)
+@admin.register(Agent)
+class AgentAdmin(FirmAdmin):
+    list_display = ["code", "name", "is_custodian", "is_payment_agent", "status"]
 
 
 @admin.register(Account)
-class AccountAdmin(ServiceAdmin):
+class AccountAdmin(OperatorAdmin):
     list_display = ["code", "member", "name", "kind", "book", "status"]
-    list_filter = ["kind", "book", "member"]
+    list_filter = ["kind", "book", "status", "member"]
     search_fields = ["code", "name"]
-    fields = ["member", "code", "name", "kind", "book", "omnibus"]
-    raw_id_fields = ["omnibus"]
 
-    def submit(self, actor: Any, row: Account, form: Any) -> None:
-        open_account(actor=actor, account=row)
+    def view_on_site(self, account: Account) -> str:
+        return reverse("account", args=[account.pk])
+
+
+class UserForm(forms.ModelForm):
+    profiles = forms.MultipleChoiceField(
+        label=_("Profiles"), choices=Profile.choices, required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+
+INVITATION_FIELDS = ["username", "name", "document", "email", "language", "role", "member", "agent", "profiles"]
+
+
+@admin.register(User)
+class UserAdmin(ServiceAdmin):
+    """Adding a user sends an invitation; no operator ever sets or sees a password."""
+
+    editable = True
+    form = UserForm
+    list_display = ["username", "name", "role", "member", "agent", "is_active", "last_login"]
+    list_filter = ["role", "is_active"]
+    list_select_related = ["member", "agent"]
+    search_fields = ["username", "name", "email"]
+    actions = ["unlock", "reset"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [*INVITATION_FIELDS, *(["is_active"] if obj else [])]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return INVITATION_FIELDS[:-1] if obj else []
+
+    def submit(self, actor: Any, row: User, form: Any) -> None:
+        if row.pk:
+            users.change_access(actor=actor, user=row, profiles=row.profiles, is_active=row.is_active)
+        else:
+            row.pk = users.invite_user(actor=actor, values=form.cleaned_data).pk
+
+    @admin.action(description=_("Unlock"))
+    def unlock(self, request: Any, chosen: QuerySet) -> None:
+        self.for_each(request, chosen, lambda user: users.unlock_user(actor=request.user, user=user), _("Done"))
+
+    @admin.action(description=_("Reset the password and second factor"))
+    def reset(self, request: Any, chosen: QuerySet) -> None:
+        self.for_each(request, chosen, lambda user: users.reset_credentials(actor=request.user, user=user), _("Done"))

@@ -1,6 +1,23 @@
+from accounts.agents.models import Agent
 from accounts.members.models import Member
 from accounts.positions.models import Position
-from accounts.sas.models import Account
-from accounts.users.models import ApiToken, User
+from accounts.sas.holder import Holder
+from accounts.sas.models import Account, AccountGrant, Onboarding
+from accounts.screening.models import Alert, ScreeningRun, WatchList
+from accounts.users.models import ApiToken, RecoveryCode, User
 
-__all__ = ["Account", "ApiToken", "Member", "Position", "User"]
+__all__ = [
+    "Account",
+    "AccountGrant",
+    "Agent",
+    "Alert",
+    "ApiToken",
+    "Holder",
+    "Member",
+    "Onboarding",
+    "Position",
+    "RecoveryCode",
+    "ScreeningRun",
+    "User",
+    "WatchList",
+]

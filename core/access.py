@@ -5,6 +5,7 @@ from enum import Enum
 from typing import Any, TypeVar, cast
 
 from django.db import models
+from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -18,6 +19,9 @@ class Right(models.TextChoices):
     READ_FIRM = "read_firm", _("Read the member's payments, holders, guarantees and statements")
     SEND_TRADES = "send_trades", _("Send and annul trades")
     ALLOCATE = "allocate", _("Allocate trades")
+    MANAGE_ACCOUNTS = "manage_accounts", _("Create holders and accounts")
+    MANAGE_USERS = "manage_users", _("Manage the firm's users and security")
+    SIGN = "sign", _("Sign requests about guarantees")
     OPERATE = "operate", _("Operate the clearing house")
 
 
@@ -50,3 +54,9 @@ def allows(rule: Access | None, user: Any) -> bool:
     if rule is Open.TO_ALL:
         return True
     return rule is not None and user.is_authenticated and (rule is Open.TO_USERS or user.may(rule))
+
+
+def url_if_allowed(route: str, user: Any) -> str:
+    url = reverse(route)
+    match = resolve(url)
+    return url if allows(stated_access(match.func, match.namespace), user) else ""

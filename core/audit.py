@@ -1,6 +1,7 @@
 """The audit trail: who did what, written in the transaction that did it."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Self
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -14,6 +15,11 @@ from core.database import append_only
 SYSTEM = "(system)"
 
 
+class AuditQuerySet(models.QuerySet["AuditRecord"]):
+    def visible_to(self, user: Any) -> Self:
+        return self.filter(firm=user.firm_code) if user.firm_code else self.none()
+
+
 class AuditRecord(models.Model):
     at = models.DateTimeField(_("time"), db_index=True)
     written_at = models.DateTimeField(_("wall-clock time"), db_default=Now())
@@ -22,6 +28,8 @@ class AuditRecord(models.Model):
     action = models.CharField(_("action"), max_length=60)
     subject = models.CharField(_("subject"), max_length=200, blank=True)
     details = models.JSONField(_("details"), encoder=DjangoJSONEncoder, default=dict)
+
+    objects = AuditQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("audit record")
@@ -38,6 +46,13 @@ def name_of(actor: Actor | None) -> str:
 
 def record(actor: Actor | None, action: str, subject: object = "", firm: str = "", **details: Any) -> None:
     """`firm` is the code of the member or agent whose administrator may read the record."""
-    AuditRecord.objects.create(
-        at=clock.now(), actor=name_of(actor), firm=firm, action=action, subject=str(subject)[:200], details=details
+    record_all(actor, action, [(subject, firm, details)])
+
+
+def record_all(actor: Actor | None, action: str, events: Iterable[tuple[object, str, dict[str, Any]]]) -> None:
+    """One record for each subject, firm and details, in one query."""
+    now, name = clock.now(), name_of(actor)
+    AuditRecord.objects.bulk_create(
+        AuditRecord(at=now, actor=name, firm=firm, action=action, subject=str(subject)[:200], details=details)
+        for subject, firm, details in events
     )

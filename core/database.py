@@ -56,13 +56,20 @@ def query(sql: str, params: Sequence[Any] | dict[str, Any] = ()) -> list[tuple[A
         return cursor.fetchall() if cursor.description else []
 
 
-def save_valid(instance: models.Model) -> None:
-    """Save, turning the model's own validation into a refusal."""
+def check_valid(instance: models.Model, *, fields_only: bool = False) -> None:
+    """Turn the model's own validation into a refusal. `fields_only` makes no query, for rows checked in bulk."""
     try:
-        instance.full_clean()
+        if fields_only:
+            instance.clean_fields(exclude=[field.name for field in instance._meta.fields if field.is_relation])
+        else:
+            instance.full_clean()
     except ValidationError as error:
         field, messages = next(iter(error.message_dict.items()))
         raise Refusal("invalid", messages[0], field="" if field == NON_FIELD_ERRORS else field) from error
+
+
+def save_valid(instance: models.Model) -> None:
+    check_valid(instance)
     instance.save()
 
 

@@ -16,8 +16,9 @@ WAIT = "30s"
 
 class Lock(IntEnum):
     TIMETABLE = 1
-    ACCOUNTS = 2
-    BOOKS = 3
+    RESCREENING = 2
+    ACCOUNTS = 3
+    BOOKS = 4
 
 
 def take(lock: Lock) -> None:

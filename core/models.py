@@ -1,7 +1,9 @@
+from core.approvals.models import Approval
 from core.audit import AuditRecord
 from core.clock import SimulatedClock
 from core.jobs import JobRun
 from core.ledger import Entry
 from core.messages import Message
+from core.notifications import Notification
 
-__all__ = ["AuditRecord", "Entry", "JobRun", "Message", "SimulatedClock"]
+__all__ = ["Approval", "AuditRecord", "Entry", "JobRun", "Message", "Notification", "SimulatedClock"]

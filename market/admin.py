@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from core import clock, formats
+from core import formats
 from core.web.admin import ServiceAdmin, figure
 from market import services
 from market.models import Closure, Instrument, Parameter, Price, SessionHours
@@ -53,13 +53,13 @@ class SessionHoursAdmin(ReferenceAdmin):
 class ClosureAdmin(ServiceAdmin):
     list_display = ["day", "reason"]
     ordering = ["-day"]
-    actions = None
+    actions = ["reopen"]
 
     def submit(self, actor: Any, row: Closure, form: Any) -> None:
         services.add_closure(actor=actor, closure=row)
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self.has_view_permission(request) and obj is not None and obj.day > clock.today()
-
-    def delete_model(self, request: Any, obj: Closure) -> None:
-        services.remove_closure(actor=request.user, closure=obj)
+    @admin.action(description=_("Reopen the selected days"))
+    def reopen(self, request: Any, closures: Any) -> None:
+        self.for_each(
+            request, closures, lambda day: services.remove_closure(actor=request.user, closure=day), _("Done")
+        )

@@ -3,22 +3,37 @@
 from django.db import transaction
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from core import audit, clock
 from core.access import Right
 from core.actors import Actor, require
+from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.refusals import Refusal
 from market.models import Closure, Instrument, Parameter, Price, SessionHours
 
 
-@transaction.atomic
 def save_reference(*, actor: Actor | None, row: Instrument | Price | Parameter | SessionHours) -> None:
+    if isinstance(row, (Parameter, SessionHours)):
+        set_parameter(actor=actor, row=row)
+    else:
+        _save(actor, row)
+
+
+@transaction.atomic
+def _save(actor: Actor | None, row: Instrument | Price | Parameter | SessionHours) -> None:
     require(actor, Right.OPERATE)
     save_valid(row)
     audit.record(actor, f"{row._meta.model_name}.saved", row, values=model_to_dict(row))
 
 
+@four_eyes("parameter.set", gettext_lazy("Change a parameter or session hours"), Right.OPERATE)
+def set_parameter(*, actor: Actor | None, row: Parameter | SessionHours) -> None:
+    _save(actor, row)
+
+
+@four_eyes("closure.add", gettext_lazy("Close a day"), Right.OPERATE)
 @transaction.atomic
 def add_closure(*, actor: Actor | None, closure: Closure) -> None:
     """Close a coming day. Trades already due on it settle on the next business day."""
@@ -28,6 +43,7 @@ def add_closure(*, actor: Actor | None, closure: Closure) -> None:
     audit.record(actor, "closure.added", closure, reason=closure.reason)
 
 
+@four_eyes("closure.remove", gettext_lazy("Reopen a day"), Right.OPERATE)
 @transaction.atomic
 def remove_closure(*, actor: Actor | None, closure: Closure) -> None:
     require(actor, Right.OPERATE)

@@ -13,6 +13,7 @@ from market.calendar import Calendar
 
 
 class Session(models.TextChoices):
+    ACCOUNT_CREATION = "account_creation", _("Account creation")
     CASH_ACCEPTANCE = "cash_acceptance", _("Acceptance of cash trades")
     CASH_ALLOCATION = "cash_allocation", _("Allocation of cash trades")
     CASH_ALLOCATION_DUE = "cash_allocation_due", _("Allocation of cash trades due today")

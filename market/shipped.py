@@ -9,6 +9,7 @@ from market.sessions import Session, SessionHours
 ALWAYS = date(1900, 1, 1)
 
 HOURS = {
+    Session.ACCOUNT_CREATION: ("08:00", "18:00", "4.7.1.1(4)"),
     Session.CASH_ACCEPTANCE: ("08:00", "16:00", "4.7.1.1(3)"),
     Session.CASH_ALLOCATION: ("08:00", "18:05", "4.7.1.1(10, 14)"),
     Session.CASH_ALLOCATION_DUE: ("08:00", "12:00", "4.7.1.1(11, 15)"),

@@ -7,8 +7,9 @@ class OperatorAdminConfig(AdminConfig):
         from django.contrib import admin
         from django.contrib.auth.models import Group
         from django.utils.translation import gettext_lazy as _
+        from django_otp.plugins.otp_totp.models import TOTPDevice
 
         admin.site.site_header = admin.site.site_title = _("crcc-portal operations")
         admin.site.enable_nav_sidebar = False
         admin.site.index_title = _("Operations")
-        admin.site.unregister(Group)  # rights come from roles and profiles
+        admin.site.unregister([Group, TOTPDevice])  # rights come from profiles, and secrets stay unseen

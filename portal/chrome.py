@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
 from core import clock, jobs
-from core.access import Right, allows, stated_access
+from core.access import Right, allows, url_if_allowed
 from core.clock import SimulatedClock
 from core.refusals import Text
 from market import sessions
@@ -21,7 +20,7 @@ from portal.timetable.table import CutOff, next_cut_off
 
 # An entry appears for those whom its route admits.
 MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
-    ("", [("home", _("Home"))]),
+    ("", [("home", _("Home")), ("inbox", _("Inbox")), ("approvals", _("Approvals"))]),
     (
         _("Clearing"),
         [
@@ -35,9 +34,27 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         _("Settlement"),
         [("instructions", _("Instructions")), ("payments", _("Payments")), ("statements", _("Statements"))],
     ),
-    (_("Accounts (SAS)"), [("accounts", _("Accounts"))]),
-    (_("Operations"), [("admin:core_jobrun_changelist", _("Jobs")), ("admin:index", _("Administration"))]),
-    (_("Settings"), [("tokens", _("API tokens")), ("api-docs", _("API reference"))]),
+    (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts"))]),
+    (
+        _("Operations"),
+        [
+            ("admin:core_jobrun_changelist", _("Jobs")),
+            ("reviews", _("Screening reviews")),
+            ("watch-lists", _("Lists")),
+            ("admin:index", _("Administration")),
+        ],
+    ),
+    (
+        _("Settings"),
+        [
+            ("users", _("Users")),
+            ("firm-security", _("The firm's security")),
+            ("audit", _("Audit trail")),
+            ("second-factor", _("My sign-in")),
+            ("tokens", _("API tokens")),
+            ("api-docs", _("API reference")),
+        ],
+    ),
 ]
 
 
@@ -45,6 +62,7 @@ class Link(NamedTuple):
     url: str
     label: Text
     is_current: bool
+    unread: int
 
 
 @dataclass
@@ -91,11 +109,11 @@ class Chrome:
         return [(title, links) for title, links in groups if links]
 
     def _link(self, route: str, label: Text) -> Link | None:
-        url = reverse(route)
-        match = resolve(url)
-        if not allows(stated_access(match.func, match.namespace), self.request.user):
+        if not (url := url_if_allowed(route, self.request.user)):
             return None
-        return Link(url, label, self.request.path == url or (url != "/" and self.request.path.startswith(url)))
+        is_current = self.request.path == url or (url != "/" and self.request.path.startswith(url))
+        user: Any = self.request.user
+        return Link(url, label, is_current, user.notifications.filter(read_at=None).count() if route == "inbox" else 0)
 
 
 def chrome(request: HttpRequest) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from core.refusals import Refusal
 from portal import environment
 from portal.commands.demo import demo
 from portal.commands.replay import replay
+from portal.commands.screen import screen
 from portal.embedded.folder import EmbeddedError
 
 
@@ -45,3 +46,4 @@ def manage(arguments: tuple[str, ...]) -> None:
 
 main.add_command(demo)
 main.add_command(replay)
+main.add_command(screen)

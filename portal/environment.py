@@ -40,6 +40,12 @@ def start_django(*, migrate: bool = False) -> None:
         call_command("migrate", verbosity=0, interactive=False)
 
 
+def start_without_database() -> None:
+    """For commands that only compute: Django lends them its translations, and nothing connects."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    start_django()
+
+
 def manage(argv: list[str]) -> None:
     try:
         with configured(broker=not os.environ.get("DATABASE_URL")):

@@ -6,6 +6,7 @@ from django.views.i18n import set_language
 from rest_framework.routers import SimpleRouter
 
 from accounts import urls as accounts
+from accounts.users.api import FirmSecurityApi
 from clearing import urls as clearing
 from core.access import Open, access
 from core.web.converters import DayConverter
@@ -13,6 +14,7 @@ from market.api import InstrumentApi
 from portal.api_docs import DocsPage, SchemaView
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
+from portal.demo.views import MailboxPage
 from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
 from portal.reports.views import StatementDownload, StatementList
 from portal.timetable.api import DayApi, JobApi
@@ -30,6 +32,7 @@ for prefix, viewset in {
     router.register(prefix, viewset, basename=prefix)
 
 api = [
+    path("security/", FirmSecurityApi.as_view(), name="firm-security"),
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
@@ -47,13 +50,18 @@ urlpatterns = [
     path("api/schema/", SchemaView.as_view(), name="api-schema"),
     path("api/docs/", DocsPage.as_view(), name="api-docs"),
     # There is one way to sign in, with all its checks.
-    path("admin/login/", access(Open.TO_ALL)(RedirectView.as_view(pattern_name="login", query_string=True))),
+    path(
+        "admin/login/",
+        access(Open.TO_ALL)(RedirectView.as_view(pattern_name="login", query_string=True)),
+        name="admin-login",
+    ),
     path("admin/", admin.site.urls),
 ]
 
 if settings.DEMO:
     urlpatterns += [
         path("demo/jump/", demo.jump, name="demo-jump"),
+        path("demo/mail/", MailboxPage.as_view(), name="demo-mail"),
         path("demo/progress/", demo.progress, name="demo-progress"),
     ]
 

@@ -11,8 +11,12 @@ from django.db import connections
 from django.test import Client
 from rest_framework.test import APIClient
 
-from accounts.members.services import admit_member
-from accounts.models import Account, Member, User
+from accounts.members.services import admit_agent, admit_member
+from accounts.models import Account, Agent, Member, User
+from accounts.sas.holders import create_holder
+from accounts.sas.opening import open_account
+from accounts.screening.services import load_list
+from accounts.users.models import PROFILE_RIGHTS
 from accounts.users.tokens import issue_token
 from clearing.models import Trade
 from clearing.trades.intake import receive_trades
@@ -105,9 +109,40 @@ class House:
         return Trade.objects.get(trade=receipt.trade)
 
     def user(self, who):
-        """`operator`, `exchange`, or a member's code."""
-        facts = {"role": "member", "member": self.members[who]} if who in self.members else {"role": who}
-        return User.objects.filter(username=who).first() or User.objects.create_user(who, PASSWORD, **facts)
+        """`operator`, `exchange` or a firm's code; after a dot, a number for a second user or its only profile."""
+        if user := User.objects.filter(username=who).first():
+            return user
+        code, _, profile = who.partition(".")
+        facts = {"role": code}
+        if code in self.members:
+            facts = {"role": "member", "member": Member.objects.get(code=code)}
+        elif code.startswith("A"):
+            facts = {"role": "agent", "agent": self.agent(code)}
+        offered = list(PROFILE_RIGHTS.get(facts["role"], ()))
+        profiles = [profile] if profile in offered else offered
+        return User.objects.create_user(
+            who, PASSWORD, email=f"{who}@test.invalid", profiles=profiles, language="en", **facts
+        )
+
+    def agent(self, code="A01"):
+        return Agent.objects.filter(code=code).first() or admit_agent(
+            actor=None, agent=Agent(code=code, name=f"Agent {code}")
+        )
+
+    def holder(self, name="Ana Prueba Uno", number="52123456", member="M01", **values):
+        facts = {"name": name, "document_number": number, "ciiu": "0010", **values}
+        return create_holder(actor=self.user(member), member=self.members[member], values=facts)
+
+    def open(self, holder=None, member="M01", **values):
+        terms = {"kind": "isa", "deceval_number": "700", **values}
+        return open_account(actor=self.user(member), member=self.members[member], holder=holder, values=terms)
+
+    def load_list(self, kind, *entries, name=None):
+        table = "name;document\n" + "".join(f"{entry}\n" for entry in entries)
+        return load_list(actor=self.user("operator"), name=name or kind, kind=kind, files={"list.csv": table.encode()})
+
+    def inbox(self, who):
+        return [each.text for each in self.user(who).notifications.order_by("id")]
 
     def browser(self, who=None, language="en"):
         client = Client(headers={"Accept-Language": language})

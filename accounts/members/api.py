@@ -1,6 +1,6 @@
-from rest_framework import serializers
+from rest_framework import mixins, serializers, viewsets
 
-from accounts.models import Member
+from accounts.models import Agent, Member
 from core.access import Right
 from core.web.viewsets import ReadApi, code_of
 
@@ -21,3 +21,17 @@ class MemberApi(ReadApi):
     serializer_class = MemberSerializer
     lookup_field = "code"
     lookup_value_regex = "[A-Z0-9]+"
+
+
+class AgentSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Agent
+        fields = ["code", "name", "is_custodian", "is_payment_agent", "status"]
+
+
+class AgentApi(mixins.ListModelMixin, viewsets.GenericViewSet):
+    """The agents that an account can name."""
+
+    access = Right.READ
+    queryset = Agent.objects.all()
+    serializer_class = AgentSerializer

@@ -1,9 +1,11 @@
 from typing import TYPE_CHECKING, Self
 
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from accounts.security.addresses import is_within, validate_network
 from core.database import never_deleted
 
 if TYPE_CHECKING:
@@ -22,11 +24,8 @@ class MemberQuerySet(models.QuerySet["Member"]):
         return self.filter(models.Q(pk=user.member_id) | models.Q(clearing_member_id=user.member_id))
 
 
-class Member(models.Model):
-    class Kind(models.TextChoices):
-        GENERAL = "general", _("General clearing member")
-        INDIVIDUAL = "individual", _("Individual clearing member")
-        NON_CLEARING = "non_clearing", _("Non-clearing member")
+class Firm(models.Model):
+    """What members and agents have in common. One code never names both."""
 
     class Status(models.TextChoices):
         ACTIVE = "active", _("Active")
@@ -35,12 +34,38 @@ class Member(models.Model):
 
     code = models.CharField(_("code"), max_length=10, unique=True, validators=[firm_code])
     name = models.CharField(_("name"), max_length=200)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
+    cud_account = models.CharField(_("CUD account at the central bank"), max_length=20, blank=True)
+    four_eyes = models.BooleanField(_("four-eyes approval"), default=False)
+    allowed_networks = ArrayField(
+        models.CharField(max_length=50, validators=[validate_network]),
+        verbose_name=_("allowed IP addresses"),
+        default=list,
+        blank=True,
+    )
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.name}"
+
+    def admits_address(self, address: str) -> bool:
+        """With no address registered, any is admitted (our reading of art. 1.15.1.1)."""
+        return not self.allowed_networks or is_within(address, self.allowed_networks)
+
+
+class Member(Firm):
+    class Kind(models.TextChoices):
+        GENERAL = "general", _("General clearing member")
+        INDIVIDUAL = "individual", _("Individual clearing member")
+        NON_CLEARING = "non_clearing", _("Non-clearing member")
+
     kind = models.CharField(_("kind"), max_length=15, choices=Kind)
     clearing_member = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="cleared_members", verbose_name=_("clearing member")
     )
     technical_equity = models.PositiveBigIntegerField(_("technical equity"), help_text=_("In whole pesos."))
-    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
 
     objects = MemberQuerySet.as_manager()
 
@@ -56,9 +81,6 @@ class Member(models.Model):
                 violation_error_message=_("A non-clearing member names its clearing member; the others name none."),
             )
         ]
-
-    def __str__(self) -> str:
-        return f"{self.code} · {self.name}"
 
     @property
     def can_trade(self) -> bool:

@@ -1,34 +1,98 @@
+"""Operators admit, suspend and withdraw members and agents."""
+
+from django.contrib.auth.models import Group
 from django.db import transaction
+from django.db.models import Q
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
-from accounts.members.models import Member
-from accounts.sas.models import STANDARD_ACCOUNTS, Account
-from accounts.users.models import User
-from core import audit
+from accounts.models import Account, AccountGrant, Agent, Member, User
+from accounts.sas.life_cycle import check_empty
+from accounts.sas.models import STANDARD_ACCOUNTS
+from core import audit, locks
 from core.access import Right
 from core.actors import require
 from core.database import save_valid
+from core.notifications import notify, users_with
 from core.refusals import Refusal
+
+STATUS_NOTICES = {
+    "active": gettext_noop("The clearing house has reinstated %(firm)s."),
+    "suspended": gettext_noop("The clearing house has suspended %(firm)s."),
+    "withdrawn": gettext_noop("%(firm)s has withdrawn from the clearing house."),
+}
 
 
 @transaction.atomic
 def admit_member(*, actor: User | None, member: Member) -> Member:
     """Admit a member and open its standard accounts (art. 4.3.1.1)."""
-    require(actor, Right.OPERATE)
-    if member.clearing_member and member.clearing_member.kind != Member.Kind.GENERAL:
+    clearer = member.clearing_member
+    if clearer and (clearer.kind != Member.Kind.GENERAL or clearer.status != Member.Status.ACTIVE):
         message = _("Only a general clearing member clears for others.")
         raise Refusal("not_a_general_member", message, field="clearing_member")
-    save_valid(member)
-    Account.objects.bulk_create(
+    _admit(actor, member)
+    accounts = Account.objects.bulk_create(
         Account(member=member, code=code, kind=kind, book=book) for code, (kind, book) in STANDARD_ACCOUNTS.items()
     )
-    audit.record(actor, "member.admitted", member, member.code, values=model_to_dict(member))
+    member.accounts.filter(book=Account.Book.DERIVATIVES).update(cash_account=accounts[0])  # art. 2.3.1.1
     return member
 
 
 @transaction.atomic
-def update_member(*, actor: User | None, member: Member) -> None:
+def admit_agent(*, actor: User | None, agent: Agent) -> Agent:
+    agent.group = Group.objects.get_or_create(name=f"agent {agent.code}")[0]
+    _admit(actor, agent)
+    return agent
+
+
+def _admit(actor: User | None, firm: Member | Agent) -> None:
     require(actor, Right.OPERATE)
-    save_valid(member)
-    audit.record(actor, "member.updated", member, member.code, values=model_to_dict(member))
+    locks.take(locks.Lock.ACCOUNTS)
+    if Member.objects.filter(code=firm.code).exists() or Agent.objects.filter(code=firm.code).exists():
+        raise Refusal("code_taken", _("A member or agent already has this code."), field="code")
+    save_valid(firm)
+    audit.record(actor, f"{firm._meta.model_name}.admitted", firm, firm.code, values=model_to_dict(firm))
+
+
+@transaction.atomic
+def update_firm(*, actor: User | None, firm: Member | Agent) -> None:
+    require(actor, Right.OPERATE)
+    save_valid(firm)
+    audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm))
+
+
+@transaction.atomic
+def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) -> None:
+    """A suspended firm takes on nothing new and settles what it has. It withdraws only when nothing is left."""
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.ACCOUNTS)
+    locks.take(locks.Lock.BOOKS)
+    firm.refresh_from_db()
+    if firm.status == status:
+        return
+    if status == Member.Status.WITHDRAWN and isinstance(firm, Member):
+        _check_member_may_leave(firm)
+    elif status == Member.Status.WITHDRAWN and isinstance(firm, Agent):
+        _check_agent_may_leave(firm)
+        AccountGrant.objects.filter(group=firm.group).delete()
+    administrators = users_with(Right.MANAGE_USERS, firm)
+    firm.status = status
+    firm.save(update_fields=["status"])
+    audit.record(actor, f"{firm._meta.model_name}.{status}", firm, firm.code)
+    notify(administrators, STATUS_NOTICES[status], firm=str(firm))
+
+
+def _check_member_may_leave(member: Member) -> None:
+    if member.cleared_members.exclude(status=Member.Status.WITHDRAWN).exists():
+        raise Refusal("clears_for_others", _("The member still clears for other members."), "1.2.4.1")
+    check_empty(member.accounts.all(), "1.2.4.1")
+
+
+def _check_agent_may_leave(agent: Agent) -> None:
+    if (
+        Account.objects.filter(Q(custodian=agent) | Q(payment_agent=agent))
+        .exclude(status=Account.Status.CLOSED)
+        .exists()
+    ):
+        raise Refusal("agent_in_use", _("Open accounts still name this agent."), "1.2.4.2")

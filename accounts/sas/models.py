@@ -1,19 +1,30 @@
 from datetime import date
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from guardian.models import GroupObjectPermissionBase
 
+from accounts.agents.models import Agent
 from accounts.members.models import Member
+from accounts.sas.holder import Holder
 from core.database import never_deleted
 
 if TYPE_CHECKING:
     from accounts.users.models import User
 
 
+digits = RegexValidator(r"^[0-9]+\Z", _("Use digits only."))
+VIEW_ACCOUNT = "accounts.view_account"
+
+
 class AccountQuerySet(models.QuerySet["Account"]):
     def visible_to(self, user: "User") -> Self:
+        if user.agent:
+            from guardian.shortcuts import get_objects_for_group  # it needs the user model, which needs this one
+
+            return cast(Self, get_objects_for_group(user.agent.group, VIEW_ACCOUNT, self, accept_global_perms=False))
         return self.filter(member__in=Member.objects.visible_to(user))
 
     def taking_trades(self, book: str, day: date) -> Self:
@@ -60,6 +71,29 @@ class Account(models.Model):
     )
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
     active_from = models.DateField(_("active from"), default=date.min)
+    holder = models.ForeignKey(
+        Holder, models.PROTECT, null=True, blank=True, related_name="accounts", verbose_name=_("holder")
+    )
+    is_unknown_foreign = models.BooleanField(_("for unknown foreign clients"), default=False)
+    deceval_number = models.CharField(_("Deceval investor number"), max_length=15, blank=True, validators=[digits])
+    is_joint = models.BooleanField(_("the Deceval account is a joint one"), default=False)
+    dcv_contract = models.CharField(_("DCV contract number"), max_length=15, blank=True, validators=[digits])
+    dcv_check_digit = models.CharField(_("DCV check digit"), max_length=1, blank=True, validators=[digits])
+    dcv_portfolio = models.CharField(_("DCV entity or portfolio"), max_length=20, blank=True)
+    is_direct_depositor = models.BooleanField(_("the holder is a direct depositor"), default=False)
+    custodian = models.ForeignKey(
+        Agent, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("custodian agent")
+    )
+    payment_agent = models.ForeignKey(
+        Agent, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("payment agent")
+    )
+    takes_deliverable_futures = models.BooleanField(_("will hold deliverable share futures"), default=False)
+    cash_account = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("linked cash account")
+    )
+    equity_derivatives_only = models.BooleanField(_("only for share and index derivatives"), default=False)
+    takes_non_standard = models.BooleanField(_("will hold non-standardised derivatives"), default=False)
+    venues = models.CharField(_("trading or registration systems"), max_length=200, blank=True)
 
     objects = AccountQuerySet.as_manager()
 
@@ -87,6 +121,47 @@ class Account(models.Model):
     def title(self) -> str:
         return f"{self.code} · {self.name or self.get_kind_display()}"
 
+    @property
+    def cud_account(self) -> str:
+        """Cash moves through the payment agent's account at the central bank, if there is one (art. 1.4.1.2)."""
+        return (self.payment_agent or self.member).cud_account
+
+
+class AccountGrant(GroupObjectPermissionBase):
+    """django-guardian's permission of an agent's group on an account, with a direct foreign key."""
+
+    content_object = models.ForeignKey(Account, models.CASCADE)
+
+
+class Onboarding(models.Model):
+    """An uploaded file of clients, kept between its preview and its confirmation."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=255)
+    rows = models.JSONField()
+    preview = models.JSONField()
+    results = models.JSONField(null=True)
+
+    class Meta:
+        verbose_name = _("file of clients")
+
+    def __str__(self) -> str:
+        return f"{self.name} ({len(self.rows)})"
+
+
+# What may change after an account is opened; the rest says what the account is.
+SETTLEMENT_FIELDS = (
+    *("deceval_number", "is_joint", "dcv_contract", "dcv_check_digit", "dcv_portfolio", "is_direct_depositor"),
+    *("custodian", "payment_agent"),
+)
+DERIVATIVES_FIELDS = (
+    "takes_deliverable_futures",
+    "cash_account",
+    "equity_derivatives_only",
+    "takes_non_standard",
+    "venues",
+)
+OPENING_FIELDS = ("book", "kind", "omnibus", "is_unknown_foreign", "code", *SETTLEMENT_FIELDS, *DERIVATIVES_FIELDS)
 
 DAILY_CODE = "D0000"
 RESIDUAL_CODE = "R0000"

@@ -10,5 +10,5 @@ class PortalBackend(ModelBackend):
         return user.can_sign_in
 
     def get_user(self, user_id: Any) -> User | None:
-        user = User.objects.select_related("member").filter(pk=user_id).first()
+        user = User.objects.select_related("member", "agent").filter(pk=user_id).first()
         return user if user and user.can_sign_in else None

@@ -10,6 +10,7 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
+from accounts.agents.models import Agent
 from accounts.members.models import Member
 from core.access import Right
 from core.refusals import Forbidden
@@ -17,21 +18,49 @@ from core.refusals import Forbidden
 
 class Role(models.TextChoices):
     MEMBER = "member", _("Member")
+    AGENT = "agent", _("Agent")
     EXCHANGE = "exchange", _("Exchange")
     OPERATOR = "operator", _("Clearing house operator")
 
 
+class Profile(models.TextChoices):
+    """What a member's or agent's administrator lets each of its users do (art. 1.2.5.4)."""
+
+    ADMINISTRATOR = "administrator", _("Administrator")
+    INQUIRY = "inquiry", _("Inquiry")
+    OPERATIONS = "operations", _("Operations")
+    ACCOUNTS = "accounts", _("Accounts")
+    SIGNER = "signer", _("Authorised signer for guarantees")
+
+
 READING = {Right.READ, Right.READ_BOOKS, Right.READ_FIRM}
 ROLE_RIGHTS = {
-    Role.MEMBER: {*READING, Right.ALLOCATE},
     Role.EXCHANGE: {Right.READ, Right.SEND_TRADES, Right.ALLOCATE},
     Role.OPERATOR: {*READING, Right.SEND_TRADES, Right.ALLOCATE, Right.OPERATE},
+}
+AGENT_READING = {Right.READ, Right.READ_BOOKS}
+PROFILE_RIGHTS: dict[str, dict[str, set[Right]]] = {
+    Role.MEMBER: {
+        Profile.ADMINISTRATOR: {*READING, Right.MANAGE_USERS, Right.MANAGE_ACCOUNTS},
+        Profile.INQUIRY: READING,
+        Profile.OPERATIONS: {*READING, Right.ALLOCATE},
+        Profile.ACCOUNTS: {*READING, Right.MANAGE_ACCOUNTS},
+        Profile.SIGNER: {*READING, Right.SIGN},
+    },
+    Role.AGENT: {
+        Profile.ADMINISTRATOR: {*AGENT_READING, Right.MANAGE_USERS},
+        Profile.INQUIRY: AGENT_READING,
+        Profile.OPERATIONS: AGENT_READING,
+    },
 }
 
 
 class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.get(username__iexact=username)
+
+    def visible_to(self, user: "User") -> models.QuerySet["User"]:
+        return self.filter(role=user.role, member=user.member, agent=user.agent) if user.firm else self.none()
 
     def create_user(self, username: str, password: str | None = None, **fields: Any) -> "User":
         user = self.model(username=username, **fields)
@@ -51,6 +80,14 @@ class User(AbstractBaseUser, PermissionsMixin):
     member = models.ForeignKey(
         Member, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("member")
     )
+    agent = models.ForeignKey(
+        Agent, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("agent")
+    )
+    profiles = ArrayField(
+        models.CharField(max_length=15, choices=Profile), verbose_name=_("profiles"), default=list, blank=True
+    )
+    document = models.CharField(_("type and number of identity document"), max_length=40, blank=True)
+    language = models.CharField(_("language of mail"), max_length=5, choices=settings.LANGUAGES, default="es")
     is_active = models.BooleanField(_("active"), default=True)
     is_demo = models.BooleanField(_("demo user"), default=False, editable=False)
 
@@ -73,6 +110,11 @@ class User(AbstractBaseUser, PermissionsMixin):
                 name="only_member_users_have_a_member",
                 violation_error_message=_("A member's user names its member; other users name none."),
             ),
+            models.CheckConstraint(
+                condition=models.Q(role="agent") ^ models.Q(agent=None),
+                name="only_agent_users_have_an_agent",
+                violation_error_message=_("An agent's user names its agent; other users name none."),
+            ),
         ]
 
     def __str__(self) -> str:
@@ -84,7 +126,8 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @property
     def can_sign_in(self) -> bool:
-        return self.is_active and (settings.DEMO or not self.is_demo)
+        withdrawn = self.firm is not None and self.firm.status == Member.Status.WITHDRAWN
+        return self.is_active and not withdrawn and (settings.DEMO or not self.is_demo)
 
     @property
     def sees_every_member(self) -> bool:
@@ -92,11 +135,13 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @cached_property
     def visible_member_codes(self) -> frozenset[str]:
-        return frozenset(Member.objects.visible_to(self).values_list("code", flat=True))
+        """For an agent, the members that granted it an account; that alone shows it nothing else of theirs."""
+        granting = Member.objects.filter(accounts__accountgrant__group__agent=self.agent)
+        return frozenset((granting if self.agent else Member.objects.visible_to(self)).values_list("code", flat=True))
 
     @property
-    def firm(self) -> Member | None:
-        return self.member
+    def firm(self) -> Member | Agent | None:
+        return self.member or self.agent
 
     @property
     def firm_code(self) -> str:
@@ -105,11 +150,20 @@ class User(AbstractBaseUser, PermissionsMixin):
     @property
     def capacity(self) -> str:
         """In what capacity the user acts, as the header says it."""
+        if self.profiles == [Profile.INQUIRY]:
+            return str(Profile.INQUIRY.label)
         return str(self.member.get_kind_display() if self.member else self.get_role_display())
 
     @property
+    def profile_names(self) -> str:
+        return ", ".join(str(Profile(profile).label) for profile in self.profiles)
+
+    @property
     def rights(self) -> set[Right]:
-        rights = ROLE_RIGHTS[Role(self.role)] if self.can_sign_in else set()
+        if not self.can_sign_in:
+            return set()
+        by_profile = PROFILE_RIGHTS.get(self.role, {})
+        rights = ROLE_RIGHTS.get(Role(self.role), set()).union(*(by_profile.get(each, ()) for each in self.profiles))
         return {right for right in rights if self.token_scopes is None or right in self.token_scopes}
 
     def may(self, right: Right) -> bool:
@@ -122,6 +176,11 @@ class User(AbstractBaseUser, PermissionsMixin):
 
 def require_for(actor: User | None, right: Right, member_id: int) -> None:
     if actor is not None and not (actor.may(right) and actor.acts_for(member_id)):
+        raise Forbidden
+
+
+def require_in_charge(actor: User | None, user: User) -> None:
+    if actor and not actor.may(Right.OPERATE) and not (actor.may(Right.MANAGE_USERS) and actor.firm == user.firm):
         raise Forbidden
 
 
@@ -143,3 +202,13 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class RecoveryCode(models.Model):
+    """The hash of a code that replaces the authenticator app once."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="recovery_codes")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"{self.user} {self.pk}"

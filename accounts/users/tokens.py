@@ -12,14 +12,15 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from accounts.users.models import ApiToken, User
+from accounts.security.addresses import require_allowed_address
+from accounts.users.models import ApiToken, User, require_in_charge
 from core import audit, clock
-from core.refusals import Forbidden, Refusal
+from core.refusals import Refusal
 
 PREFIX = "crcc_"
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
@@ -30,7 +31,7 @@ def issue_token(*, actor: User, name: str, scopes: Collection[str], secret: str 
         raise Refusal("invalid_scopes", _("Choose at least one scope, among your own rights."), field="scopes")
     secret = secret or PREFIX + secrets.token_urlsafe(32)
     ApiToken.objects.create(
-        user=actor, name=name, hint=secret[:10], digest=_digest(secret), scopes=sorted(scopes), created_at=clock.now()
+        user=actor, name=name, hint=secret[:10], digest=digest_of(secret), scopes=sorted(scopes), created_at=clock.now()
     )
     audit.record(actor, "token.issued", name, actor.firm_code, scopes=sorted(scopes))
     return secret
@@ -38,8 +39,8 @@ def issue_token(*, actor: User, name: str, scopes: Collection[str], secret: str 
 
 @transaction.atomic
 def revoke_token(*, actor: User, token: ApiToken) -> None:
-    if token.user_id != actor.pk and not actor.is_staff:
-        raise Forbidden
+    if token.user_id != actor.pk:
+        require_in_charge(actor, token.user)
     if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now()):
         audit.record(actor, "token.revoked", token, token.user.firm_code, user=token.user.username)
 
@@ -49,10 +50,11 @@ class TokenAuthentication(BaseAuthentication):
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() not in ("bearer", "token"):
             return None
-        tokens = ApiToken.objects.filter(digest=_digest(secret.strip()), revoked_at=None)
-        token = tokens.select_related("user__member").first()
+        tokens = ApiToken.objects.filter(digest=digest_of(secret.strip()), revoked_at=None)
+        token = tokens.select_related("user__member", "user__agent").first()
         if token is None or not token.user.can_sign_in:
             raise AuthenticationFailed(_("This token is unknown or revoked."))
+        require_allowed_address(token.user, request)
         if token.last_used_on != (today := clock.today()):
             tokens.update(last_used_on=today)
         token.user.token_scopes = frozenset(token.scopes)

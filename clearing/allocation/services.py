@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from accounts.models import Account, Member, User
 from accounts.sas.models import DAILY_CODE, RESIDUAL_CODE
@@ -15,6 +16,7 @@ from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
 from core import audit, clock, formats, jobs, locks
 from core.access import Right
+from core.approvals.services import four_eyes
 from core.refusals import Conflict, Refusal
 from market import sessions
 from market.sessions import Session
@@ -75,6 +77,7 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
     ]
 
 
+@four_eyes("trade.allocate", gettext_lazy("Allocate a trade"), Right.ALLOCATE, Fraction)
 @transaction.atomic
 def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> Record | None:
     """Make `parts` the whole allocation of one side; what they leave out stays in the daily account.
@@ -114,6 +117,7 @@ def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Par
     return record
 
 
+@four_eyes("trade.allocate_rest", gettext_lazy("Allocate a trade"), Right.ALLOCATE, Fraction)
 @transaction.atomic
 def allocate_rest(*, actor: User | None, fraction: Fraction, account: str) -> None:
     """Move what a side still has in the daily account into one final account."""
@@ -169,7 +173,7 @@ def _quantities(trade: Trade, parts: Sequence[Part]) -> dict[str, int]:
     if not 0 < len(parts) <= MAX_FRACTIONS:
         message = _("Name between 1 and %(limit)s accounts.") % {"limit": MAX_FRACTIONS}
         raise Refusal("invalid_fractions", message, ALLOCATION)
-    quantities = {part.account.strip().upper(): part.quantity for part in parts}
+    quantities = {account.strip().upper(): quantity for account, quantity in parts}
     if len(quantities) < len(parts) or min(quantities.values()) <= 0:
         raise Refusal("invalid_fractions", _("Name each account once, with a quantity above zero."), ALLOCATION)
     rest = trade.quantity - sum(quantities.values())

@@ -26,6 +26,7 @@ from clearing.trades.models import Fraction, Side, Trade
 from clearing.trades.views import trade_url
 from core import clock, formats
 from core.access import Right
+from core.approvals.services import AwaitingApproval
 from core.refusals import Refusal
 from core.web.columns import Figure, Pesos
 from core.web.filters import CodeFilter, DayFilter, OneOf
@@ -103,7 +104,7 @@ class WaitingList(ListPage):
             except Refusal as refusal:
                 refused.setdefault(str(refusal), []).append(fraction.trade.trade)
         for reason, trades in refused.items():
-            messages.error(request, f"{', '.join(trades)}: {reason}")
+            messages.warning(request, f"{', '.join(trades)}: {reason}")
         if count := len(chosen) - sum(map(len, refused.values())):
             text = ngettext(
                 "%(count)s trade allocated to %(account)s.", "%(count)s trades allocated to %(account)s.", count
@@ -174,6 +175,8 @@ class AllocatePage(Page):
                 messages.success(request, _("The allocation is saved."))
                 return redirect("trade", trade=trade.trade)
             plan = plan_allocation(actor=self.actor, trade=trade, side=side, parts=parts)
+        except AwaitingApproval:
+            raise
         except Refusal as refusal:
             return self.render_to_response(self.get_context_data(formset=again, refusal=refusal))
         return self.render_to_response(self.get_context_data(formset=again, plan=plan, shown=repr(parts)))

@@ -37,6 +37,8 @@ class Payment(models.Model):
 
 class InstructionQuerySet(models.QuerySet["Instruction"]):
     def visible_to(self, user: User) -> Self:
+        if user.agent:
+            return self.filter(account__in=Account.objects.visible_to(user))
         return self.filter(member__in=Member.objects.visible_to(user))
 
     def with_names(self) -> Self:

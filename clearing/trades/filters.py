@@ -24,15 +24,20 @@ class TradeFilters(MemberFilterSet):
         return {code for code in self.request.user.visible_member_codes if chosen in ("", code)}
 
     def of_member(self, rows: QuerySet, name: str, code: str) -> QuerySet:
+        if self.request.user.agent:
+            return self._through_accounts(rows, Q())
         return rows.filter(Q(buyer__in=self._members()) | Q(seller__in=self._members()))
 
     def on_side(self, rows: QuerySet, name: str, side: str) -> QuerySet:
+        if self.request.user.agent:
+            return self._through_accounts(rows, Q())
         return rows.filter(**{"buyer__in" if side == Side.BUY else "seller__in": self._members()})
 
     def in_account(self, rows: QuerySet, name: str, code: str) -> QuerySet:
-        accounts = Account.objects.visible_to(self.request.user).filter(
-            Q(code=code.upper()) | Q(omnibus__code=code.upper()), member__code__in=self._members()
-        )
+        return self._through_accounts(rows, Q(code=code.upper()) | Q(omnibus__code=code.upper()))
+
+    def _through_accounts(self, rows: QuerySet, which: Q) -> QuerySet:
+        accounts = Account.objects.visible_to(self.request.user).filter(which, member__code__in=self._members())
         fractions = Fraction.objects.open().filter(account__in=accounts)
         if side := self.form.cleaned_data.get("side"):
             fractions = fractions.filter(side=side)

@@ -41,6 +41,8 @@ class TradeQuerySet(models.QuerySet["Trade"]):
     def visible_to(self, user: User) -> Self:
         if user.sees_every_member:
             return self.all()
+        if user.agent:
+            return self.filter(pk__in=Fraction.objects.visible_to(user).open().values("trade"))
         codes = user.visible_member_codes
         return self.filter(Q(buyer__in=codes) | Q(seller__in=codes))
 
@@ -114,6 +116,8 @@ class Trade(models.Model):
 
     def sides_seen_by(self, user: User) -> list[Side]:
         """The clearing house stands between the parties, so a member is not told who was on the other side."""
+        if user.agent:
+            return [side for side in Side if any(fraction.side == side for fraction in self.open_fractions)]
         return [side for side in Side if user.sees_every_member or self.member_on(side) in user.visible_member_codes]
 
 

@@ -60,5 +60,4 @@ class UploadTemplate(UserView):
         if share and members:
             terms = ["cash", share.symbol, 100, closes[share.pk].price, members[0], "P1401", members[-1], "P1401"]
             rows.append([f"EXAMPLE-{now:%Y%m%d-%H%M%S}", now.date(), now.time(), *terms, None, None])
-        kind = "xlsx" if request.GET.get("export") == "xlsx" else "csv"
-        return download("trades-template", kind, [column.name for column in COLUMNS], rows)
+        return download("trades-template", request.GET.get("export"), [column.name for column in COLUMNS], rows)

@@ -92,6 +92,8 @@ class TradePage(Page):
         sides = trade.sides_seen_by(self.actor)
         records = trade.records.filter(Q(side__in=sides) | Q(side="")).order_by("id")
         history = list(trade.fractions.visible_to(self.actor).select_related("account").order_by("id"))
+        if self.actor.agent:
+            records = records.filter(pk__in=[fraction.opened_by_id for fraction in history])
         instructions = instructions_of(trade.open_fractions).visible_to(self.actor).with_names().order_by("id")
         return {
             "trade": trade,

@@ -1,14 +1,18 @@
 import django.core.serializers.json
+import django.db.models.deletion
 import django.db.models.functions.datetime
 import pgtrigger.compiler
 import pgtrigger.migrations
+from django.conf import settings
 from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
     initial = True
 
-    dependencies = []
+    dependencies = [
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
 
     operations = [
         migrations.CreateModel(
@@ -112,6 +116,20 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Notification",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("template", models.TextField()),
+                (
+                    "facts",
+                    models.JSONField(help_text="A whole number is an amount of pesos; pass any other figure as text."),
+                ),
+                ("path", models.CharField(blank=True, max_length=300)),
+                ("read_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="SimulatedClock",
             fields=[
                 ("id", models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
@@ -120,6 +138,46 @@ class Migration(migrations.Migration):
                 (
                     "target",
                     models.DateTimeField(help_text="Where the worker is taking `now`, running the jobs on the way."),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Approval",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("act", models.CharField(max_length=120, verbose_name="action")),
+                ("arguments", models.JSONField()),
+                ("right", models.CharField(max_length=30)),
+                ("firm", models.CharField(blank=True, max_length=10, verbose_name="member or agent")),
+                ("requested_at", models.DateTimeField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Awaiting approval"),
+                            ("approved", "Approved"),
+                            ("rejected", "Turned down"),
+                        ],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("decided_at", models.DateTimeField(null=True)),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "requested_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
                 ),
             ],
         ),
@@ -198,8 +256,55 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddField(
+            model_name="notification",
+            name="user",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="notifications", to=settings.AUTH_USER_MODEL
+            ),
+        ),
         migrations.AddConstraint(
             model_name="simulatedclock",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="one_simulated_clock"),
+        ),
+        migrations.AddIndex(
+            model_name="approval",
+            index=models.Index(fields=["firm", "status"], name="core_approv_firm_5af552_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="approval",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("decided_by", models.F("requested_by")), ("status", "approved"), _negated=True),
+                name="four_eyes",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="approval",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="4f0cc2b166e45a51356a42fe89ebba93c25f97b7",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_d39c5",
+                    table="core_approval",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="approval",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."act" IS DISTINCT FROM (NEW."act") OR OLD."arguments" IS DISTINCT FROM (NEW."arguments") OR OLD."right" IS DISTINCT FROM (NEW."right") OR OLD."firm" IS DISTINCT FROM (NEW."firm") OR OLD."requested_by_id" IS DISTINCT FROM (NEW."requested_by_id") OR OLD."requested_at" IS DISTINCT FROM (NEW."requested_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a49eab190ca8a89c307d041e2df249db666fe28a",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_c6b6b",
+                    table="core_approval",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

@@ -54,8 +54,6 @@ class Code(Text):
 
     def parse(self, cell: Any, style: Style) -> str:
         text = super().parse(cell, style)
-        if re.fullmatch(r"\d[.,]\d+E\+\d+", text) or (isinstance(cell, float) and len(text) > 15):
-            raise BadValue(_("A spreadsheet has cut this code's digits. Format the column as text and retype it."))
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._:-]*", text):
             raise BadValue(_("A code has letters, digits, dots, colons, dashes and underscores only."))
         text = text.zfill(self.width) if text.isdigit() else text

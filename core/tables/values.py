@@ -63,6 +63,10 @@ def read_text(cell: Any, longest: int) -> str:
     text = " ".join(clean(cell).split())
     if text.startswith('="') and text.endswith('"'):  # how a CSV keeps leading zeros in Excel
         text = text[2:-1]
+    if text[:1].isdigit():
+        if re.fullmatch(r"\d[.,]\d+E\+\d+", text) or (isinstance(cell, float) and len(text) > 15):
+            raise BadValue(_("A spreadsheet has cut this code's digits. Format the column as text and retype it."))
+        text = re.sub(r"^(\d+)[.,]00?$", r"\1", text)  # an identifier that an export took for a decimal
     if _CONTROL.search(text) or isinstance(cell, (dict, list, bool)):
         raise BadValue(_("This is not plain text."))
     if len(text) > longest:

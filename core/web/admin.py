@@ -5,11 +5,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db import transaction
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 
 from core import formats
+from core.approvals.services import AwaitingApproval
 from core.refusals import Refusal, Text
+from core.web.errors import refusal_response
 from core.web.forms import add_refusal
 
 
@@ -40,7 +41,9 @@ class OperatorAdmin(admin.ModelAdmin):
             try:
                 act(row)
             except Refusal as refusal:
-                self.message_user(request, f"{row}: {refusal}", messages.ERROR)
+                self.message_user(
+                    request, f"{row}: {refusal}", messages.WARNING if refusal.status == 202 else messages.ERROR
+                )
             else:
                 self.message_user(request, f"{row}: {done}", messages.SUCCESS)
 
@@ -68,8 +71,9 @@ class ServiceAdmin(OperatorAdmin):
                 super().full_clean()
                 if self.is_bound and not self._errors:
                     try:
-                        with transaction.atomic():
-                            submit(request.user, self.instance, self)
+                        submit(request.user, self.instance, self)
+                    except AwaitingApproval as awaiting:
+                        self.instance.awaiting = awaiting
                     except Refusal as refusal:
                         add_refusal(self, refusal)
 
@@ -77,6 +81,14 @@ class ServiceAdmin(OperatorAdmin):
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: Any) -> None:
         """The form has already submitted the row."""
+
+    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        return super().log_addition(request, obj, message) if obj.pk else None
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> HttpResponse:
+        if awaiting := getattr(obj, "awaiting", None):
+            return refusal_response(request, awaiting)
+        return super().response_add(request, obj, post_url_continue)
 
 
 def figure(field: str, label: Text, write: Callable[[Any], str] = formats.number) -> Callable[[Any], str]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.pagination import CursorPagination
 from rest_framework.parsers import BaseParser
-from rest_framework.permissions import BasePermission
+from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from core.access import allows
@@ -17,13 +17,14 @@ from core.refusals import Forbidden
 
 
 class StatedAccess(BasePermission):
-    """A view's `access` is one rule, or a rule for each action with `read` for the rest of the safe ones."""
+    """A view's `access` is one rule, or a mapping by action, with `read` and `write` for actions it leaves out."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         rule = getattr(view, "access", None)
         if isinstance(rule, Mapping):
-            action = getattr(view, "action", None)
-            rule = rule.get(action) or (rule.get("read") if action in (None, "list", "retrieve", "metadata") else None)
+            rule = rule.get(getattr(view, "action", None)) or rule.get(
+                "read" if request.method in SAFE_METHODS else "write"
+            )
         if allows(rule, request.user):
             return True
         if request.user.is_authenticated:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from rest_framework import exceptions
@@ -22,6 +23,9 @@ def refusal_response(request: HttpRequest, refusal: Refusal, status: int | None 
     status = status or refusal.status
     if request.path.startswith("/api/"):
         return JsonResponse({"error": refusal.as_dict()}, status=status)
+    if status == 202:
+        messages.warning(request, str(refusal))
+        return redirect("approval", pk=refusal.details[0]["approval"])
     context = {"refusal": refusal, "status": status}
     if status == 500 or not hasattr(request, "user"):  # the page's frame needs the database and the user
         return HttpResponse(render_to_string("error.html", context), status=status)
@@ -61,6 +65,8 @@ def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
 
 
 def _api_response(refusal: Refusal, status: int) -> Response:
+    if status == 202:
+        return Response({"code": refusal.code, "message": str(refusal), **refusal.details[0]}, status=status)
     return Response({"error": refusal.as_dict()}, status=status)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core.refusals import Refusal
@@ -70,3 +71,10 @@ def stated_style(choices: dict[str, Any]) -> Style:
 def uploaded_content(file: UploadedFile, limits: source.Limits = UPLOAD_LIMITS) -> bytes:
     source.check_size(file.size or 0, limits)
     return file.read()
+
+
+def form_for(model: type[models.Model], *names: str, **extra: forms.Field) -> type[forms.Form]:
+    """A plain form with some of a model's fields. The service, not the form, checks and saves the row."""
+    usual = forms.fields_for_model(model, [name for name in names if name not in extra])
+    fields = {name: extra.pop(name, None) or usual[name] for name in names}
+    return type(f"{model.__name__}Form", (forms.Form,), fields | extra)

@@ -8,14 +8,16 @@ from django.utils.translation import gettext as _
 
 from core.refusals import Refusal
 from core.tables.reader import UPLOAD_LIMITS
+from core.tables.source import MEGABYTE
 from core.web.errors import refusal_response
 
 
 class RequestGuardMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         length = request.headers.get("Content-Length", "")
-        if length.isdigit() and int(length) > (settings.DATA_UPLOAD_MAX_MEMORY_SIZE or 0):
-            message = _("The file is larger than %(limit)s MB.") % {"limit": UPLOAD_LIMITS.megabytes}
+        megabytes = settings.LARGER_UPLOADS.get(request.path, UPLOAD_LIMITS.megabytes)
+        if length.isdecimal() and int(length) > (megabytes + 1) * MEGABYTE:  # the form around the file takes room too
+            message = _("The file is larger than %(limit)s MB.") % {"limit": megabytes}
             return refusal_response(request, Refusal("file_too_large", message), 413)
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             return refusal_response(request, Refusal("invalid", _("This is not plain text.")), 400)

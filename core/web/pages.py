@@ -7,17 +7,19 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.paginator import InvalidPage
-from django.db.models import QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.db.models import Model, QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, QueryDict, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import translation
 from django.utils.http import content_disposition_header
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.generic import FormView, TemplateView, View
 from django_tables2 import LazyPaginator, Table
 from django_tables2.rows import BoundRow
 
 from core import clock, formats
+from core.access import url_if_allowed
 from core.refusals import Refusal, Text
 from core.tables import writer
 from core.web.forms import add_refusal
@@ -44,6 +46,10 @@ class UserView(View):
 class Page(UserView, TemplateView):
     title: Text = ""
     intro: Text = ""
+    links: Sequence[tuple[str, Text]] = ()
+
+    def open_links(self) -> list[tuple[str, Text]]:
+        return [(url, label) for route, label in self.links if (url := url_if_allowed(route, self.actor))]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return self.render_to_response(self.get_context_data())  # the URL's arguments stay out of the context
@@ -55,6 +61,7 @@ class ListPage(Page):
     filterset_class: Any = None
     export_name = ""
     empty_text: Text = ""
+    first_view = ""  # the filters that apply until the user chooses others
 
     def rows(self) -> QuerySet:
         return self.visible()
@@ -65,7 +72,7 @@ class ListPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows, filters = self.rows(), None
         if self.filterset_class:
-            filters = self.filterset_class(request.GET, rows, request=request)
+            filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
             rows = filters.qs if filters.is_valid() else rows.none()
         table = self.table_class(rows, order_by=request.GET.get("sort") or None, request=request)
         # The id breaks ties, or rows could repeat or vanish between pages.
@@ -105,7 +112,13 @@ class ListPage(Page):
         return download(f"{self.export_name}-{clock.today()}", kind, [str(each.header) for each in columns], values())
 
 
-def download(name: str, kind: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:
+def _chosen_filters(request: HttpRequest, first_view: str) -> QueryDict:
+    chosen = QueryDict(first_view, mutable=True)
+    chosen.update(request.GET)  # of two values, a filter reads the last
+    return chosen
+
+
+def download(name: str, kind: str | None, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:
     if kind == "xlsx":
         file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
         writer.write_xlsx(file, header, rows)
@@ -153,3 +166,14 @@ def refusal_of(check: Callable[[], object]) -> Refusal | None:
     except Refusal as refusal:
         return refusal
     return None
+
+
+def facts_of(row: Model, names: Iterable[str]) -> list[tuple[Text, Any]]:
+    """The labelled values of the fields that have one."""
+    facts: list[tuple[Text, Any]] = []
+    for name in names:
+        field: Any = row._meta.get_field(name)
+        if value := getattr(row, name):
+            shown = getattr(row, f"get_{name}_display")() if field.choices else _("Yes") if value is True else value
+            facts.append((capfirst(field.verbose_name), shown))
+    return facts

@@ -41,8 +41,21 @@ def code_of(source: str, attribute: str = "code", **options: Any) -> serializers
     return serializers.CharField(source=f"{source}.{attribute}", read_only=True, **options)
 
 
-class UploadSerializer(serializers.Serializer):
+class Named(serializers.CharField):
+    """An optional related row, read and written as its code."""
+
+    def __init__(self) -> None:
+        super().__init__(max_length=40, required=False, allow_null=True, allow_blank=True)
+
+    def to_representation(self, value: Any) -> str:
+        return value.code
+
+
+class FileSerializer(serializers.Serializer):
     file = serializers.FileField()
+
+
+class UploadSerializer(FileSerializer):
     decimal_mark = serializers.ChoiceField(["comma", "point"], required=False)
     date_order = serializers.ChoiceField(["day_first", "month_first"], required=False)
 
@@ -52,3 +65,7 @@ class DownloadApi(APIView):
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)
+
+
+class DecisionSerializer(serializers.Serializer):
+    approve = serializers.BooleanField()

@@ -75,6 +75,7 @@ class Migration(migrations.Migration):
                     "session",
                     models.CharField(
                         choices=[
+                            ("account_creation", "Account creation"),
                             ("cash_acceptance", "Acceptance of cash trades"),
                             ("cash_allocation", "Allocation of cash trades"),
                             ("cash_allocation_due", "Allocation of cash trades due today"),

@@ -31,10 +31,11 @@ def demo(port: int, day: datetime | None) -> None:
         click.echo("Starting…")
         with environment.configured():
             os.environ.setdefault("CRCC_SECRET_KEY", secret_key(private))
+            port = listener.getsockname()[1]
+            os.environ["CRCC_SITE_URL"] = f"http://{processes.LOOPBACK}:{port}"
             environment.start_django(migrate=True)
             _prepare(day)
             with processes.running(listener, private) as children:
-                port = listener.getsockname()[1]
                 while not _answers(port):
                     _revive(children)
                 _welcome(port, private)

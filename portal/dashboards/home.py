@@ -9,13 +9,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts.models import Member, Position, User
+from accounts.models import Alert, Holder, Member, Position, User
+from accounts.screening.outcomes import edition
 from clearing.allocation.views import own_members
 from clearing.models import Fraction, Payment, Trade
 from clearing.netting.views import instructions_behind
 from core import clock, formats, jobs
 from core.access import Open, Right
 from core.jobs import JobRun
+from core.models import Approval
 from core.web.pages import Page
 from market import sessions
 from market.sessions import Session
@@ -42,7 +44,7 @@ class HomePage(Page):
             traded=Sum("amount", filter=Q(status="accepted"), default=0),
         )
         states = dict(JobRun.objects.filter(business_date=day).values_list("job", "state"))
-        tasks = [*_job_tasks(user), *_allocation_tasks(user, day), *_payment_tasks(user)]
+        tasks = [*_job_tasks(user), *_allocation_tasks(user, day), *_payment_tasks(user), *_people_tasks(user)]
         if rejected := figures["rejected"]:
             text = ngettext("%(count)s trade was rejected today.", "%(count)s trades were rejected today.", rejected)
             tasks.append(
@@ -87,6 +89,25 @@ def _payment_tasks(user: User) -> Iterator[Task]:
             facts = {"amount": formats.pesos(-payment.amount), "hour": f"{opens:%H:%M}"}
             text = _("Have %(amount)s ready for the net payment at %(hour)s.") % facts
             yield Task(text, instructions_behind(payment), urgent=True)
+
+
+def _people_tasks(user: User) -> Iterator[Task]:
+    if count := Approval.objects.awaiting(user).count():
+        text = ngettext("%(count)s request awaits your approval.", "%(count)s requests await your approval.", count)
+        yield Task(text % {"count": count}, f"{reverse('approvals')}?status=pending")
+    if user.may(Right.MANAGE_ACCOUNTS) and (
+        count := Holder.objects.filter(member=user.member, screening="unconfirmed").count()
+    ):
+        text = ngettext(
+            "%(count)s listed holder awaits your decision.", "%(count)s listed holders await your decision.", count
+        )
+        yield Task(text % {"count": count}, f"{reverse('holders')}?screening=unconfirmed")
+    if user.may(Right.OPERATE):
+        if not edition():
+            yield Task(_("No list is loaded, so no holder is being screened."), reverse("watch-lists"), urgent=True)
+        if count := Alert.objects.filter(status=Alert.Status.REVIEW).count():
+            text = ngettext("%(count)s similar name awaits review.", "%(count)s similar names await review.", count)
+            yield Task(text % {"count": count}, reverse("reviews"))
 
 
 def _cash_ladder(user: User, day: date) -> list[dict[str, Any]]:

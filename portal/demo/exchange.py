@@ -22,7 +22,7 @@ TRADES_A_DAY = 90
 FIRST_TRADE = time(8, 30)
 TRADING_SECONDS = 7 * 3600
 CLOSING_PRICES_AT = time(16, 30)
-REPORTED_ACCOUNTS = ["P1401", "", *(code for code, kind, *_rest in cast.CLIENT_ACCOUNTS if kind != "osa")]
+REPORTED_ACCOUNTS = ["", *cast.CASH_ACCOUNTS]
 
 
 def act_between(start: datetime, end: datetime) -> None:

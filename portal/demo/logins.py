@@ -5,8 +5,8 @@ from functools import cache
 from django.contrib.auth.hashers import make_password
 from django.utils.crypto import salted_hmac
 
-from accounts.models import Member, User
-from accounts.users.models import Role
+from accounts.models import Agent, Member, User
+from accounts.users.models import PROFILE_RIGHTS, Profile, Role
 from accounts.users.tokens import PREFIX, issue_token
 from core import clock
 
@@ -21,10 +21,17 @@ def _hashed_password() -> str:
 
 def ensure_logins() -> None:
     clock.require_simulation()
-    for member in Member.objects.all()[:MOST_MEMBER_LOGINS]:
-        _ensure(member.code.lower(), role=Role.MEMBER, member=member)
+    members = list(Member.objects.all()[:MOST_MEMBER_LOGINS])
+    for member in members:
+        _ensure(member.code.lower(), role=Role.MEMBER, member=member, profiles=Profile.values)
+        if member == members[0]:  # a second pair of eyes, and someone who can only look
+            _ensure(f"{member.code.lower()}b", role=Role.MEMBER, member=member, profiles=Profile.values)
+            _ensure("inquiry", role=Role.MEMBER, member=member, profiles=[Profile.INQUIRY])
+    if agent := Agent.objects.first():
+        _ensure("agent", role=Role.AGENT, agent=agent, profiles=list(PROFILE_RIGHTS[Role.AGENT]))
     _ensure("exchange", role=Role.EXCHANGE)
     _ensure("operator", role=Role.OPERATOR)
+    _ensure("operator2", role=Role.OPERATOR)
 
 
 def _ensure(username: str, **fields: object) -> None:
@@ -41,4 +48,6 @@ def demo_token(user: User) -> str:
 
 
 def demo_users() -> list[User]:
-    return list(User.objects.filter(is_demo=True, is_active=True).select_related("member").order_by("id"))
+    """Those that the demo made, not those that visitors invited."""
+    made = User.objects.filter(is_demo=True, is_active=True, document="")
+    return list(made.select_related("member", "agent").order_by("id"))

@@ -2,18 +2,23 @@
 
 from datetime import date, time
 from decimal import Decimal
+from itertools import count
 
 from django.db import transaction
 
-from accounts.members.services import admit_member
-from accounts.models import Account, Member
-from accounts.sas.services import open_account
+from accounts.members.services import admit_agent, admit_member
+from accounts.models import Account, Agent, Member
+from accounts.sas.holders import create_holder
+from accounts.sas.opening import open_account
+from accounts.screening.services import load_list
 from core import clock
 from core.clock import SimulatedClock
+from core.tables.writer import csv_chunks
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
 from portal.demo import cast, exchange
+from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
 DAYS_OF_HISTORY = 5
@@ -29,9 +34,18 @@ def load_demo_market(near: date) -> None:
     first = calendar.add(today, -DAYS_OF_HISTORY)
     start_clock(SimulatedClock.Origin.DEMO, clock.at(first, time()))
     _list_shares(calendar.add(first, -1))
+    _load_lists()
     _admit_members()
     if not advance_to(clock.at(today, OPENS_AT), exchange.act_between):
         raise RuntimeError("A job failed while the demo's history was being made")
+    ensure_logins()
+    _leave_work_waiting()
+
+
+def _leave_work_waiting() -> None:
+    first = Member.objects.get(code=cast.FIRMS[0].code)
+    for values in cast.WAITING_HOLDERS:
+        create_holder(actor=None, member=first, values=values)
 
 
 def _list_shares(priced_on: date) -> None:
@@ -49,12 +63,25 @@ def _list_shares(priced_on: date) -> None:
         Parameter.objects.create(name=name, effective_from=ALWAYS, value=Decimal(value), source=MADE_UP)
 
 
+def _load_lists() -> None:
+    for name, (kind, entries) in cast.LISTS.items():
+        rows = [(*entry, MADE_UP) for entry in entries.items()]
+        table = "".join(csv_chunks(("name", "document", "remarks"), rows))
+        load_list(actor=None, name=name, kind=kind, files={"list.csv": table.encode()})
+
+
 def _admit_members() -> None:
+    admit_agent(actor=None, agent=Agent(**cast.AGENT))
     members: dict[str, Member] = {}
+    deceval_numbers = map(str, count(5_000_001))
     for firm in cast.FIRMS:
         facts = firm._asdict() | {"clearing_member": members.get(firm.clearing_member)}
         member = members[firm.code] = admit_member(actor=None, member=Member(**facts))
-        accounts: dict[str, Account] = {}
-        for code, kind, omnibus, name in cast.CLIENT_ACCOUNTS:
-            account = Account(member=member, code=code, kind=kind, name=name, omnibus=accounts.get(omnibus))
-            accounts[code] = open_account(actor=None, account=account)
+        member.accounts.filter(kind=Account.Kind.OWN).update(deceval_number=next(deceval_numbers))
+        omnibus = {"code": cast.OMNIBUS, "kind": "osa", "deceval_number": next(deceval_numbers)}
+        open_account(actor=None, member=member, holder=None, values=omnibus)
+        for client, accounts in cast.CLIENTS:
+            holder = create_holder(actor=None, member=member, values=client)
+            number = next(deceval_numbers)
+            for account in accounts:
+                open_account(actor=None, member=member, holder=holder, values={**account, "deceval_number": number})

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from accounts.members.services import admit_member
 from accounts.models import Account, Member
-from accounts.sas.services import check_structure
+from accounts.sas.checks import check_structure
 from core.refusals import Refusal
 from core.tables.reader import Row
 from market.models import Instrument, Parameter

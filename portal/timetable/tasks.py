@@ -4,6 +4,8 @@ from django.conf import settings
 from django.db import transaction
 from kombu.exceptions import OperationalError
 
+from accounts.inbox.mail import send_waiting_mail
+from accounts.screening.rescreening import rescreen_if_due
 from portal.celery import app
 from portal.demo.time_travel import follow_target
 from portal.mode import require_matching_database
@@ -19,6 +21,14 @@ def tick() -> None:
         follow_target()
     else:
         run_due()
+
+
+@app.task(name="chores")
+def chores() -> None:
+    """Work that has no hour, kept apart so that a slow mail server cannot hold back the timetable."""
+    require_matching_database()
+    rescreen_if_due()
+    send_waiting_mail()
 
 
 def wake_worker() -> None:

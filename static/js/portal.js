@@ -30,3 +30,18 @@ if (clock) {
   const format = new Intl.DateTimeFormat("en-GB", { timeZone: "America/Bogota", timeStyle: "short" });
   setInterval(() => { clock.textContent = format.format(new Date()); }, 10000);
 }
+
+// A form says which fields apply to which choice, as {"field": {"other field": ["its", "values"]}}.
+const conditions = document.querySelector("[data-applies]");
+if (conditions) {
+  const form = conditions.closest("form");
+  const update = () => Object.entries(JSON.parse(conditions.dataset.applies)).forEach(([name, needs]) => {
+    const field = form.elements[name];
+    if (!field) return;
+    const applies = Object.entries(needs).every(([other, values]) => !form.elements[other] || values.includes(form.elements[other].value));
+    field.disabled = !applies;
+    field.closest(".field").hidden = !applies;
+  });
+  form.addEventListener("change", update);
+  update();
+}

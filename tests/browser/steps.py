@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 
 def open_menu(page, entry):
-    page.locator("nav.menu").get_by_role("link", name=entry, exact=True).click()
+    page.locator("nav.menu").get_by_role("link", name=entry, exact=True).first.click()
     page.wait_for_load_state()
 
 

@@ -38,7 +38,7 @@ def test_a_member_allocates_watches_settlement_and_downloads_the_statement(sign_
     assert net_cash in text
 
 
-@pytest.mark.parametrize("username", ["m01", "exchange", "operator"])
+@pytest.mark.parametrize("username", ["m01", "agent", "exchange", "operator"])
 def test_every_menu_entry_opens_in_spanish_and_fits_a_phone(sign_in, username):
     page = sign_in(username, "es-CO")
     expect(page.get_by_text("Próximo corte").first).to_be_visible()

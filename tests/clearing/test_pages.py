@@ -87,6 +87,7 @@ def test_queries_do_not_grow_with_the_rows(house):
     ]
     house.trade()
     house.go(FRIDAY, "12:00")
+    client.get("/")  # the first request also writes the session
     for size in (3, 120):
         receive_trades(actor=None, reports=[house.report(f"M01/C000{n % 3}") for n in range(size)])
         with CaptureQueriesContext(connection) as queries:

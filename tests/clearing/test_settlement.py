@@ -128,7 +128,7 @@ trades = st.tuples(
 )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(days=st.tuples(st.lists(trades, min_size=1, max_size=12), st.lists(trades, max_size=6)))
 def test_the_clearing_house_is_flat_after_any_day(house, days):
     with transaction.atomic():

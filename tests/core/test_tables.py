@@ -172,3 +172,9 @@ def test_exports_keep_text_as_text_and_numbers_as_numbers():
 def test_mixed_encodings_are_refused_rather_than_garbled():
     with refused("unreadable_file"):
         read_table(CLEAN.encode() + CLEAN.splitlines()[1].encode("cp1252"), COLUMNS)
+
+
+def test_an_identifier_that_an_export_took_for_a_number():
+    assert values.read_text("52123456.0", 20) == values.read_text(52123456.0, 20) == "52123456"
+    with pytest.raises(BadValue, match="cut this code"):
+        values.read_text("1,02E+09", 20)

@@ -29,7 +29,7 @@ def test_business_days_are_the_exchanges(day, two_days_later):
 
 
 def test_only_a_coming_day_can_be_closed(house):
-    add_closure(actor=house.user("operator"), closure=Closure(day=FRIDAY, reason="Strike"))
+    add_closure(actor=None, closure=Closure(day=FRIDAY, reason="Strike"))
     assert sessions.calendar().add(WEDNESDAY, 2) == TUESDAY
     with refused("day_has_begun"):
         add_closure(actor=house.user("operator"), closure=Closure(day=WEDNESDAY, reason="Late"))

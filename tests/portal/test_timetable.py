@@ -91,11 +91,12 @@ def test_the_banner_sets_a_target_and_the_worker_goes_there(house):
 def test_production_has_neither_the_movable_clock_nor_demo_users(house, settings):
     ensure_logins()
     user, visitor = User.objects.get(username="operator"), house.browser()
-    assert visitor.login(username="operator", password=PASSWORD)
+    credentials = {"username": "operator", "password": PASSWORD}
+    assert visitor.post("/login/", credentials).status_code == 302
     settings.DEMO = False
     assert clock.now() != moment(WEDNESDAY, "10:00")
     assert visitor.get("/").status_code == 302
-    assert not visitor.login(username="operator", password=PASSWORD)
+    assert visitor.post("/login/", credentials).status_code == 200
     assert visitor.get("/api/v1/day/", headers={"Authorization": f"Bearer {demo_token(user)}"}).status_code == 401
     for act in (ensure_logins, lambda: request_jump(True), lambda: advance_to(moment(FRIDAY, "10:00"))):
         with refused("forbidden"):

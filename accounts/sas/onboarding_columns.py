@@ -1,0 +1,103 @@
+"""The columns of a file of clients. Headers and choices are understood as the portal words them, in both languages."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from accounts.sas.holder import HOLDER_FIELDS, Holder, country_choices
+from accounts.sas.models import OPENING_FIELDS, Account
+from core.tables.columns import Choice, Code, Column, Text
+from core.tables.source import Limits
+from core.tables.values import BadValue, Style, clean, folded
+
+LIMITS = Limits(megabytes=10, unpacked_megabytes=100, rows=10_000)
+ACCOUNT_FIELDS = tuple(name for name in OPENING_FIELDS if name != "is_unknown_foreign")
+YES_OR_NO = {"yes": ("sí", "true", "verdadero", "1", "x", "y", "s"), "no": ("false", "falso", "0", "n")}
+ALIASES = {
+    "document_type": ("tipo documento", "tipo de identificación"),
+    "document_number": ("document", "documento", "número documento", "identificación", "número de identificación"),
+    "name": ("nombre", "razón social", "nombre o razón social"),
+    "ciiu": ("actividad económica",),
+    "kind": ("account type", "tipo de cuenta"),
+    "code": ("account", "cuenta"),
+    "omnibus": ("ómnibus",),
+    "deceval_number": ("deceval", "número deceval"),
+    "custodian": ("custodio",),
+}
+EXAMPLES = (
+    {"document_type": "CC", "document_number": "1000000001", "name": "Ejemplo Persona Natural", "ciiu": "0010"}
+    | {"kind": "isa", "deceval_number": "7000001"},
+    {"document_type": "NIT", "document_number": "900000001-2", "name": "Ejemplo Empresa S.A.S.", "ciiu": "6499"}
+    | {"kind": "isa", "deceval_number": "7000002"},
+)
+EXAMPLE_DEFAULTS = {"country": "CO", "tax_status": "taxpayer", "book": "cash"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flag(Choice):
+    def parse(self, cell: Any, style: Style) -> Any:
+        return super().parse(cell, style) == "yes"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Country(Column):
+    def parse(self, cell: Any, style: Style) -> str:
+        if code := _country_codes().get(folded(clean(cell))):
+            return code
+        raise BadValue(_("Write the country's name or its two-letter code."))
+
+
+def _in_each_language(word: Any) -> tuple[str, ...]:
+    words = []
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            words.append(str(word))
+    return tuple(words)
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    codes: dict[str, str] = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            codes |= {folded(word): code for code, name in country_choices() for word in (code, name)}
+    return codes
+
+
+def _column(field: Any, required: bool) -> Column:
+    name = field.name
+    aliases = (*_in_each_language(field.verbose_name), *ALIASES.get(name, ()))
+    if name == "country":
+        return Country(name, aliases)
+    if name == "kind":
+        return Choice(
+            name, aliases, required=False, choices={"isa": (), "isa_gross": ("mila",), "osa": ("osa_client",)}
+        )
+    if field.choices:
+        choices = {value: _in_each_language(label) for value, label in field.choices}
+        choices |= {"CC": (*choices["CC"], "cédula")} if name == "document_type" else {}
+        return Choice(name, aliases, required=required, choices=choices)
+    if field.get_internal_type() == "BooleanField":
+        return Flag(name, aliases, required=False, choices=YES_OR_NO)
+    if name in ("name", "category", "venues", "document_number", "deceval_number", "dcv_contract", "dcv_portfolio"):
+        return Text(name, aliases, required=required, longest=field.max_length)
+    return Code(
+        name, aliases, required=required, width={"ciiu": 4, "code": 5, "omnibus": 5, "cash_account": 5}.get(name, 0)
+    )
+
+
+@cache
+def columns() -> tuple[Column, ...]:
+    return (
+        *(_column(Holder._meta.get_field(name), name in HOLDER_FIELDS[:6]) for name in HOLDER_FIELDS),
+        *(_column(Account._meta.get_field(name), False) for name in ACCOUNT_FIELDS),
+        Flag("agents_may_view", ("consulta del agente",), required=False, choices=YES_OR_NO, default=True),
+    )
+
+
+def example_rows() -> list[list[str]]:
+    return [[(EXAMPLE_DEFAULTS | example).get(column.name, "") for column in columns()] for example in EXAMPLES]

@@ -1,0 +1,80 @@
+"""Keeps a service's arguments as JSON until a second person has read them."""
+
+from collections.abc import Iterator
+from datetime import date, time
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.db import models
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from core import formats
+from core.refusals import Conflict
+
+_SCALARS: dict[str, Any] = {"date": date.fromisoformat, "time": time.fromisoformat, "Decimal": Decimal}
+
+
+def _values_of(row: models.Model) -> dict[str, Any]:
+    return {field.name: getattr(row, field.name) for field in row._meta.fields if not field.primary_key}
+
+
+def pack(value: Any) -> Any:
+    if isinstance(value, models.Model):
+        model = value._meta.label
+        return {"row": [model, value.pk]} if value.pk else {"new": [model, pack(_values_of(value))]}
+    if isinstance(value, dict):
+        return {"dict": [[name, pack(item)] for name, item in value.items()]}
+    if isinstance(value, (list, tuple)):
+        return [pack(item) for item in value]
+    return {type(value).__name__: str(value)} if type(value).__name__ in _SCALARS else value
+
+
+def unpack(value: Any) -> Any:
+    if isinstance(value, list):
+        return [unpack(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    [(kind, content)] = value.items()
+    if kind == "dict":
+        return {name: unpack(item) for name, item in content}
+    if kind == "new":
+        return apps.get_model(content[0])(**unpack(content[1]))
+    if kind == "row":
+        if row := apps.get_model(content[0])._default_manager.filter(pk=content[1]).first():
+            return row
+        raise Conflict("already_changed", _("What this request refers to no longer exists."))
+    return _SCALARS[kind](content)
+
+
+@cache
+def _fields_by_name() -> dict[str, Any]:
+    ours = [model for model in apps.get_models() if not model.__module__.startswith(("django", "axes", "guardian"))]
+    return {field.name: field for model in reversed(ours) for field in model._meta.fields}
+
+
+def describe(arguments: dict[str, Any], model: type[models.Model] | None) -> Iterator[tuple[str, str]]:
+    """Each argument that has a value, under the label and choice names of `model`'s fields."""
+    fields = _fields_by_name() | {field.name: field for field in (model._meta.fields if model else ())}
+    for name, value in arguments.items():
+        if isinstance(value, models.Model) and not value.pk:
+            yield from describe(_values_of(value), type(value))
+        elif isinstance(value, dict):
+            yield from describe(value, model)
+        elif value not in (None, ""):
+            field = fields.get(name)
+            label = value._meta.verbose_name if isinstance(value, models.Model) else getattr(field, "verbose_name", "")
+            choices = dict(getattr(getattr(field, "base_field", field), "flatchoices", ()))
+            yield capfirst(str(label or _("details"))), _text(value, choices)
+
+
+def _text(value: Any, choices: dict[Any, Any]) -> str:
+    if isinstance(value, list):
+        return " · ".join(_text(item, choices) for item in value) or "\N{EM DASH}"
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, (int, Decimal)):
+        return formats.number(value)
+    return str(choices.get(value, value) if isinstance(value, str) else value)

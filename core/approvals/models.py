@@ -1,0 +1,52 @@
+from typing import Any, Self
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.access import Right
+from core.database import only_changes
+
+
+class ApprovalQuerySet(models.QuerySet["Approval"]):
+    def visible_to(self, user: Any) -> Self:
+        """A request is seen within its own firm, by those who could have made it."""
+        if not user.firm_code and not user.may(Right.OPERATE):
+            return self.none()
+        return self.filter(firm=user.firm_code, right__in=user.rights)
+
+    def awaiting(self, user: Any) -> Self:
+        return self.visible_to(user).filter(status=Approval.Status.PENDING).exclude(requested_by=user)
+
+
+class Approval(models.Model):
+    """An act that waits for a second person. `firm` is empty for the clearing house's own."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending", _("Awaiting approval")
+        APPROVED = "approved", _("Approved")
+        REJECTED = "rejected", _("Turned down")
+
+    act = models.CharField(_("action"), max_length=120)
+    arguments = models.JSONField()
+    right = models.CharField(max_length=30)
+    firm = models.CharField(_("member or agent"), max_length=10, blank=True)
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    requested_at = models.DateTimeField()
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+
+    objects = ApprovalQuerySet.as_manager()
+
+    class Meta:
+        triggers = only_changes("status", "decided_by", "decided_at")
+        indexes = [models.Index(fields=["firm", "status"])]
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(status="approved", decided_by=models.F("requested_by")), name="four_eyes"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.act}"

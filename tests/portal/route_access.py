@@ -1,0 +1,42 @@
+"""Who may use each route, stated apart from the code. A pair is (who may read, who may write)."""
+
+MEMBER = {"M01.administrator", "M01.inquiry", "M01.operations", "M01.accounts", "M01.signer"}
+AGENT = {"A01.administrator", "A01.inquiry", "A01.operations"}
+OPERATOR = {"operator"}
+USERS = MEMBER | AGENT | OPERATOR | {"exchange"}
+ANYONE = USERS | {None}
+BOOKS = MEMBER | AGENT | OPERATOR
+FIRM = MEMBER | OPERATOR
+SENDERS = OPERATOR | {"exchange"}
+ALLOCATORS = SENDERS | {"M01.operations"}
+SAS = {"M01.administrator", "M01.accounts"}
+ADMINISTRATORS = {"M01.administrator", "A01.administrator"}
+
+RULES = [
+    (ANYONE, "login logout forgot-password choose-password set_language api-schema api-docs admin-login"),
+    (ANYONE, "demo-jump demo-progress demo-mail"),
+    (USERS, "home verify second-factor change-password tokens revoke-token inbox notification approvals approval"),
+    (USERS, "trades trade api:day api:trades-detail api:members-list api:members-detail api:agents-list"),
+    (USERS, "api:instruments-list api:instruments-detail api:notifications-list api:notifications-read"),
+    (USERS, "api:approvals-list api:approvals-detail api:approvals-decision"),
+    ((USERS, SENDERS), "api:trades-list"),
+    (
+        SENDERS,
+        "annul upload upload-template upload-result api:trades-annulment api:trade-batches-list api:trade-files-list",
+    ),
+    (ALLOCATORS, "allocation allocate api:trades-allocation"),
+    (BOOKS, "accounts positions instructions instruction api:positions-list"),
+    (BOOKS, "api:instructions-list api:instructions-detail api:instructions-trades"),
+    ((BOOKS, SAS), "account api:accounts-list api:accounts-detail api:accounts-status"),
+    (FIRM, "payments statements statement holders api:payments-list api:payments-detail"),
+    (FIRM, "api:statements-list api:statement api:statement-pdf"),
+    ((FIRM, SAS), "holder api:holders-list api:holders-detail api:holders-decision"),
+    (SAS, "new-holder edit-holder new-account new-client-account edit-account api:accounts-grants"),
+    (SAS, "onboarding onboarding-template onboarding-preview"),
+    (SAS, "api:onboardings-list api:onboardings-detail api:onboardings-confirmation"),
+    (ADMINISTRATORS, "users invite-user user firm-security audit api:audit-list api:firm-security"),
+    (ADMINISTRATORS, "api:users-list api:users-detail api:users-set-access api:users-reset api:users-unlock"),
+    (OPERATOR, "watch-lists retire-list reviews review api:watch-lists-list api:jobs-list api:jobs-detail"),
+    (OPERATOR, "api:screening-alerts-list api:screening-alerts-detail api:screening-alerts-decision"),
+]
+ACCESS = {name: who if isinstance(who, tuple) else (who, who) for who, names in RULES for name in names.split()}
