@@ -1,6 +1,6 @@
 from accounts.agents.models import Agent
 from accounts.members.models import Member
-from accounts.positions.models import Position
+from accounts.positions.models import ChangedAccount, Position
 from accounts.sas.holder import Holder
 from accounts.sas.models import Account, AccountGrant, Onboarding
 from accounts.screening.models import Alert, ScreeningRun, WatchList
@@ -12,6 +12,7 @@ __all__ = [
     "Agent",
     "Alert",
     "ApiToken",
+    "ChangedAccount",
     "Holder",
     "Member",
     "Onboarding",

@@ -5,3 +5,9 @@ from django.utils.translation import gettext_lazy as _
 class ClearingConfig(AppConfig):
     name = "clearing"
     verbose_name = _("Clearing")
+
+    def ready(self) -> None:
+        from clearing.daily.services import unpaid_debit
+        from guarantees.collateral.excess import HOLDS
+
+        HOLDS.append(unpaid_debit)

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from clearing.allocation.views import AllocatePage, WaitingList
+from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.trades.api import TradeApi, TradeBatchApi, TradeFileApi
@@ -18,6 +19,7 @@ urlpatterns = [
     path("uploads/<int:pk>/", UploadResult.as_view(), name="upload-result"),
     path("instructions/", InstructionList.as_view(), name="instructions"),
     path("instructions/<int:pk>/", InstructionPage.as_view(), name="instruction"),
+    path("daily-settlement/", ChargeList.as_view(), name="daily-settlement"),
     path("payments/", PaymentList.as_view(), name="payments"),
 ]
 
@@ -27,4 +29,6 @@ API = {
     "trade-files": TradeFileApi,
     "instructions": InstructionApi,
     "payments": PaymentApi,
+    "daily-settlements": DailySettlementApi,
+    "charges": ChargeApi,
 }

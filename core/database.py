@@ -7,6 +7,7 @@ from typing import Any
 import pgtrigger
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import connection, models
+from django.db.models.expressions import RawSQL
 
 from core.refusals import Refusal
 
@@ -50,7 +51,7 @@ def reserve_ids(model: type[models.Model], count: int) -> list[int]:
     return [row[0] for row in rows]
 
 
-def query(sql: str, params: Sequence[Any] | dict[str, Any] = ()) -> list[tuple[Any, ...]]:
+def query(sql: str, params: Sequence[Any] | dict[str, Any] = ()) -> list[Any]:
     with connection.cursor() as cursor:
         cursor.execute(sql, params)
         return cursor.fetchall() if cursor.description else []
@@ -76,3 +77,8 @@ def save_valid(instance: models.Model) -> None:
 def array(values: Iterable[int | date]) -> str:
     """An array literal, many times faster to send than a list adapted item by item."""
     return "{" + ",".join(map(str, values)) + "}"
+
+
+def in_array(ids: Iterable[int]) -> RawSQL:
+    """For `__in` with very many ids: one parameter in place of one each."""
+    return RawSQL("SELECT unnest(%s::bigint[])", [array(ids)])

@@ -26,6 +26,11 @@ def price(value: Decimal) -> str:
     return pesos(value, 2)
 
 
+def cents(value: Decimal) -> str:
+    """A term of a sum whose total alone is rounded to the peso."""
+    return pesos(round(value, 2), 2)
+
+
 def percent(fraction: Decimal) -> str:
     return f"{number(fraction * 100)}\N{NO-BREAK SPACE}%"
 

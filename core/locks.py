@@ -33,6 +33,12 @@ def take(lock: Lock) -> None:
             raise
 
 
+def try_to_take(lock: Lock) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [NAMESPACE, int(lock)])
+        return cursor.fetchone()[0]
+
+
 @contextmanager
 def if_free(lock: Lock) -> Iterator[bool]:
     """Hold `lock` across transactions unless someone has it. A process that dies lets go with its connection."""

@@ -40,7 +40,10 @@ def ledger_prefix(subject: str, item: int) -> str:
 
 
 def order(reference: str, purpose: str, movements: Sequence[Movement], **context: Any) -> None:
-    """`purpose` names the listener that hears the outcome, and `context` is handed back to it."""
+    """`purpose` names the listener that hears the outcome, and `context` is handed back to it.
+
+    With `whole` in it, each movement takes place entirely or not at all.
+    """
     body = {"date": str(clock.today()), "purpose": purpose, "context": context, "movements": [*map(list, movements)]}
     messages.send(reference, ORDER, body)
 
@@ -58,7 +61,8 @@ def book_confirmation(listeners: Mapping[str, Listener], confirmation: Message) 
     sent = Message.objects.get(reference=confirmation.body["order"], kind=ORDER)
     outcome = Outcome(sent.body["context"], movements_of(sent), confirmation.body["moved"])
     pairs = list(zip(outcome.ordered, outcome.moved, strict=True))
-    if not all(0 <= amount <= movement.amount for movement, amount in pairs):
+    whole = outcome.context.get("whole")
+    if not all(amount in (0, each.amount) if whole else 0 <= amount <= each.amount for each, amount in pairs):
         raise ValueError(f"{confirmation} confirms what was not ordered")
     ledger.post(
         Transfer(

@@ -22,6 +22,7 @@ def validate_isin(value: str) -> None:
 class Instrument(models.Model):
     class Kind(models.TextChoices):
         SHARE = "share", _("Share")
+        TES = "tes", _("Government bond (TES)")
         INDEX = "index", _("Index")
         FUTURE = "future", _("Future")
         CALL = "call", _("Call option")
@@ -37,6 +38,11 @@ class Instrument(models.Model):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SHARE)
     isin = models.CharField("ISIN", max_length=12, blank=True, validators=[validate_isin])
     is_eligible = models.BooleanField(_("eligible for clearing"), default=True)
+    is_repo_eligible = models.BooleanField(
+        _("eligible for repos"),
+        default=True,
+        help_text=_("Another share counts as collateral only against a sale of itself (art. 4.8.1.3)."),
+    )
 
     class Meta:
         verbose_name = _("instrument")

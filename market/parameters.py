@@ -1,6 +1,5 @@
 """Every rate, limit and count is a parameter with an effective date and a source."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -10,31 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from core.database import append_only
 from core.refusals import Refusal, Text
+from market.definitions import DEFINITIONS
 from market.instruments import Instrument
-
-
-@dataclass(frozen=True)
-class Definition:
-    label: Text
-    shipped: str | None = None
-    source: str = ""
-    least: int = 0
-    most: int = 1
-    whole: bool = False
-    per_instrument: bool = False
-
-
-PESOS = 10**15
-
-DEFINITIONS = {
-    "cash_settlement_days": Definition(
-        _("Business days from a cash trade to its settlement"), "2", "T+2", least=1, most=10, whole=True
-    ),
-    "fluctuation": Definition(_("Fluctuation of an instrument (fraction)"), per_instrument=True),
-    "ibr_overnight": Definition(_("Overnight IBR (fraction)")),
-    "usury": Definition(_("Usury rate (fraction)")),
-    "smmlv": Definition(_("Minimum monthly wage (pesos)"), most=PESOS, whole=True),
-}
 
 
 def parameter_choices() -> list[tuple[str, Text]]:
@@ -94,6 +70,11 @@ class Parameters:
             facts = {"name": DEFINITIONS[name].label, "day": self.day}
             raise Refusal("missing_parameter", _("The parameter “%(name)s” has no value on %(day)s.") % facts)
         return self._values[name, None]
+
+    def tiers(self, bound: str, value: str) -> list[tuple[Decimal, Decimal]]:
+        """A numbered table, such as `large_from_1` with `large_rise_1`, in order of its bounds."""
+        numbers = [name.rpartition("_")[2] for name in DEFINITIONS if name.rpartition("_")[0] == bound]
+        return sorted((self[f"{bound}_{number}"], self[f"{value}_{number}"]) for number in numbers)
 
     def by_instrument(self, name: str) -> dict[int, Decimal]:
         return {key[1]: value for key, value in self._values.items() if key[0] == name and key[1]}

@@ -1,6 +1,7 @@
 """Operators' changes to reference data."""
 
 from django.db import transaction
+from django.db.models import Model
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -22,14 +23,14 @@ def save_reference(*, actor: Actor | None, row: Instrument | Price | Parameter |
 
 
 @transaction.atomic
-def _save(actor: Actor | None, row: Instrument | Price | Parameter | SessionHours) -> None:
+def _save(actor: Actor | None, row: Model) -> None:
     require(actor, Right.OPERATE)
     save_valid(row)
     audit.record(actor, f"{row._meta.model_name}.saved", row, values=model_to_dict(row))
 
 
 @four_eyes("parameter.set", gettext_lazy("Change a parameter or session hours"), Right.OPERATE)
-def set_parameter(*, actor: Actor | None, row: Parameter | SessionHours) -> None:
+def set_parameter(*, actor: Actor | None, row: Model) -> None:
     _save(actor, row)
 
 

@@ -13,6 +13,10 @@ from market.calendar import Calendar
 
 
 class Session(models.TextChoices):
+    DAILY_SETTLEMENT = "daily_settlement", _("Daily settlement")
+    DEPOSITS = "deposits", _("Collateral deposits")
+    RELEASES = "releases", _("Release requests")
+    INVESTED_RELEASES = "invested_releases", _("Same-day release of invested cash")
     ACCOUNT_CREATION = "account_creation", _("Account creation")
     CASH_ACCEPTANCE = "cash_acceptance", _("Acceptance of cash trades")
     CASH_ALLOCATION = "cash_allocation", _("Allocation of cash trades")
@@ -92,6 +96,10 @@ def next_opening(session: Session, moment: datetime) -> datetime:
     if clock.at(day, windows(day)[session].opens) <= moment:
         day = days.add(day, 1)
     return clock.at(day, windows(day)[session].opens)
+
+
+def now_or_next_opening(session: Session, moment: datetime) -> datetime:
+    return moment if is_open(session, moment) else next_opening(session, moment)
 
 
 def require_open(session: Session, moment: datetime, article: str) -> None:

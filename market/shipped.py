@@ -3,12 +3,17 @@
 from datetime import date, time
 from decimal import Decimal
 
-from market.parameters import DEFINITIONS, Parameter
+from market.definitions import DEFINITIONS
+from market.parameters import Parameter
 from market.sessions import Session, SessionHours
 
 ALWAYS = date(1900, 1, 1)
 
 HOURS = {
+    Session.DAILY_SETTLEMENT: ("07:00", "08:30", "1.8.1.1(1)"),
+    Session.DEPOSITS: ("07:00", "19:00", "1.8.1.1(4)"),
+    Session.RELEASES: ("08:30", "18:00", "1.8.1.1(4)"),
+    Session.INVESTED_RELEASES: ("08:30", "11:00", "1.8.1.1(4)"),
     Session.ACCOUNT_CREATION: ("08:00", "18:00", "4.7.1.1(4)"),
     Session.CASH_ACCEPTANCE: ("08:00", "16:00", "4.7.1.1(3)"),
     Session.CASH_ALLOCATION: ("08:00", "18:05", "4.7.1.1(10, 14)"),

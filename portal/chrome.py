@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.utils.translation import gettext_lazy as _
 
 from core import clock, jobs
 from core.access import Right, allows, url_if_allowed
@@ -16,46 +15,8 @@ from core.refusals import Text
 from market import sessions
 from portal.demo import logins
 from portal.demo.time_travel import is_moving
+from portal.menu import MENU
 from portal.timetable.table import CutOff, next_cut_off
-
-# An entry appears for those whom its route admits.
-MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
-    ("", [("home", _("Home")), ("inbox", _("Inbox")), ("approvals", _("Approvals"))]),
-    (
-        _("Clearing"),
-        [
-            ("trades", _("Trades")),
-            ("upload", _("Upload trades")),
-            ("allocation", _("Allocation")),
-            ("positions", _("Positions")),
-        ],
-    ),
-    (
-        _("Settlement"),
-        [("instructions", _("Instructions")), ("payments", _("Payments")), ("statements", _("Statements"))],
-    ),
-    (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts"))]),
-    (
-        _("Operations"),
-        [
-            ("admin:core_jobrun_changelist", _("Jobs")),
-            ("reviews", _("Screening reviews")),
-            ("watch-lists", _("Lists")),
-            ("admin:index", _("Administration")),
-        ],
-    ),
-    (
-        _("Settings"),
-        [
-            ("users", _("Users")),
-            ("firm-security", _("The firm's security")),
-            ("audit", _("Audit trail")),
-            ("second-factor", _("My sign-in")),
-            ("tokens", _("API tokens")),
-            ("api-docs", _("API reference")),
-        ],
-    ),
-]
 
 
 class Link(NamedTuple):

@@ -64,6 +64,7 @@ INSTALLED_APPS = [
     "core",
     "market",
     "accounts",
+    "guarantees",
     "clearing",
     "portal",
 ]

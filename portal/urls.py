@@ -10,6 +10,7 @@ from accounts.users.api import FirmSecurityApi
 from clearing import urls as clearing
 from core.access import Open, access
 from core.web.converters import DayConverter
+from guarantees import urls as guarantees
 from market.api import InstrumentApi
 from portal.api_docs import DocsPage, SchemaView
 from portal.dashboards.home import HomePage
@@ -24,6 +25,7 @@ register_converter(DayConverter, "day")
 router = SimpleRouter()
 for prefix, viewset in {
     **accounts.API,
+    **guarantees.API,
     **clearing.API,
     "instruments": InstrumentApi,
     "jobs": JobApi,
@@ -36,12 +38,14 @@ api = [
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
+    *guarantees.API_PATHS,
     *router.urls,
 ]
 
 urlpatterns = [
     path("", HomePage.as_view(), name="home"),
     *accounts.urlpatterns,
+    *guarantees.urlpatterns,
     *clearing.urlpatterns,
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),

@@ -22,9 +22,13 @@ from clearing.models import Trade
 from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
+from core.models import Entry
 from core.refusals import Refusal
+from guarantees.collateral.requests import notify_deposit
+from guarantees.models import Holding
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
+from portal.timetable.runner import run_due
 from portal.timetable.simulation import advance_to, start_clock
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -141,6 +145,23 @@ class House:
         table = "name;document\n" + "".join(f"{entry}\n" for entry in entries)
         return load_list(actor=self.user("operator"), name=name or kind, kind=kind, files={"list.csv": table.encode()})
 
+    def deposit(self, where, quantity, symbol=None, purpose=None):
+        """Into `M01/T0101`, or for a member's own guarantee into `M01`; executed if deposits are open."""
+        code, _, account = where.partition("/")
+        request = notify_deposit(
+            actor=self.user(code),
+            member=Member.objects.get(code=code),
+            purpose=purpose or ("position" if account else "individual"),
+            account=self.account(where) if account else None,
+            instrument=Instrument.objects.get(symbol=symbol) if symbol else None,
+            quantity=quantity,
+        )
+        run_due()
+        return Holding.objects.get(pk=request.holding_id)
+
+    def equity(self, code, pesos):
+        Member.objects.filter(code=code).update(technical_equity=pesos)
+
     def inbox(self, who):
         return [each.text for each in self.user(who).notifications.order_by("id")]
 
@@ -161,6 +182,14 @@ class House:
 def holdings(trade, side):
     fractions = trade.fractions.filter(side=side, closed_by=None)
     return {each.account.code: (each.quantity, each.amount) for each in fractions}
+
+
+def trade_cash(member):
+    """What a member has received, net, for its trades; its guarantees move through the same account."""
+    entries = Entry.objects.filter(key__startswith=("payment:"), asset="COP")
+    return sum(
+        each.amount * ((each.target == f"cash:{member}") - (each.source == f"cash:{member}")) for each in entries
+    )
 
 
 def at_once(*acts):

@@ -66,6 +66,9 @@ class Member(Firm):
         "self", models.PROTECT, null=True, blank=True, related_name="cleared_members", verbose_name=_("clearing member")
     )
     technical_equity = models.PositiveBigIntegerField(_("technical equity"), help_text=_("In whole pesos."))
+    invests_cash = models.BooleanField(
+        _("cash collateral is invested"), default=True, help_text=_("Then a same-day release must be asked for early.")
+    )
 
     objects = MemberQuerySet.as_manager()
 
@@ -86,3 +89,8 @@ class Member(Firm):
     def can_trade(self) -> bool:
         """A non-clearing member trades on its clearing member's guarantee, so both must be active."""
         return all(member.status == Member.Status.ACTIVE for member in (self, self.clearing_member or self))
+
+    @property
+    def clearer(self) -> "Member":
+        """Who answers to the clearing house for this member."""
+        return self.clearing_member or self

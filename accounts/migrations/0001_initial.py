@@ -24,6 +24,140 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Account",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        max_length=5,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z0-9]{5}\\Z", "An account code is five capitals or digits."
+                            )
+                        ],
+                        verbose_name="code",
+                    ),
+                ),
+                ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("own", "Own"),
+                            ("daily", "Daily"),
+                            ("residual", "Residual"),
+                            ("isa", "Client (ISA)"),
+                            ("isa_gross", "Client, gross (MILA)"),
+                            ("osa", "Omnibus (OSA)"),
+                            ("osa_client", "Client in an omnibus account"),
+                        ],
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash equities"),
+                            ("financing", "Repos and securities loans"),
+                            ("derivatives", "Derivatives"),
+                        ],
+                        default="cash",
+                        max_length=12,
+                        verbose_name="segment",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("active", "Active"), ("suspended", "Suspended"), ("closed", "Closed")],
+                        default="active",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("active_from", models.DateField(default=datetime.date(1, 1, 1), verbose_name="active from")),
+                ("is_unknown_foreign", models.BooleanField(default=False, verbose_name="for unknown foreign clients")),
+                (
+                    "deceval_number",
+                    models.CharField(
+                        blank=True,
+                        max_length=15,
+                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
+                        verbose_name="Deceval investor number",
+                    ),
+                ),
+                ("is_joint", models.BooleanField(default=False, verbose_name="the Deceval account is a joint one")),
+                (
+                    "dcv_contract",
+                    models.CharField(
+                        blank=True,
+                        max_length=15,
+                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
+                        verbose_name="DCV contract number",
+                    ),
+                ),
+                (
+                    "dcv_check_digit",
+                    models.CharField(
+                        blank=True,
+                        max_length=1,
+                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
+                        verbose_name="DCV check digit",
+                    ),
+                ),
+                ("dcv_portfolio", models.CharField(blank=True, max_length=20, verbose_name="DCV entity or portfolio")),
+                (
+                    "is_direct_depositor",
+                    models.BooleanField(default=False, verbose_name="the holder is a direct depositor"),
+                ),
+                (
+                    "takes_deliverable_futures",
+                    models.BooleanField(default=False, verbose_name="will hold deliverable share futures"),
+                ),
+                (
+                    "equity_derivatives_only",
+                    models.BooleanField(default=False, verbose_name="only for share and index derivatives"),
+                ),
+                (
+                    "takes_non_standard",
+                    models.BooleanField(default=False, verbose_name="will hold non-standardised derivatives"),
+                ),
+                (
+                    "venues",
+                    models.CharField(blank=True, max_length=200, verbose_name="trading or registration systems"),
+                ),
+                (
+                    "cash_account",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="linked cash account",
+                    ),
+                ),
+                (
+                    "omnibus",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="clients",
+                        to="accounts.account",
+                        verbose_name="omnibus account",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "account",
+                "verbose_name_plural": "accounts",
+            },
+        ),
+        migrations.CreateModel(
             name="Holder",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -196,138 +330,20 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Account",
+            name="ChangedAccount",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "code",
-                    models.CharField(
-                        max_length=5,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "^[A-Z0-9]{5}\\Z", "An account code is five capitals or digits."
-                            )
-                        ],
-                        verbose_name="code",
-                    ),
-                ),
-                ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("own", "Own"),
-                            ("daily", "Daily"),
-                            ("residual", "Residual"),
-                            ("isa", "Client (ISA)"),
-                            ("isa_gross", "Client, gross (MILA)"),
-                            ("osa", "Omnibus (OSA)"),
-                            ("osa_client", "Client in an omnibus account"),
-                        ],
-                        max_length=10,
-                        verbose_name="kind",
-                    ),
-                ),
-                (
-                    "book",
-                    models.CharField(
-                        choices=[
-                            ("cash", "Cash equities"),
-                            ("financing", "Repos and securities loans"),
-                            ("derivatives", "Derivatives"),
-                        ],
-                        default="cash",
-                        max_length=12,
-                        verbose_name="segment",
-                    ),
-                ),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("active", "Active"), ("suspended", "Suspended"), ("closed", "Closed")],
-                        default="active",
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                ("active_from", models.DateField(default=datetime.date(1, 1, 1), verbose_name="active from")),
-                ("is_unknown_foreign", models.BooleanField(default=False, verbose_name="for unknown foreign clients")),
-                (
-                    "deceval_number",
-                    models.CharField(
-                        blank=True,
-                        max_length=15,
-                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
-                        verbose_name="Deceval investor number",
-                    ),
-                ),
-                ("is_joint", models.BooleanField(default=False, verbose_name="the Deceval account is a joint one")),
-                (
-                    "dcv_contract",
-                    models.CharField(
-                        blank=True,
-                        max_length=15,
-                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
-                        verbose_name="DCV contract number",
-                    ),
-                ),
-                (
-                    "dcv_check_digit",
-                    models.CharField(
-                        blank=True,
-                        max_length=1,
-                        validators=[django.core.validators.RegexValidator("^[0-9]+\\Z", "Use digits only.")],
-                        verbose_name="DCV check digit",
-                    ),
-                ),
-                ("dcv_portfolio", models.CharField(blank=True, max_length=20, verbose_name="DCV entity or portfolio")),
-                (
-                    "is_direct_depositor",
-                    models.BooleanField(default=False, verbose_name="the holder is a direct depositor"),
-                ),
-                (
-                    "takes_deliverable_futures",
-                    models.BooleanField(default=False, verbose_name="will hold deliverable share futures"),
-                ),
-                (
-                    "equity_derivatives_only",
-                    models.BooleanField(default=False, verbose_name="only for share and index derivatives"),
-                ),
-                (
-                    "takes_non_standard",
-                    models.BooleanField(default=False, verbose_name="will hold non-standardised derivatives"),
-                ),
-                (
-                    "venues",
-                    models.CharField(blank=True, max_length=200, verbose_name="trading or registration systems"),
-                ),
-                (
-                    "cash_account",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
+                    "account",
+                    models.OneToOneField(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        primary_key=True,
+                        serialize=False,
                         to="accounts.account",
-                        verbose_name="linked cash account",
-                    ),
-                ),
-                (
-                    "omnibus",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="clients",
-                        to="accounts.account",
-                        verbose_name="omnibus account",
                     ),
                 ),
             ],
-            options={
-                "verbose_name": "account",
-                "verbose_name_plural": "accounts",
-            },
         ),
         migrations.CreateModel(
             name="AccountGrant",
@@ -682,6 +698,14 @@ class Migration(migrations.Migration):
                 (
                     "technical_equity",
                     models.PositiveBigIntegerField(help_text="In whole pesos.", verbose_name="technical equity"),
+                ),
+                (
+                    "invests_cash",
+                    models.BooleanField(
+                        default=True,
+                        help_text="Then a same-day release must be asked for early.",
+                        verbose_name="cash collateral is invested",
+                    ),
                 ),
                 (
                     "clearing_member",

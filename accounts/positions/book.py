@@ -1,6 +1,7 @@
 """The only writer of open positions. Callers hold `Lock.BOOKS`."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -45,4 +46,11 @@ class PositionChanges:
         )
         if emptied:
             query("DELETE FROM accounts_position WHERE id = ANY(%s::bigint[])", [array(row[0] for row in emptied)])
+        mark_changed({key.account_id for key in self.totals})
         self.totals.clear()
+
+
+def mark_changed(account_ids: Iterable[int]) -> None:
+    query(
+        "INSERT INTO accounts_changedaccount SELECT unnest(%s::bigint[]) ON CONFLICT DO NOTHING", [array(account_ids)]
+    )

@@ -39,3 +39,12 @@ class Position(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account} {self.instrument} {self.settlement_date}"
+
+
+class ChangedAccount(models.Model):
+    """An account whose positions or collateral have changed since its risk was last computed."""
+
+    account = models.OneToOneField(Account, primary_key=True, **BULK_KEY)
+
+    def __str__(self) -> str:
+        return str(self.account_id)

@@ -1,5 +1,6 @@
 """What the depository's confirmations do to instructions, payments and positions (art. 4.4.3.23)."""
 
+from accounts.positions.book import mark_changed
 from clearing.netting.models import Instruction, Payment
 from core import audit, clock, locks
 from core.database import array, query
@@ -45,15 +46,17 @@ def settle_payer(payment_id: int) -> None:
            SELECT 'B', %(now)s, %(actor)s, '', id FROM settled""",
         {"now": now, "payment": payment_id, "actor": audit.SYSTEM},
     )
-    query(
+    emptied = query(
         """DELETE FROM accounts_position p USING (
                SELECT coalesce(client_id, account_id) AS account_id, instrument_id, trade_date, settlement_date
                FROM clearing_instruction WHERE payment_id = %s GROUP BY 1, 2, 3, 4 HAVING bool_and(status = 'settled')
            ) closed
            WHERE (p.account_id, p.instrument_id, p.trade_date, p.settlement_date)
-               = (closed.account_id, closed.instrument_id, closed.trade_date, closed.settlement_date)""",
+               = (closed.account_id, closed.instrument_id, closed.trade_date, closed.settlement_date)
+           RETURNING p.account_id""",
         [payment_id],
     )
+    mark_changed({account for (account,) in emptied})
     settled = payment.instructions.filter(status=Instruction.Status.SETTLED).count()
     audit.record(None, "instructions.settled", payment, payment.member.code, count=settled, cash=payment.amount)
 

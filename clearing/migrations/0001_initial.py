@@ -30,6 +30,78 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="DailySettlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(verbose_name="business date")),
+                ("amount", models.BigIntegerField(verbose_name="net cash")),
+                ("paid_at", models.DateTimeField(null=True, verbose_name="paid")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Charge",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("computed_on", models.DateField(db_index=True, verbose_name="computed on")),
+                (
+                    "concept",
+                    models.CharField(
+                        choices=[
+                            ("position_guarantee", "Margin shortfall"),
+                            ("individual_guarantee", "Individual guarantee below its minimum"),
+                            ("extraordinary_guarantee", "Extraordinary guarantee: LMC or margin call"),
+                            ("default_fund_guarantee", "Default fund contribution"),
+                        ],
+                        max_length=30,
+                        verbose_name="concept",
+                    ),
+                ),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("facts", models.JSONField(default=dict)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+                (
+                    "settlement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="charges",
+                        to="clearing.dailysettlement",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Payment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -227,6 +299,10 @@ class Migration(migrations.Migration):
                             ("ineligible_instrument", "The instrument is not eligible for clearing."),
                             ("outside_session", "The trade was made or received outside the acceptance session."),
                             ("wrong_date", "The trade is not dated on the day it was received."),
+                            (
+                                "limit_exceeded",
+                                "The trade would take a clearing member above its intraday limit (LRI).",
+                            ),
                             ("unsupported_product", "Only cash equity trades are cleared."),
                         ],
                         max_length=30,
@@ -379,6 +455,68 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_657dd",
                     table="clearing_upload",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="dailysettlement",
+            constraint=models.UniqueConstraint(fields=("business_date", "member"), name="one_daily_settlement"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="dailysettlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="0ee2d726a8ee76ba9bf6f147792a03e9a8f98a48",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_8c21a",
+                    table="clearing_dailysettlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="dailysettlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."business_date" IS DISTINCT FROM (NEW."business_date") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="1bd6dc2162f289ad85f8bfa731ad854ca3ee6a8c",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_83f89",
+                    table="clearing_dailysettlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="charge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="1adb8f822f815372b47b07ea44742692d9242294",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_3ec22",
+                    table="clearing_charge",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="charge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."computed_on" IS DISTINCT FROM (NEW."computed_on") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."concept" IS DISTINCT FROM (NEW."concept") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."facts" IS DISTINCT FROM (NEW."facts"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="56ae39895babf4c0133d57fc127f19a1b977a895",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_78d05",
+                    table="clearing_charge",
                     when="BEFORE",
                 ),
             ),

@@ -19,6 +19,7 @@ from core.access import Right
 from core.actors import require
 from core.database import copy_rows, query, reserve_ids
 from core.refusals import Conflict, Refusal
+from guarantees.limits.checker import LimitChecker
 from market import sessions
 from market.models import Instrument
 from market.parameters import Parameters
@@ -59,18 +60,20 @@ def receive_trades(*, actor: User | None, reports: Sequence[Report]) -> list[Rec
     now = clock.now()
     reference = _read_reference(now, reports)
     known = _already_received(reports)
+    checker = LimitChecker(reference.account_ids.values())
     receipts, fresh = [], []
     for report in reports:
         if earlier := known.get(report.trade):
             same = earlier[0] == report
             receipts.append(earlier[1]._replace(repeated=True) if same else Receipt(report.trade, REFUSED, CONFLICT))
             continue
-        reason = rejection_reason(report, reference.conditions)
+        reason = rejection_reason(report, reference.conditions) or _check_limits(report, reference, checker)
         receipt = Receipt(report.trade, "rejected" if reason else "accepted", reason)
         known[report.trade] = (report, receipt)
         receipts.append(receipt)
         fresh.append((report, receipt))
     _store(fresh, reference, now)
+    checker.finish()
     if receipts:
         refused = [receipt.trade for receipt in receipts if receipt.status == REFUSED][:100]
         audit.record(actor, "trades.received", receipts[0].trade, counts=count_receipts(receipts), refused=refused)
@@ -94,7 +97,11 @@ def _read_reference(now: datetime, reports: Sequence[Report]) -> _Reference:
     window = sessions.windows(today)[sessions.Session.CASH_ACCEPTANCE]
     members = {member.code: member for member in Member.objects.select_related("clearing_member")}
     shares = list(Instrument.objects.filter(kind=Instrument.Kind.SHARE))
-    codes = {code for report in reports for code in (report.buyer_account, report.seller_account)}
+    parties = {
+        party for each in reports for party in ((each.buyer, each.buyer_account), (each.seller, each.seller_account))
+    }
+    wanted = parties | {(member, DAILY_CODE) for member, _code in parties}
+    codes = {code for _member, code in parties}
     named = Account.objects.taking_trades(Account.Book.CASH, today).filter(code__in=codes)
     accounts = (named | Account.objects.filter(code=DAILY_CODE)).values_list("member__code", "code", "id")
     return _Reference(
@@ -108,8 +115,20 @@ def _read_reference(now: datetime, reports: Sequence[Report]) -> _Reference:
         ),
         settlement_date=calendar.add(today, int(Parameters(today)["cash_settlement_days"])),
         instrument_ids={share.symbol: share.pk for share in shares},
-        account_ids={(member, code): pk for member, code, pk in accounts},
+        account_ids={(member, code): pk for member, code, pk in accounts if (member, code) in wanted},
     )
+
+
+def _check_limits(report: Report, reference: _Reference, checker: LimitChecker) -> str:
+    fits = checker.admit_cash(
+        reference.account_for(report.buyer, report.buyer_account),
+        reference.account_for(report.seller, report.seller_account),
+        reference.instrument_ids[report.symbol],
+        reference.settlement_date,
+        report.quantity,
+        trade_amount(report.quantity, report.price),
+    )
+    return "" if fits else Reason.LIMIT_EXCEEDED.value
 
 
 def _already_received(reports: Sequence[Report]) -> dict[str, tuple[Report, Receipt]]:

@@ -30,6 +30,7 @@ class Reason(models.TextChoices):
     INELIGIBLE_INSTRUMENT = "ineligible_instrument", _("The instrument is not eligible for clearing.")
     OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
     WRONG_DATE = "wrong_date", _("The trade is not dated on the day it was received.")
+    LIMIT_EXCEEDED = "limit_exceeded", _("The trade would take a clearing member above its intraday limit (LRI).")
     UNSUPPORTED_PRODUCT = "unsupported_product", _("Only cash equity trades are cleared.")
 
 

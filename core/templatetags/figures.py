@@ -13,7 +13,15 @@ def _or_dash(format_value: Callable[[Any], str]) -> Callable[[Any], str]:
     return lambda value: NOTHING if value in (None, "") else format_value(value)
 
 
-for _format in (formats.number, formats.pesos, formats.price, formats.percent, formats.day, formats.moment):
+for _format in (
+    formats.number,
+    formats.pesos,
+    formats.price,
+    formats.cents,
+    formats.percent,
+    formats.day,
+    formats.moment,
+):
     register.filter(_format.__name__, _or_dash(_format))
 
 

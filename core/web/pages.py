@@ -66,6 +66,10 @@ class ListPage(Page):
     def rows(self) -> QuerySet:
         return self.visible()
 
+    def completer(self) -> Callable[[Any], Any]:
+        """Adds to each row shown or exported what the query cannot compute."""
+        return lambda record: record
+
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         return []
 
@@ -87,6 +91,9 @@ class ListPage(Page):
             )
         except InvalidPage:
             table.paginate(LazyPaginator, page=1, per_page=PAGE_SIZE)
+        complete = self.completer()
+        for row in table.page.object_list:
+            complete(row.record)
         context = self.get_context_data(
             table=table,
             filters=filters,
@@ -101,12 +108,12 @@ class ListPage(Page):
             message = _("An XLSX export has at most %(limit)s rows. Narrow the filters, or export CSV.")
             raise Refusal("too_many_rows", message % {"limit": formats.number(MAX_XLSX_ROWS)})
         columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
-        language = translation.get_language()
+        language, complete = translation.get_language(), self.completer()
 
         def values() -> Iterator[list[Any]]:
             with translation.override(language):  # a CSV is streamed after the view has returned
                 for record in rows.iterator(chunk_size=2_000):
-                    row = BoundRow(record, table)
+                    row = BoundRow(complete(record), table)
                     yield [row.get_cell_value(column.name) for column in columns]
 
         return download(f"{self.export_name}-{clock.today()}", kind, [str(each.header) for each in columns], values())

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import mixins, serializers, viewsets
+from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 
 class VisibleSet(viewsets.GenericViewSet):
@@ -60,11 +60,11 @@ class UploadSerializer(FileSerializer):
     date_order = serializers.ChoiceField(["day_first", "month_first"], required=False)
 
 
-class DownloadApi(APIView):
-    """Answers with a file whatever `Accept` asks for; errors stay JSON."""
+class AnyAccept(DefaultContentNegotiation):
+    """For routes that answer with a file whatever `Accept` asks for; their errors stay JSON."""
 
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
 
 
 class DecisionSerializer(serializers.Serializer):

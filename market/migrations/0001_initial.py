@@ -75,6 +75,10 @@ class Migration(migrations.Migration):
                     "session",
                     models.CharField(
                         choices=[
+                            ("daily_settlement", "Daily settlement"),
+                            ("deposits", "Collateral deposits"),
+                            ("releases", "Release requests"),
+                            ("invested_releases", "Same-day release of invested cash"),
                             ("account_creation", "Account creation"),
                             ("cash_acceptance", "Acceptance of cash trades"),
                             ("cash_allocation", "Allocation of cash trades"),
@@ -123,6 +127,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("share", "Share"),
+                            ("tes", "Government bond (TES)"),
                             ("index", "Index"),
                             ("future", "Future"),
                             ("call", "Call option"),
@@ -140,6 +145,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("is_eligible", models.BooleanField(default=True, verbose_name="eligible for clearing")),
+                (
+                    "is_repo_eligible",
+                    models.BooleanField(
+                        default=True,
+                        help_text="Another share counts as collateral only against a sale of itself (art. 4.8.1.3).",
+                        verbose_name="eligible for repos",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "instrument",

@@ -1,33 +1,27 @@
 """The home page answers: what needs me now?"""
 
-from collections.abc import Iterator
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db.models import Count, F, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts.models import Alert, Holder, Member, Position, User
-from accounts.screening.outcomes import edition
-from clearing.allocation.views import own_members
-from clearing.models import Fraction, Payment, Trade
+from accounts.models import Member, Position, User
+from clearing.models import Payment, Trade
 from clearing.netting.views import instructions_behind
-from core import clock, formats, jobs
+from core import clock, formats
 from core.access import Open, Right
 from core.jobs import JobRun
-from core.models import Approval
 from core.web.pages import Page
+from guarantees.limits.chart import margin_chart
+from guarantees.limits.views import standings_for
 from market import sessions
-from market.sessions import Session
-from portal.timetable.table import JOBS, cut_offs
+from portal.dashboards.tasks import Task, tasks_for
+from portal.timetable.table import cut_offs
 
-
-class Task(NamedTuple):
-    text: str
-    url: str
-    urgent: bool = False
+MOST_GAUGES = 3
 
 
 class HomePage(Page):
@@ -44,7 +38,7 @@ class HomePage(Page):
             traded=Sum("amount", filter=Q(status="accepted"), default=0),
         )
         states = dict(JobRun.objects.filter(business_date=day).values_list("job", "state"))
-        tasks = [*_job_tasks(user), *_allocation_tasks(user, day), *_payment_tasks(user), *_people_tasks(user)]
+        tasks = tasks_for(user, day)
         if rejected := figures["rejected"]:
             text = ngettext("%(count)s trade was rejected today.", "%(count)s trades were rejected today.", rejected)
             tasks.append(
@@ -52,7 +46,9 @@ class HomePage(Page):
             )
         return {
             "day": day,
-            "tasks": sorted(tasks, key=lambda task: not task.urgent),
+            "tasks": tasks,
+            "standings": standings_for(user)[:MOST_GAUGES] if user.may(Right.READ_FIRM) else [],
+            "chart": margin_chart(Member.objects.visible_to(user)) if user.may(Right.READ_FIRM) else {},
             "trades": figures,
             "cash": _cash_ladder(user, day) if user.may(Right.READ_FIRM) else [],
             "timetable": [
@@ -60,54 +56,6 @@ class HomePage(Page):
                 for each in cut_offs(day)
             ],
         }
-
-
-def _job_tasks(user: User) -> Iterator[Task]:
-    if user.may(Right.OPERATE) and (run := jobs.unfinished().first()) and run.error:
-        text = _("The job “%(job)s” has failed and holds back the day.") % {"job": JOBS[run.job].label}
-        yield Task(text, reverse("admin:core_jobrun_changelist"), urgent=True)
-
-
-def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
-    if not user.may(Right.ALLOCATE):
-        return
-    waiting = Fraction.objects.unallocated(own_members(user)).values_list("settlement_date").annotate(Count("id"))
-    for due, count in waiting.order_by("settlement_date"):
-        deadline = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
-        text = ngettext(
-            "%(count)s trade must be allocated before %(deadline)s.",
-            "%(count)s trades must be allocated before %(deadline)s.",
-            count,
-        ) % {"count": formats.number(count), "deadline": formats.moment(deadline)}
-        yield Task(text, f"{reverse('allocation')}?settlement_date={due}", urgent=due <= day)
-
-
-def _payment_tasks(user: User) -> Iterator[Task]:
-    if user.member_id and user.may(Right.READ_FIRM):
-        for payment in Payment.objects.filter(member=user.member_id, amount__lt=0, paid_at=None):
-            opens = sessions.windows(payment.business_date)[Session.PAYMENT].opens
-            facts = {"amount": formats.pesos(-payment.amount), "hour": f"{opens:%H:%M}"}
-            text = _("Have %(amount)s ready for the net payment at %(hour)s.") % facts
-            yield Task(text, instructions_behind(payment), urgent=True)
-
-
-def _people_tasks(user: User) -> Iterator[Task]:
-    if count := Approval.objects.awaiting(user).count():
-        text = ngettext("%(count)s request awaits your approval.", "%(count)s requests await your approval.", count)
-        yield Task(text % {"count": count}, f"{reverse('approvals')}?status=pending")
-    if user.may(Right.MANAGE_ACCOUNTS) and (
-        count := Holder.objects.filter(member=user.member, screening="unconfirmed").count()
-    ):
-        text = ngettext(
-            "%(count)s listed holder awaits your decision.", "%(count)s listed holders await your decision.", count
-        )
-        yield Task(text % {"count": count}, f"{reverse('holders')}?screening=unconfirmed")
-    if user.may(Right.OPERATE):
-        if not edition():
-            yield Task(_("No list is loaded, so no holder is being screened."), reverse("watch-lists"), urgent=True)
-        if count := Alert.objects.filter(status=Alert.Status.REVIEW).count():
-            text = ngettext("%(count)s similar name awaits review.", "%(count)s similar names await review.", count)
-            yield Task(text % {"count": count}, reverse("reviews"))
 
 
 def _cash_ladder(user: User, day: date) -> list[dict[str, Any]]:

@@ -28,10 +28,10 @@ def _made_up_isin(letters: str) -> str:
 
 
 FIRMS = (
-    Firm("M01", "Frailejón Valores (demo)", "general", "", 900_000_000_000),
-    Firm("M02", "Guatapé Comisionista (demo)", "individual", "", 620_000_000_000),
-    Firm("M03", "Tayrona Capital (demo)", "individual", "", 480_000_000_000),
-    Firm("M04", "Quindío Bursátil (demo)", "non_clearing", "M01", 60_000_000_000),
+    Firm("M01", "Frailejón Valores (demo)", "general", "", 90_000_000_000),
+    Firm("M02", "Guatapé Comisionista (demo)", "individual", "", 62_000_000_000),
+    Firm("M03", "Tayrona Capital (demo)", "individual", "", 48_000_000_000),
+    Firm("M04", "Quindío Bursátil (demo)", "non_clearing", "M01", 9_000_000_000),
 )
 
 SHARES = (
@@ -44,6 +44,8 @@ SHARES = (
 )
 
 AGENT = {"code": "A01", "name": "Custodia Guadua (demo)", "cud_account": "62000001"}
+MADE_UP = "Made up for the demo"
+BOND = "TES2031"
 OMNIBUS = "O0001"
 
 

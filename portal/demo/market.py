@@ -17,13 +17,12 @@ from core.tables.writer import csv_chunks
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import cast, exchange
+from portal.demo import cast, exchange, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
 DAYS_OF_HISTORY = 5
 OPENS_AT = time(10, 30)
-MADE_UP = "Made up for the demo"
 
 
 @transaction.atomic
@@ -36,6 +35,7 @@ def load_demo_market(near: date) -> None:
     _list_shares(calendar.add(first, -1))
     _load_lists()
     _admit_members()
+    guarantees.post_collateral(first, calendar.add(first, -1))
     if not advance_to(clock.at(today, OPENS_AT), exchange.act_between):
         raise RuntimeError("A job failed while the demo's history was being made")
     ensure_logins()
@@ -43,6 +43,8 @@ def load_demo_market(near: date) -> None:
 
 
 def _leave_work_waiting() -> None:
+    guarantees.leave_a_release_waiting()
+    guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)
     for values in cast.WAITING_HOLDERS:
         create_holder(actor=None, member=first, values=values)
@@ -59,13 +61,16 @@ def _list_shares(priced_on: date) -> None:
             value=Decimal(share.fluctuation),
             source="Art. 4.5.3.1 (2020)",
         )
+        Parameter.objects.create(
+            name="daily_volume", instrument=instrument, effective_from=ALWAYS, value=8 * 10**9, source=cast.MADE_UP
+        )
     for name, value in (("ibr_overnight", "0.0875"), ("usury", "0.25")):
-        Parameter.objects.create(name=name, effective_from=ALWAYS, value=Decimal(value), source=MADE_UP)
+        Parameter.objects.create(name=name, effective_from=ALWAYS, value=Decimal(value), source=cast.MADE_UP)
 
 
 def _load_lists() -> None:
     for name, (kind, entries) in cast.LISTS.items():
-        rows = [(*entry, MADE_UP) for entry in entries.items()]
+        rows = [(*entry, cast.MADE_UP) for entry in entries.items()]
         table = "".join(csv_chunks(("name", "document", "remarks"), rows))
         load_list(actor=None, name=name, kind=kind, files={"list.csv": table.encode()})
 

@@ -6,8 +6,13 @@ from typing import Any, TypeVar
 from accounts.members.services import admit_member
 from accounts.models import Account, Member
 from accounts.sas.checks import check_structure
+from core import clock
 from core.refusals import Refusal
 from core.tables.reader import Row
+from guarantees.basis import Basis
+from guarantees.collateral.models import Purpose
+from guarantees.collateral.requests import holding_for, notify_deposit
+from guarantees.limits.standing import minimum
 from market.models import Instrument, Parameter
 from market.services import save_reference
 from market.shipped import ALWAYS
@@ -52,6 +57,7 @@ class Loader:
             )
             Account.objects.bulk_create([each for each in self.accounts.values() if not each.pk], batch_size=5_000)
         each_row("instruments", scenario["instruments"], self._instrument)
+        each_row("collateral", scenario["collateral"], self._collateral)
         each_row("rates", scenario["rates"], self._rate)
         each_row("prices", scenario["prices"], lambda symbol, **_rest: look_up(self.instruments, symbol, "symbol"))
 
@@ -81,3 +87,19 @@ class Loader:
 
     def _rate(self, date: Any, name: str, value: Any) -> None:
         save_reference(actor=None, row=Parameter(name=name, effective_from=date, value=value, source="rates.csv"))
+
+    def _collateral(self, member: str, account: str, **_rest: Any) -> None:
+        holding_for(
+            look_up(self.members, member, "member"),
+            "position",
+            look_up(self.accounts, f"{member}/{account}", "account"),
+            None,
+        )
+
+
+def pay_minimum_guarantees() -> None:
+    basis = Basis(clock.today())
+    for member in Member.objects.filter(clearing_member=None):
+        for purpose in (Purpose.INDIVIDUAL, Purpose.DEFAULT_FUND):
+            amount = minimum(basis, member, purpose)
+            notify_deposit(actor=None, member=member, purpose=purpose, account=None, instrument=None, quantity=amount)

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.db.models import Count, Value
 
-from clearing.models import Instruction, Payment, Trade
+from clearing.models import Charge, Instruction, Payment, Trade
 from core import ledger
 from core.tables.writer import csv_chunks
+from guarantees.models import AccountClose
 
 INSTRUCTIONS: dict[str, Any] = {
     "product": "product",
@@ -25,6 +26,19 @@ INSTRUCTIONS: dict[str, Any] = {
     "pending": "pending",
 }
 TRADES = {"trade": "trade", "status": "status", "reason": "reason"}
+MARGINS = {
+    "date": "business_date",
+    "member": "account__member__code",
+    "account": "account__code",
+    "required": "required",
+}
+CHARGES = {
+    "date": "computed_on",
+    "member": "member__code",
+    "account": "account__code",
+    "concept": "concept",
+    "amount": "amount",
+}
 PAYMENTS = {"date": "business_date", "member": "member__code", "amount": "amount"}
 
 
@@ -34,10 +48,11 @@ def write_results(out: Path) -> list[str]:
     for name, columns, rows in (
         ("trades", TRADES, Trade.objects.order_by("id")),
         ("instructions", INSTRUCTIONS, Instruction.objects.order_by(*order)),
+        ("margins", MARGINS, AccountClose.objects.exclude(required=0).order_by(*MARGINS.values())),
+        ("charges", CHARGES, Charge.objects.order_by("computed_on", "id")),
         ("payments", PAYMENTS, Payment.objects.order_by("business_date", "member__code")),
     ):
         _write(out / f"{name}.csv", list(columns), rows.values_list(*columns.values()).iterator(10_000))
-    _write(out / "charges.csv", ("date", "member", "account", "concept", "amount"), [])
     return _summary()
 
 

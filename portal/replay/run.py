@@ -13,9 +13,10 @@ from clearing.trades.rules import Report
 from core import clock, jobs
 from core.clock import SimulatedClock
 from core.refusals import Refusal
+from guarantees.collateral.requests import notify_deposit
 from market import sessions
 from market.models import Price
-from portal.replay.loading import Loader
+from portal.replay.loading import Loader, pay_minimum_guarantees
 from portal.replay.scenario import Scenario
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -37,10 +38,13 @@ class Feed:
             for row in scenario["prices"]
         )
         self.prices = deque(sorted(prices, key=lambda price: price.day))
+        self.deposits = deque(sorted((row.values for row in scenario["collateral"]), key=lambda row: row["date"]))
+        self.loader = loader
         self.conflicts: list[str] = []
 
     def __call__(self, start: datetime, end: datetime) -> None:
         self._publish_prices(start.date() - timedelta(days=1))
+        self._deposit(end)
         due = []
         while self.trades and (self.trades[0].date, self.trades[0].time) < (end.date(), end.time()):
             due.append(self.trades.popleft())
@@ -48,6 +52,21 @@ class Feed:
             self._send(day, list(reports))
         if end.time() >= sessions.windows(end.date())[sessions.Session.CLOSE].opens:
             self._publish_prices(end.date())
+
+    def _deposit(self, end: datetime) -> None:
+        """Notified in the night before, so that it is executed when deposits open."""
+        while self.deposits and self.deposits[0]["date"] <= end.date():
+            row = self.deposits.popleft()
+            account = self.loader.accounts[f"{row['member']}/{row['account']}"]
+            with clock.held_at(clock.at(row["date"], time())):
+                notify_deposit(
+                    actor=None,
+                    member=account.member,
+                    purpose="position",
+                    account=account,
+                    instrument=None,
+                    quantity=row["amount"],
+                )
 
     def _send(self, day: date, reports: list[Report]) -> None:
         for first in range(0, len(reports), BATCH):
@@ -74,6 +93,7 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
     with transaction.atomic():
         start_clock(SimulatedClock.Origin.REPLAY, clock.at(first, time()))
         loader.load(scenario)
+        pay_minimum_guarantees()
     feed = Feed(scenario, loader)
     days = sorted({*sessions.calendar().business_days(first, until), until})
     for done, day in enumerate(days):

@@ -52,9 +52,10 @@ FILES: dict[str, Sequence[Column]] = {
         _one_of("name", ("ibr_overnight", "usury", "smmlv"), "nombre"),
         Number("value", ("valor",), decimals=10, allow_zero=True),
     ),
+    "collateral": (DATE, MEMBER, ACCOUNT, Number("amount", ("monto",), decimals=0, below=10**15)),
     "trades": trade_files.COLUMNS,
 }
-NOT_USED = ("groups", "offsets", "collateral", "shortages")
+NOT_USED = ("groups", "offsets", "shortages")
 
 
 @dataclass

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.access import Right
-from core.web.viewsets import DownloadApi, ListApi, code_of
+from core.web.viewsets import AnyAccept, ListApi, code_of
 from portal.reports.models import Statement
 from portal.reports.views import StatementFilters, figures_for, statement_pdf
 
@@ -40,7 +40,8 @@ class StatementFiguresApi(APIView):
         return Response(figures_for(request.user, member, day))
 
 
-class StatementPdfApi(DownloadApi):
+class StatementPdfApi(APIView):
+    content_negotiation_class = AnyAccept
     access = Right.READ_FIRM
 
     @extend_schema(operation_id="statements_pdf", responses={(200, "application/pdf"): OpenApiTypes.BINARY})

@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import Http404
 
 from accounts.models import Member, Position
-from clearing.models import Fraction, Instruction, Payment, Trade
+from clearing.models import Charge, Fraction, Instruction, Payment, Trade
 from core import clock, formats, locks
+from guarantees.models import MemberClose
 from market import sessions
 from portal.reports.models import Statement
 
@@ -41,6 +42,8 @@ def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
         "trades": _trades(member, day),
         "settlement": _settlement(member, day),
         "positions": _positions(member),
+        "daily_settlement": _daily_settlement(member, day),
+        "guarantees": _guarantees(member, day),
     }
 
 
@@ -108,3 +111,22 @@ def _positions(member: Member) -> list[dict[str, Any]]:
         day["rows"].append({name: row[name] for name in ("symbol", "quantity", "cash")})
         day["cash"] += row["cash"]
     return list(days.values())
+
+
+def _by_concept(charges: QuerySet[Charge]) -> dict[str, Any] | None:
+    rows = list(charges.values("concept").annotate(count=Count("id"), total=Sum("amount")).order_by("concept"))
+    return {"rows": rows, "total": sum(row["total"] for row in rows)} if rows else None
+
+
+def _daily_settlement(member: Member, day: date) -> dict[str, Any]:
+    """A clearing member's has its non-clearing members' items too, since it pays for them."""
+    charges = Charge.objects.filter(Q(member=member) | Q(member__clearing_member=member))
+    return {
+        "today": _by_concept(charges.filter(settlement__business_date=day)),
+        "next": _by_concept(charges.filter(computed_on=day)),
+    }
+
+
+def _guarantees(member: Member, day: date) -> dict[str, Any] | None:
+    closes = MemberClose.objects.filter(member=member, business_date=day)
+    return next((dict(close) for close in closes.values("required", "collateral", "shortfall", "limits")), None)

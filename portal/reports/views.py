@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Member, User
-from clearing.models import Instruction
+from clearing.models import Charge, Instruction
 from core import clock, jobs
 from core.access import Right
 from core.web.columns import Figure, Pesos
@@ -26,7 +26,12 @@ def figures_for(user: User, member: str, day: date) -> dict[str, Any]:
 
 
 def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
-    labels = {"types": Instruction.Type.choices, "statuses": Instruction.Status.choices, "kinds": Member.Kind.choices}
+    labels = {
+        "types": Instruction.Type.choices,
+        "statuses": Instruction.Status.choices,
+        "kinds": Member.Kind.choices,
+        "concepts": Charge.Concept.choices,
+    }
     content = render_pdf("reports/statement.html", {**figures_for(user, member, day), **labels})
     return pdf_response(f"statement-{member}-{day}", content)
 

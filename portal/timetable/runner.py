@@ -1,18 +1,22 @@
 """Runs whatever is due, in order. Any number of processes may call it at any time."""
 
-from datetime import date
+from datetime import date, datetime
 from functools import partial
 
+from clearing.daily import services as daily
 from clearing.delivery import confirmations
 from clearing.depository import simulator
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
+from guarantees.collateral import execution
+from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable.table import JOBS, job_times
 
+LISTENERS = confirmations.LISTENERS | daily.LISTENERS | execution.LISTENERS
 HANDLERS: dict[str, messages.Handler] = {
     transfers.ORDER: simulator.execute_order,
-    transfers.CONFIRMATION: partial(transfers.book_confirmation, confirmations.LISTENERS),
+    transfers.CONFIRMATION: partial(transfers.book_confirmation, LISTENERS),
 }
 
 
@@ -24,11 +28,19 @@ def run_due() -> bool:
         now = clock.now()
         _plan(now.date())
         messages.relay(HANDLERS)
-        while (run := jobs.unfinished().first()) and run.due_at <= now:
-            if not jobs.execute(run, JOBS[run.job].work):
-                return False
+        finished = _run_jobs(now)
+        while execution.execute_due_requests():  # a confirmed deposit can free the release that follows it
             messages.relay(HANDLERS)
-        return True
+        follow_calls_now()
+        return finished
+
+
+def _run_jobs(now: datetime) -> bool:
+    while (run := jobs.unfinished().first()) and run.due_at <= now:
+        if not jobs.execute(run, JOBS[run.job].work):
+            return False
+        messages.relay(HANDLERS)
+    return True
 
 
 def _plan(today: date) -> None:

@@ -6,11 +6,14 @@ from typing import Literal
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.daily.services import charge_shortfalls, settle_charges
 from clearing.delivery import orders
+from clearing.delivery.pledged_shares import release_for_delivery
 from clearing.netting.services import net_cash_trades
 from core import clock
 from core.jobs import Work
 from core.refusals import Text
+from guarantees.collateral.execution import release_idle_shares
 from market import sessions
 from market.sessions import Session
 from portal.reports.statements import freeze_statements
@@ -27,12 +30,16 @@ class Job:
 
 # fmt: off
 TIMETABLE = (
+    Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
+    Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back")),
     Job(Session.CASH_SETTLEMENT, "opens", "netting", net_cash_trades, _("Netting of cash trades")),
+    Job(Session.CASH_SETTLEMENT, "opens", "pledged_shares", release_for_delivery, _("Pledged shares go to delivery")),
     Job(Session.CLIENT_DELIVERY, "opens", "client_delivery", orders.order_client_deliveries, _("Clients deliver")),
     Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
     Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
     Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
     Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", orders.check_settled, _("Cash settlement ends")),
+    Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits")),
     Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
 )
 # fmt: on
@@ -41,6 +48,9 @@ JOBS = {job.name: job for job in TIMETABLE}
 # Moments that matter to members although no job runs at them.
 DEADLINES: tuple[tuple[Session, Literal["opens", "closes"], Text], ...] = (
     (Session.CASH_ACCEPTANCE, "opens", _("Acceptance opens")),
+    (Session.RELEASES, "opens", _("Releases open")),
+    (Session.INVESTED_RELEASES, "closes", _("Same-day release of invested cash ends")),
+    (Session.RELEASES, "closes", _("Releases end")),
     (Session.CASH_ALLOCATION_DUE, "closes", _("Allocation of trades due today ends")),
     (Session.CASH_ACCEPTANCE, "closes", _("Acceptance of cash trades ends")),
     (Session.CASH_ALLOCATION, "closes", _("Allocation ends")),

@@ -6,6 +6,7 @@ from kombu.exceptions import OperationalError
 
 from accounts.inbox.mail import send_waiting_mail
 from accounts.screening.rescreening import rescreen_if_due
+from guarantees.watch import watch_limits
 from portal.celery import app
 from portal.demo.time_travel import follow_target
 from portal.mode import require_matching_database
@@ -27,6 +28,7 @@ def tick() -> None:
 def chores() -> None:
     """Work that has no hour, kept apart so that a slow mail server cannot hold back the timetable."""
     require_matching_database()
+    watch_limits()
     rescreen_if_due()
     send_waiting_mail()
 

@@ -21,7 +21,7 @@ from core.refusals import Refusal
 from market.models import Closure
 from portal.timetable import runner
 from portal.timetable.simulation import advance_to
-from tests.house import FRIDAY, THURSDAY, TUESDAY, holdings, moment
+from tests.house import FRIDAY, THURSDAY, TUESDAY, holdings, moment, trade_cash
 
 
 def instructions(member):
@@ -50,7 +50,7 @@ def test_each_of_the_nine_types_nets_and_settles(house, bought, sold, expected):
     assert list(instructions("M01")) == [("T0101", None, *expected)]
     assert set(Instruction.objects.values_list("status", "pending")) == {("settled", 0)}
     assert ledger.balances("securities:M01:T0101").get("ECOPETROL", 0) == expected[1]
-    assert ledger.balances("cash:M01").get("COP", 0) == expected[2]
+    assert trade_cash("M01") == expected[2]
 
 
 def test_omnibus_gross_and_residual_accounts(house):
@@ -144,7 +144,7 @@ def test_the_clearing_house_is_flat_after_any_day(house, days):
             house.go(day, "09:00")
         for day in (FRIDAY, TUESDAY):
             house.go(day, "22:00")
-            assert ledger.balances(ledger.HOUSE) == {}
+            assert ledger.balances(ledger.HOUSE) == ledger.balances("house:daily") == {}
         assert_each_member_got_what_it_traded()
         transaction.set_rollback(True)
 
@@ -156,7 +156,7 @@ def assert_each_member_got_what_it_traded():
         for member, sign in ((trade.buyer, 1), (trade.seller, -1)):
             owed[member, trade.symbol] += sign * trade.quantity
             owed[member, "COP"] -= sign * pesos
-    for entry in ledger.Entry.objects.all():
+    for entry in ledger.Entry.objects.exclude(key__startswith="daily:"):
         for account, sign in ((entry.target, 1), (entry.source, -1)):
             if account.startswith(("cash:", "securities:")):
                 owed[account.split(":")[1], entry.asset] -= sign * entry.amount

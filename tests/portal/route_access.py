@@ -10,6 +10,7 @@ FIRM = MEMBER | OPERATOR
 SENDERS = OPERATOR | {"exchange"}
 ALLOCATORS = SENDERS | {"M01.operations"}
 SAS = {"M01.administrator", "M01.accounts"}
+SIGNERS = {"M01.signer"}
 ADMINISTRATORS = {"M01.administrator", "A01.administrator"}
 
 RULES = [
@@ -36,6 +37,16 @@ RULES = [
     (SAS, "api:onboardings-list api:onboardings-detail api:onboardings-confirmation"),
     (ADMINISTRATORS, "users invite-user user firm-security audit api:audit-list api:firm-security"),
     (ADMINISTRATORS, "api:users-list api:users-detail api:users-set-access api:users-reset api:users-unlock"),
+    (FIRM, "margin margin-account margin-closes margin-close collateral client-collateral collateral-requests"),
+    (FIRM, "collateral-request-pdf limits member-limits margin-calls margin-call what-if daily-settlement"),
+    (FIRM, "api:margins-list api:margins-detail api:margin-closes-list api:margin-closes-detail api:collateral-list"),
+    (FIRM, "api:collateral-excess api:standby-letters-list api:margin-calls-list api:margin-calls-detail api:limits"),
+    (FIRM, "api:what-if api:daily-settlements-list api:charges-list api:collateral-requests-pdf"),
+    ((FIRM, SIGNERS), "collateral-request api:collateral-requests-list api:collateral-requests-detail"),
+    (SIGNERS, "deposit client-deposit release api:collateral-requests-deposits api:collateral-requests-releases"),
+    (SIGNERS, "api:collateral-requests-decision api:collateral-requests-cancellation"),
+    (SENDERS, "api:intraday-prices-list"),
+    (OPERATOR, "intraday-price"),
     (OPERATOR, "watch-lists retire-list reviews review api:watch-lists-list api:jobs-list api:jobs-detail"),
     (OPERATOR, "api:screening-alerts-list api:screening-alerts-detail api:screening-alerts-decision"),
 ]

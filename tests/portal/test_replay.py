@@ -11,7 +11,7 @@ from tests.commands import crcc
 from tests.house import SHARED, needs_shared
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
-CHECKED = ("trades", "instructions")
+CHECKED = ("trades", "instructions", "margins")
 
 
 def replay(folder, out, *options, **variables):

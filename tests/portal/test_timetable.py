@@ -16,7 +16,7 @@ from portal.mode import require_matching_database
 from portal.timetable.runner import run_due
 from portal.timetable.simulation import advance_to
 from portal.timetable.table import JOBS, next_cut_off
-from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, at_once, moment, refused
+from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, at_once, moment, refused, trade_cash
 
 
 def test_after_an_outage_of_days_every_job_runs_once_and_in_order(house):
@@ -63,7 +63,7 @@ def test_several_workers_at_once_settle_once(live_house):
     SimulatedClock.objects.update(now=moment(FRIDAY, "23:00"))
     assert any(at_once(run_due, run_due, run_due))
     assert set(JobRun.objects.values_list("state", "attempts")) == {("done", 1)}
-    assert ledger.balances("cash:M02") == {"COP": 200_000}
+    assert trade_cash("M02") == 200_000
 
 
 def test_jobs_follow_new_hours_and_keep_their_order(house):

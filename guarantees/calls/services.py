@@ -1,0 +1,140 @@
+"""Margin calls: issued on an intraday price, met with collateral, and escalated after their deadline."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import Account, Member, User
+from core import audit, clock, formats, locks
+from core.access import Right
+from core.actors import require
+from core.notifications import notify, users_with
+from core.refusals import Refusal
+from guarantees.basis import Basis
+from guarantees.calls.models import IntradayPrice, MarginCall
+from guarantees.calls.rules import call_amount, is_triggered
+from guarantees.collateral import holdings
+from guarantees.collateral.models import Purpose
+from guarantees.margin import exposures
+from guarantees.margin.books import accounts_at_risk
+from market import sessions
+from market.models import Instrument
+
+Status = MarginCall.Status
+
+
+@transaction.atomic
+def record_price(
+    *, actor: User | None, instrument: Instrument, price: Decimal, is_estimate: bool = False
+) -> list[MarginCall]:
+    """An estimate is an operator's price for a suspended share, and needs no trigger (art. 4.5.3.3)."""
+    require(actor, Right.OPERATE if is_estimate else Right.SEND_TRADES)
+    locks.take(locks.Lock.BOOKS)
+    now = clock.now()
+    sessions.require_open(sessions.Session.DEPOSITS, now, "1.6.2.7")
+    basis = Basis(now.date())
+    if instrument.pk not in basis.prices:
+        raise Refusal(
+            "no_close", _("This instrument has no closing price to compare with."), "4.5.3.2", field="instrument"
+        )
+    IntradayPrice.objects.create(instrument=instrument, at=now, price=price, is_estimate=is_estimate)
+    prices = call_prices(basis)
+    if instrument.pk not in prices:
+        return []
+    audit.record(actor, "margin_call.triggered", instrument, price=price, is_estimate=is_estimate)
+    own, already = holdings.members_own(basis), called_risk(now)
+    calls = []
+    for member, accounts in _simulate(basis, prices).items():
+        risks = [account["risk"] for account in accounts]
+        excess = own[member, Purpose.INDIVIDUAL] + own[member, Purpose.EXTRAORDINARY]
+        if amount := call_amount(risks, max(excess, already.get(member, 0))):
+            breakdown = {
+                "prices": [
+                    [basis.instruments[pk].symbol, str(basis.prices[pk]), str(moved)] for pk, moved in prices.items()
+                ],
+                "accounts": sorted(accounts, key=lambda account: account["risk"]),
+                "excess": excess,
+                "called_before": max(0, already.get(member, 0) - excess),
+            }
+            facts = {"risk": -sum(risks), "amount": amount, "article": "4.5.3.3" if is_estimate else "4.5.3.2"}
+            deadline = now + timedelta(minutes=int(basis.parameters["call_minutes"]))
+            calls.append(
+                MarginCall.objects.create(
+                    member_id=member, issued_at=now, deadline=deadline, breakdown=breakdown, **facts
+                )
+            )
+            _announce(calls[-1], gettext_noop("Margin call: %(member)s must post %(amount)s by %(deadline)s."))
+    return calls
+
+
+def call_prices(basis: Basis) -> dict[int, Decimal]:
+    """Today's last price of each instrument that is past its trigger."""
+    todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()))
+    return {
+        last.instrument_id: last.price
+        for last in todays.order_by("instrument_id", "-id").distinct("instrument_id")
+        if last.is_estimate
+        or is_triggered(last.price, basis.prices[last.instrument_id], basis.call_fluctuations[last.instrument_id])
+    }
+
+
+def _simulate(basis: Basis, prices: Mapping[int, Decimal]) -> dict[int, list[dict[str, Any]]]:
+    """By clearing member, the accounts with a position in those instruments that would be short at those prices."""
+    moved = basis.at_prices(prices)
+    short = defaultdict(list)
+    for books in exposures.in_batches(moved, accounts_at_risk()):
+        affected = {pk: each for pk, each in books.items() if prices.keys() & each.book.net_quantities().keys()}
+        cover = exposures.collateral_of(moved, affected)
+        names = {each.pk: str(each) for each in Account.objects.filter(pk__in=affected).select_related("member")}
+        for pk, each in affected.items():
+            if (required := each.book.margin(moved.terms)) > cover[pk]:
+                row = {
+                    "account": names[pk],
+                    "collateral": cover[pk],
+                    "required": required,
+                    "risk": cover[pk] - required,
+                }
+                short[each.clearing_member].append(row)
+    return short
+
+
+def called_risk(now: datetime) -> dict[int, int]:
+    """What each member's own guarantees must keep: today's calls, and older ones never met."""
+    standing = MarginCall.objects.filter(Q(issued_at__gte=clock.at(now.date(), time())) | Q(met_at=None))
+    return dict(standing.values_list("member").annotate(Max("risk")))
+
+
+def follow_calls() -> None:
+    """Close the calls that are met, and escalate those past their deadline. The caller holds `Lock.BOOKS`."""
+    unmet = list(MarginCall.objects.filter(met_at=None).select_related("member"))
+    now = clock.now()
+    own = holdings.members_own(Basis(now.date())) if unmet else {}
+    for call in unmet:
+        if own[call.member_id, Purpose.INDIVIDUAL] + own[call.member_id, Purpose.EXTRAORDINARY] >= call.risk:
+            call.status, call.met_at = Status.MET, now
+            notice = gettext_noop("%(member)s has met the margin call of %(amount)s.")
+        elif call.status == Status.PENDING and now >= call.deadline:
+            call.status = Status.OVERDUE
+            notice = gettext_noop("%(member)s missed the deadline of %(deadline)s for a margin call of %(amount)s.")
+        else:
+            continue
+        call.save(update_fields=["status", "met_at"])
+        _announce(call, notice)
+
+
+def members_overdue() -> set[int]:
+    return set(MarginCall.objects.filter(status=Status.OVERDUE).values_list("member", flat=True))
+
+
+def _announce(call: MarginCall, text: str) -> None:
+    member: Member = call.member
+    audit.record(None, f"margin_call.{call.status}", call.pk, member.code, amount=call.amount)
+    readers = [*users_with(Right.READ_FIRM, member), *users_with(Right.OPERATE, None)]
+    notify(readers, text, call.path, member=member.code, amount=call.amount, deadline=formats.moment(call.deadline))

@@ -1,0 +1,125 @@
+from decimal import Decimal
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.db import transaction
+from django.http import HttpResponse
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.members.filters import MemberFilterSet
+from core import formats
+from core.access import Right
+from core.refusals import Text
+from core.web.columns import Badge, Pesos
+from core.web.filters import OneOf
+from core.web.forms import NumberField
+from core.web.pages import ListPage, Page
+from core.web.reviewed import ReviewedActPage
+from core.web.viewsets import ReadApi, VisibleSet, code_of, validated
+from guarantees.calls.models import MarginCall
+from guarantees.calls.services import record_price
+from market.models import Instrument
+
+CALLS = MarginCall.objects.select_related("member")
+
+
+class CallFilters(MemberFilterSet):
+    status = OneOf(label=_("Status"), choices=MarginCall.Status.choices)
+
+
+class CallTable(tables.Table):
+    issued_at = tables.Column(_("Time"))
+    member = tables.Column(_("Member"), accessor="member__code")
+    amount = Pesos(_("Amount"), linkify=lambda record: record.path)
+    deadline = tables.Column(_("Deadline"))
+    status = Badge(_("Status"))
+
+
+class CallList(ListPage):
+    access = Right.READ_FIRM
+    title = _("Margin calls")
+    intro = _(
+        "After a sharp price move, a clearing member has one hour to post an extraordinary guarantee (art. 4.5.3.2)."
+    )
+    empty_text = _("There has been no margin call.")
+    queryset = CALLS
+    filterset_class = CallFilters
+    table_class = CallTable
+    export_name = "margin-calls"
+    links = [("intraday-price", _("Record an intraday price"))]
+
+
+class CallPage(Page):
+    access = Right.READ_FIRM
+    template_name = "guarantees/call.html"
+    title = _("Margin call")
+    queryset = CALLS
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        call = self.get_object()
+        prices = [(symbol, Decimal(close), Decimal(last)) for symbol, close, last in call.breakdown["prices"]]
+        return super().get_context_data(call=call, prices=prices)
+
+
+class PriceForm(forms.Form):
+    instrument = forms.ModelChoiceField(Instrument.objects.all(), label=_("Instrument"), to_field_name="symbol")
+    price = NumberField(label=_("Price"), decimals=6, below=10**10)
+    is_estimate = forms.BooleanField(
+        label=_("The share is suspended, and this is the clearing house's estimate (art. 4.5.3.3)"), required=False
+    )
+
+
+class PricePage(ReviewedActPage):
+    access = Right.OPERATE
+    title = _("Record an intraday price")
+    intro = _("A price past its trigger issues margin calls at once.")
+    form_class = PriceForm
+
+    def effect(self, form: PriceForm) -> list[tuple[Text, Any]]:
+        with transaction.atomic():
+            calls = record_price(actor=self.actor, **form.cleaned_data)
+            effect: list[tuple[Text, Any]] = [(str(call.member), formats.pesos(call.amount)) for call in calls]
+            transaction.set_rollback(True)
+        return effect or [(_("Margin calls"), _("None"))]
+
+    def confirm(self, form: PriceForm) -> HttpResponse:
+        record_price(actor=self.actor, **form.cleaned_data)
+        return self.done(_("The price is recorded."), "margin-calls")
+
+
+class CallSerializer(serializers.ModelSerializer):
+    member = code_of("member")
+
+    class Meta:
+        model = MarginCall
+        fields = "__all__"
+
+
+class CallApi(ReadApi):
+    """Margin calls, each with the accounts and prices behind it."""
+
+    access = Right.READ_FIRM
+    queryset = CALLS
+    serializer_class = CallSerializer
+    filterset_class = CallFilters
+
+
+class IntradayPriceSerializer(serializers.Serializer):
+    symbol = serializers.SlugRelatedField("symbol", source="instrument", queryset=Instrument.objects.all())
+    price = serializers.DecimalField(max_digits=16, decimal_places=6, min_value=Decimal(0))
+    is_estimate = serializers.BooleanField(default=False, help_text="Operators only: a suspended share (art. 4.5.3.3).")
+
+
+class IntradayPriceApi(VisibleSet):
+    access = Right.SEND_TRADES
+
+    @extend_schema(request=IntradayPriceSerializer, responses={204: None})
+    def create(self, request: Request) -> Response:
+        """Report a last traded price. Past its trigger, it issues margin calls."""
+        record_price(actor=self.actor, **validated(IntradayPriceSerializer, request))
+        return Response(status=204)

@@ -1,0 +1,112 @@
+"""Finds, values and credits holdings. Whoever changes one holds `Lock.BOOKS`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from accounts.positions.book import mark_changed
+from guarantees.basis import Basis
+from guarantees.collateral.models import Holding, Purpose
+from guarantees.collateral.rules import Pledge, Valued, value_pledges
+from guarantees.margin.books import Margined, load_books
+
+HOLDINGS = Holding.objects.select_related("member", "account__member", "instrument")
+
+
+class Held(NamedTuple):
+    """A holding as a valuation needs it, light enough to read by the hundred thousand."""
+
+    id: int
+    member: int
+    clearing_member: int | None
+    purpose: str
+    account: int | None
+    instrument: int | None
+    quantity: int
+    reserved: int
+    leaving: int
+
+
+Counting = Callable[[Held], int]
+
+
+def in_hand(held: Held) -> int:
+    """A reserved amount still covers risk; it stops when it is sent to the depository."""
+    return held.quantity - held.leaving
+
+
+def unpromised(held: Held) -> int:
+    return held.quantity - held.leaving - held.reserved
+
+
+def read_holdings(which: Q) -> list[Held]:
+    rows = Holding.objects.filter(which, quantity__gt=0).order_by("id")
+    return [Held(*row) for row in rows.values_list("id", "member", "member__clearing_member", *Held._fields[3:])]
+
+
+def structure_of(clearing_member: int) -> Q:
+    return Q(member=clearing_member) | Q(member__clearing_member=clearing_member)
+
+
+SECURITIES = Q(instrument__isnull=False)
+
+
+def net_sales(basis: Basis, holdings: Iterable[Held], books: Mapping[int, Margined]) -> dict[int, int]:
+    """For each holding of securities, by id, its account's net sale of them. Missing books are read."""
+    pledged = [each for each in holdings if each.purpose == Purpose.POSITION and each.instrument and each.account]
+    missing = {each.account for each in pledged if each.account and each.account not in books}
+    every = {**(load_books(basis, missing) if missing else {}), **books} if pledged else {}
+    return {
+        each.id: max(0, -every[each.account or 0].book.net_quantities().get(each.instrument or 0, 0))
+        for each in pledged
+    }
+
+
+def value_holdings(
+    basis: Basis, holdings: Sequence[Held], sales: Mapping[int, int], counting: Counting = in_hand
+) -> dict[int, Valued]:
+    """By holding id. For the cap to be right, `holdings` has all the securities of each structure that it touches."""
+    structures: dict[int, list[Held]] = defaultdict(list)
+    for held in holdings:
+        structures[held.clearing_member or held.member].append(held)
+    valued: dict[int, Valued] = {}
+    for group in structures.values():
+        pledges = [Pledge(each.purpose, each.instrument, counting(each), sales.get(each.id, 0)) for each in group]
+        valued.update(zip((each.id for each in group), value_pledges(pledges, basis.assets), strict=True))
+    return valued
+
+
+def cover_by_account(holdings: Iterable[Held], valued: Mapping[int, Valued]) -> dict[int, int]:
+    cover: dict[int, int] = defaultdict(int)
+    for held in holdings:
+        if held.purpose == Purpose.POSITION and held.account:
+            cover[held.account] += valued[held.id].value
+    return cover
+
+
+def members_own(basis: Basis, counting: Counting = in_hand) -> dict[tuple[int, str], int]:
+    """The value of each clearing member's individual, extraordinary and default fund guarantees."""
+    holdings = read_holdings(Q(account=None))
+    valued = value_holdings(basis, holdings, {}, counting)
+    totals: dict[tuple[int, str], int] = defaultdict(int)
+    for held in holdings:
+        totals[held.member, held.purpose] += valued[held.id].value
+    return totals
+
+
+def change_holding(holding: Holding, **changes: int) -> None:
+    Holding.objects.filter(pk=holding.pk).update(**{name: F(name) + change for name, change in changes.items()})
+    if holding.account_id:
+        mark_changed([holding.account_id])
+
+
+def collateral_left(accounts: QuerySet[Account]) -> str:
+    """Closing a member's daily account means that the whole member is leaving."""
+    whole_members = accounts.filter(kind=Account.Kind.DAILY).values("member")
+    holdings = Holding.objects.filter(Q(account__in=accounts) | Q(member__in=whole_members))
+    in_use = holdings.filter(Q(quantity__gt=0) | Q(requests__status__in=["pending", "scheduled", "sent"]))
+    return _("There is still collateral to release.") if in_use.exists() else ""

@@ -1,0 +1,87 @@
+"""What collateral is worth (arts. 1.6.5.10, 1.6.5.11, 4.8.1.3(5))."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.money import round_pesos
+
+
+class Asset(NamedTuple):
+    """`unit_price` is per share, or per peso of a bond's face value. `cap` is in pesos, at market price."""
+
+    unit_price: Decimal | None
+    haircut: Decimal
+    is_share: bool = False
+    covers_anything: bool = True
+    cap: Decimal | None = None
+
+
+CASH = Asset(Decimal(1), Decimal(0))
+
+
+class Pledge(NamedTuple):
+    """`net_sale` is what its account has sold, net, of the same share."""
+
+    purpose: str
+    instrument: int | None
+    quantity: int
+    net_sale: int = 0
+
+
+class Valued(NamedTuple):
+    counted: int
+    value: int
+
+
+def share_haircut(fluctuation: Decimal, weight: Decimal) -> Decimal:
+    """The repo haircut of art. 4.5.3.13, which we assume for a share posted as collateral."""
+    return min(Decimal(1), (1 - weight * fluctuation) * fluctuation + weight * fluctuation)
+
+
+def bond_haircut(duration: Decimal | None, buckets: Sequence[tuple[Decimal, Decimal]]) -> Decimal:
+    """Assumed: the fluctuation of the bond's bucket, and of the longest one where its duration is unknown."""
+    return next((cut for longest, cut in buckets if duration is not None and duration <= longest), buckets[-1][1])
+
+
+def value_pledges(pledges: Sequence[Pledge], assets: Mapping[int, Asset]) -> list[Valued]:
+    """Value all that stands behind one clearing member.
+
+    Shares that back a sale of themselves always count. Beyond that, a share's position collateral counts up to
+    its cap across the member's accounts, pro rata, and not at all unless it is eligible for repos.
+    """
+
+    def beyond_sale(pledge: Pledge) -> int:
+        is_capped = pledge.purpose == "position" and pledge.instrument and assets[pledge.instrument].is_share
+        return max(0, pledge.quantity - pledge.net_sale) if is_capped else 0
+
+    concentration: dict[int | None, int] = defaultdict(int)
+    for pledge in pledges:
+        concentration[pledge.instrument] += beyond_sale(pledge)
+    valued = []
+    for pledge in pledges:
+        asset = assets[pledge.instrument] if pledge.instrument else CASH
+        if (
+            not asset.unit_price or pledge.purpose == "client"
+        ):  # art. 1.6.5.3: a grouped client's shares cover no margin
+            valued.append(Valued(0, 0))
+            continue
+        beyond, total = beyond_sale(pledge), concentration[pledge.instrument]
+        if not asset.covers_anything:
+            counted = pledge.quantity - beyond if pledge.purpose == "position" else 0
+        elif beyond and asset.cap is not None:
+            counted = pledge.quantity - beyond + beyond * min(total, int(asset.cap / asset.unit_price)) // total
+        else:
+            counted = pledge.quantity
+        valued.append(Valued(counted, round_pesos(counted * asset.unit_price * (1 - asset.haircut))))
+    return valued
+
+
+def most_that_can_go(held: int, is_acceptable: Callable[[int], bool]) -> int:
+    """The largest quantity, up to `held`, whose release `is_acceptable`; a smaller release always is too."""
+    low, high = 0, held
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if is_acceptable(middle) else (low, middle - 1)
+    return low

@@ -1,0 +1,110 @@
+"""Where each clearing member stands against its limits."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_noop
+
+from accounts.models import Member, Position
+from core import audit
+from core.access import Right
+from core.money import round_pesos
+from core.notifications import notify, users_with
+from guarantees.basis import Basis
+from guarantees.collateral import holdings
+from guarantees.collateral.models import Purpose
+from guarantees.limits.models import LimitCall, StandbyLetter
+from guarantees.limits.rules import Limit
+from guarantees.margin import exposures
+from guarantees.margin.models import MemberClose
+
+
+class Gauge(NamedTuple):
+    limit: Limit
+    use: int
+    call_share: Decimal
+
+    @property
+    def headroom(self) -> int:
+        return self.limit.total - self.use
+
+    @property
+    def share(self) -> Decimal:
+        """Of the limit in use, to a tenth of a percent, never rounded up to look full."""
+        if self.limit.total <= 0:
+            return Decimal(bool(self.use))
+        return Decimal(self.use * 1000 // self.limit.total) / 1000
+
+    @property
+    def is_called(self) -> bool:
+        return self.use > 0 and self.use >= self.call_share * self.limit.total
+
+
+class Standing(NamedTuple):
+    """The LMC's use is that of the last close, when it is computed."""
+
+    member: Member
+    lri: Gauge
+    lmc: Gauge
+
+
+def letters_in_force(day: date) -> QuerySet[StandbyLetter]:
+    running = StandbyLetter.objects.filter(starts_on__lte=day, expires_on__gte=day)
+    return running.filter(Q(ended_on=None) | Q(ended_on__gte=day))
+
+
+def standings(
+    basis: Basis, lri_use: Mapping[int, int] | None = None, counting: holdings.Counting = holdings.in_hand
+) -> dict[int, Standing]:
+    lri_use = exposures.lri_use() if lri_use is None else lri_use
+    own, parameters = holdings.members_own(basis, counting), basis.parameters
+    letters = list(letters_in_force(basis.day))
+    latest = MemberClose.objects.exclude(limits=None).order_by("member", "-business_date").distinct("member")
+    call_risk = dict(latest.values_list("member", "limits__call_risk"))
+    result = {}
+    for member in Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN):
+        added = (
+            own[member.pk, Purpose.INDIVIDUAL],
+            own[member.pk, Purpose.EXTRAORDINARY],
+            sum(letter.amount for letter in letters if letter.applicant_id == member.pk),
+            sum(letter.amount for letter in letters if letter.issuer_id == member.pk),
+        )
+        lri, lmc = (
+            Limit(round_pesos(member.technical_equity * parameters[each]), *added)
+            for each in ("lri_share", "lmc_share")
+        )
+        result[member.pk] = Standing(
+            member,
+            Gauge(lri, lri_use.get(member.pk, 0), parameters["lri_call"]),
+            Gauge(lmc, call_risk.get(member.pk) or 0, Decimal(1)),
+        )
+    return result
+
+
+def call_those_near_their_lri(day: date, standing: Mapping[int, Standing]) -> None:
+    near = [each for each in standing.values() if each.lri.is_called]
+    called = set(LimitCall.objects.filter(business_date=day).values_list("member", flat=True)) if near else set()
+    for member, lri, _lmc in (each for each in near if each.member.pk not in called):
+        LimitCall.objects.create(member=member, business_date=day, use=lri.use, limit=lri.limit.total)
+        audit.record(None, "lri.called", member, member.code, use=lri.use, limit=lri.limit.total)
+        text = gettext_noop("%(member)s uses %(use)s of an intraday limit (LRI) of %(limit)s. Post more collateral.")
+        readers = [*users_with(Right.READ_FIRM, member), *users_with(Right.OPERATE, None)]
+        notify(
+            readers, text, f"/guarantees/limits/{member.code}/", member=member.code, use=lri.use, limit=lri.limit.total
+        )
+
+
+def minimum(basis: Basis, member: Member, purpose: str) -> int:
+    """The least individual guarantee (art. 4.5.2.1) or default fund contribution (art. 4.5.3.7)."""
+    prefixes: dict[str, str] = {Purpose.INDIVIDUAL: "individual_minimum", Purpose.DEFAULT_FUND: "fund_minimum"}
+    if purpose not in prefixes or (member.status != Member.Status.ACTIVE and not _has_positions(member)):
+        return 0
+    return int(basis.parameters[f"{prefixes[purpose]}_{member.kind}"])
+
+
+def _has_positions(member: Member) -> bool:
+    """A suspended member with nothing open may take its minimums out, in order to withdraw."""
+    return Position.objects.filter(Q(account__member=member) | Q(account__member__clearing_member=member)).exists()

@@ -1,0 +1,92 @@
+from typing import Any
+
+from django.db.models import Q
+from django.http import Http404
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.models import Member, User
+from core import clock
+from core.access import Right
+from core.web.pages import Page
+from core.web.viewsets import ListApi, code_of
+from guarantees.basis import Basis
+from guarantees.limits.chart import margin_chart
+from guarantees.limits.models import StandbyLetter
+from guarantees.limits.standing import Standing, letters_in_force, standings
+from guarantees.margin import exposures
+
+
+def standings_for(user: User) -> list[Standing]:
+    """Those that the user may see, the fullest first."""
+    exposures.refresh_if_free()
+    seen = [each for each in standings(Basis(clock.today())).values() if each.member.code in user.visible_member_codes]
+    return sorted(seen, key=lambda each: (-max(each.lri.share, each.lmc.share), each.member.code))
+
+
+class LimitBoard(Page):
+    access = Right.READ_FIRM
+    template_name = "guarantees/board.html"
+    title = _("Limits")
+    intro = _("The intraday limit (LRI) is checked before each trade; the margin call limit (LMC), at the close.")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(standings=standings_for(self.actor))
+
+
+class LimitPage(Page):
+    access = Right.READ_FIRM
+    template_name = "guarantees/limits.html"
+    title = _("Limits")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        standing = next((each for each in standings_for(self.actor) if each.member.code == self.kwargs["member"]), None)
+        if standing is None:
+            raise Http404
+        member, parameters = standing.member, Basis(clock.today()).parameters
+        return super().get_context_data(
+            standing=standing,
+            shares={name: parameters[f"{name}_share"] for name in ("lri", "lmc")},
+            last_close=member.closes.order_by("business_date").last(),
+            letters=letters_in_force(clock.today()).filter(Q(applicant=member) | Q(issuer=member)),
+            chart=margin_chart(Member.objects.filter(Q(pk=member.pk) | Q(clearing_member=member))),
+        )
+
+
+class GaugeSerializer(serializers.Serializer):
+    limit = serializers.IntegerField(source="limit.total")
+    parts = serializers.DictField(source="limit._asdict", child=serializers.IntegerField())
+    use, headroom, is_called = serializers.IntegerField(), serializers.IntegerField(), serializers.BooleanField()
+
+
+class StandingSerializer(serializers.Serializer):
+    member = code_of("member")
+    lri, lmc = GaugeSerializer(), GaugeSerializer()
+
+
+class LimitApi(APIView):
+    access = Right.READ_FIRM
+
+    @extend_schema(responses=StandingSerializer(many=True))
+    def get(self, request: Any) -> Response:
+        """Each visible clearing member's limits and their use; the LMC's is that of the last close."""
+        return Response(StandingSerializer(standings_for(request.user), many=True).data)
+
+
+class LetterSerializer(serializers.ModelSerializer):
+    applicant, issuer = code_of("applicant"), code_of("issuer")
+
+    class Meta:
+        model = StandbyLetter
+        fields = "__all__"
+
+
+class LetterApi(ListApi):
+    """Stand-by letters (art. 1.6.5.12)."""
+
+    access = Right.READ_FIRM
+    queryset = StandbyLetter.objects.select_related("applicant", "issuer")
+    serializer_class = LetterSerializer

@@ -1,0 +1,142 @@
+"""Margin and limits at the close. What it computes is kept as computed (arts. 1.6.2.3, 1.6.6.4, 4.5.3.5)."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext_noop
+
+from accounts.models import Member
+from core import audit, locks
+from core.access import Right
+from core.database import copy_rows
+from core.notifications import notify, users_with
+from guarantees.basis import Basis
+from guarantees.calls.models import MarginCall
+from guarantees.collateral import holdings
+from guarantees.collateral.models import Purpose
+from guarantees.limits.standing import Standing, minimum, standings
+from guarantees.margin import exposures
+from guarantees.margin.books import Margined, accounts_at_risk
+from guarantees.margin.models import AccountClose, LargePosition, MemberClose
+from guarantees.margin.rules import ZERO, Line, floored, large_position_rise
+
+
+class Shortfall(NamedTuple):
+    """To be debited in the next daily settlement, and kept as cash collateral for `purpose`."""
+
+    member: int
+    account: int | None
+    purpose: str
+    required: int
+    held: int
+
+
+def packed(lines: list[Line]) -> list[list[str | int]]:
+    return [[f"{each.normalize():f}" if isinstance(each, Decimal) else each for each in line] for line in lines]
+
+
+class CallRisk:
+    """The risk that uses the LMC: what a price move the size of the trigger would add to the margin (art. 1.6.6.5).
+
+    Margin is convex in the move, so of the article's scenarios only the two extreme ones can be the worst.
+    """
+
+    def __init__(self, basis: Basis) -> None:
+        self.scenarios = {"down": basis.stressed(-1), "up": basis.stressed(+1)}
+        self.totals: dict[int, dict[str, int]] = defaultdict(lambda: dict.fromkeys(self.scenarios, 0))
+
+    def add(self, margined: Margined, required: int) -> None:
+        for name, terms in self.scenarios.items():
+            self.totals[margined.clearing_member][name] += max(0, margined.book.margin(terms) - required)
+
+    def of(self, clearing_member: int) -> int:
+        return max(self.totals[clearing_member].values())
+
+
+def close_margins(day: date) -> list[Shortfall]:
+    locks.take(locks.Lock.BOOKS)
+    basis = Basis(day)
+    call_risk = CallRisk(basis)
+    shortfalls: list[Shortfall] = []
+    totals: dict[int, Counter[str]] = defaultdict(Counter)
+    use: Counter[int] = Counter()
+    held_instruments: set[int] = set()
+    for books in exposures.in_batches(basis, accounts_at_risk()):
+        cover, rows = exposures.collateral_of(basis, books), []
+        for pk, each in books.items():
+            lines = each.book.lines(basis.terms)
+            required = floored(sum((line.amount for line in lines), ZERO))
+            rows.append((day, pk, required, cover[pk], json.dumps(packed(lines))))
+            missing = max(0, required - cover[pk])
+            totals[each.member].update(required=required, collateral=cover[pk], shortfall=missing)
+            use[each.clearing_member] += missing
+            call_risk.add(each, required)
+            held_instruments.update(line.instrument for line in lines)
+            if missing:
+                shortfalls.append(Shortfall(each.member, pk, Purpose.POSITION, required, cover[pk]))
+        copy_rows(AccountClose, ("business_date", "account_id", "required", "collateral", "lines"), rows)
+        LargePosition.objects.bulk_create(_large_positions(basis, books))
+    standing = standings(basis, use)
+    sources = {pk: source for pk, source in basis.sources(closing=True).items() if int(pk) in held_instruments}
+    MemberClose.objects.bulk_create(
+        MemberClose(
+            business_date=day,
+            member=member,
+            limits=_limits(standing[member.pk], call_risk) if member.pk in standing else None,
+            sources=sources,
+            **{name: totals[member.pk][name] for name in ("required", "collateral", "shortfall")},
+        )
+        for member in Member.objects.exclude(status=Member.Status.WITHDRAWN)
+    )
+    _raise_alarm(basis, held_instruments)
+    return [*shortfalls, *_member_shortfalls(basis, standing, call_risk)]
+
+
+def _limits(standing: Standing, call_risk: CallRisk) -> dict[str, object]:
+    member, lri, lmc = standing
+    return {
+        "lri": lri.limit.total,
+        "lri_use": lri.use,
+        "lmc": lmc.limit.total,
+        "call_risk": call_risk.of(member.pk),
+        "scenarios": call_risk.totals[member.pk],
+    }
+
+
+def _member_shortfalls(basis: Basis, standing: Mapping[int, Standing], call_risk: CallRisk) -> Iterator[Shortfall]:
+    """The minimums first; then, as extraordinary guarantee, whatever the LMC or an unmet call still lacks."""
+    own = holdings.members_own(basis)
+    for pk, (member, _lri, lmc) in standing.items():
+        for purpose in (Purpose.INDIVIDUAL, Purpose.DEFAULT_FUND):
+            if own[pk, purpose] < (least := minimum(basis, member, purpose)):
+                yield Shortfall(pk, None, purpose, least, own[pk, purpose])
+        coming = max(0, minimum(basis, member, Purpose.INDIVIDUAL) - lmc.limit.individual)
+        held = lmc.limit.extraordinary
+        for_calls = [call.risk - lmc.limit.individual for call in MarginCall.objects.filter(member=member, met_at=None)]
+        needed = max([call_risk.of(pk) - (lmc.limit.total - held), *for_calls]) - coming
+        if needed > held:
+            yield Shortfall(pk, None, Purpose.EXTRAORDINARY, needed, held)
+
+
+def _large_positions(basis: Basis, books: Mapping[int, Margined]) -> Iterator[LargePosition]:
+    volumes, tiers = basis.parameters.by_instrument("daily_volume"), basis.parameters.tiers("large_from", "large_rise")
+    for pk, each in books.items() if volumes else ():
+        for instrument, net in each.book.net_quantities().items():
+            is_judged = each.book.method != "daily" and instrument in volumes and instrument in basis.prices
+            if is_judged and (rise := large_position_rise(net * basis.prices[instrument], volumes[instrument], tiers)):
+                yield LargePosition(found_on=basis.day, account_id=pk, instrument_id=instrument, rise=rise)
+
+
+def _raise_alarm(basis: Basis, instruments: set[int]) -> None:
+    unknown = [pk for pk in instruments if pk not in basis.prices or pk not in basis.fluctuations]
+    if unknown:
+        text = gettext_noop(
+            "Open positions in %(symbols)s have no price or no fluctuation. Their margin is an estimate."
+        )
+        symbols = ", ".join(sorted(basis.instruments[pk].symbol for pk in unknown))
+        notify(users_with(Right.OPERATE, None), text, "/admin/market/price/", symbols=symbols)
+        audit.record(None, "margin.unpriced", symbols)

@@ -1,0 +1,66 @@
+"""Puts a margin's lines into words, each with its position, price, parameter and article."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from core import clock
+from core.formats import number, percent, pesos, price
+from guarantees.basis import Basis
+from guarantees.margin.books import load_books
+from guarantees.margin.close import packed
+from guarantees.margin.models import AccountClose, MemberClose
+
+RISK = "{quantity} × {price} × {fluctuation}"
+DISCOUNT = f"−{RISK} × {{credit}}"
+KINDS = {
+    "net": (_("Net position"), RISK, "4.5.2.12(B.1)"),
+    "gross": (_("Purchases plus sales"), RISK, "4.5.2.12(B.1)"),
+    "daily": (_("The larger of purchases and sales"), RISK, "1.4.1.11"),
+    "blocks": (_("Offset between blocks 2 and 3"), DISCOUNT, "4.5.2.12(B.2)"),
+    "shares": (_("Offset against another share"), DISCOUNT, "4.5.2.12(B.3)"),
+    "adjustment": (_("Adjustment to market"), "{cash} − ({signed}) × {price}", "4.5.2.12(C)"),
+}
+BLOCKS = {0: "", 1: _("block 1: due by the next business day"), 2: _("block 2: due later"), 3: _("block 3: in delay")}
+
+
+def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
+    explained = []
+    for kind, instrument, block, *figures in lines:
+        quantity, unit_price, fluctuation, basis, amount = map(Decimal, figures)
+        label, formula, article = KINDS[kind]
+        source = sources[str(instrument)]
+        words = {"quantity": number(abs(round(quantity, 6))), "signed": number(quantity), "price": price(unit_price)}
+        words |= {"fluctuation": percent(fluctuation), "credit": percent(basis), "cash": pesos(basis)}
+        usual = Decimal(source["fluctuation"] or 1)
+        explained.append(
+            {
+                **source,
+                "kind": kind,
+                "description": f"{label}, {BLOCKS[block]}" if block else str(label),
+                "quantity": quantity,
+                "price": unit_price,
+                "fluctuation": fluctuation,
+                "is_large": fluctuation > usual,
+                "formula": formula.format(**words),
+                "amount": round(amount, 6),
+                "article": article,
+            }
+        )
+    return explained
+
+
+def margin_now(account: Account) -> dict[str, Any]:
+    basis = Basis(clock.today())
+    book = load_books(basis, [account.pk])[account.pk].book
+    lines = explain(packed(book.lines(basis.terms)), basis.sources(closing=False))
+    return {"account": str(account), "date": None, "required": book.margin(basis.terms), "lines": lines}
+
+
+def margin_at(close: AccountClose) -> dict[str, Any]:
+    sources = MemberClose.objects.get(member=close.account.member_id, business_date=close.business_date).sources
+    lines = explain(close.lines, sources)
+    return {"account": str(close.account), "date": close.business_date, "required": close.required, "lines": lines}

@@ -1,0 +1,144 @@
+"""The margin of one account's cash trades (art. 4.5.2.12), with the lines that explain it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.money import round_pesos
+
+ZERO = Decimal(0)
+NEAR, LATER, DELAYED = 1, 2, 3  # the article's blocks
+
+
+class Quote(NamedTuple):
+    price: Decimal | None
+    fluctuation: Decimal
+
+
+class Offset(NamedTuple):
+    """Opposite positions in two shares form spreads of `delta_a` against `delta_b` shares."""
+
+    a: int
+    b: int
+    delta_a: Decimal
+    delta_b: Decimal
+    credit: Decimal
+
+
+@dataclass(frozen=True)
+class Terms:
+    quotes: Mapping[int, Quote]
+    block_credit: Decimal = Decimal(1)
+    offsets: Sequence[Offset] = ()
+
+
+class Line(NamedTuple):
+    """One term of a margin. What `basis` holds depends on `kind`: the trades' cash, or a credit."""
+
+    kind: str
+    instrument: int
+    block: int
+    quantity: int | Decimal
+    price: Decimal
+    fluctuation: Decimal
+    basis: int | Decimal
+    amount: Decimal
+
+
+class Stake:
+    """An account's open purchases and sales of one share, by block."""
+
+    __slots__ = ("blocks", "paid", "turnover")
+
+    def __init__(self) -> None:
+        self.blocks: dict[int, tuple[int, int]] = {}
+        self.paid = 0
+        self.turnover = 0
+
+    def add(self, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> None:
+        before = self.blocks.get(block, (0, 0))
+        self.blocks[block] = (before[0] + bought, before[1] + sold)
+        self.paid += buy_amount - sell_amount
+        self.turnover += buy_amount + sell_amount
+
+    @property
+    def net(self) -> int:
+        return sum(bought - sold for bought, sold in self.blocks.values())
+
+    def average_price(self) -> Decimal:
+        """Stands in for a missing close, so that a position is never valued at zero."""
+        return round(Decimal(self.turnover) / (sum(map(sum, self.blocks.values())) or 1), 6)
+
+
+@dataclass
+class CashBook:
+    """`method` is `net`, `gross` or `daily` (art. 1.4.1.11); `rises` raises the fluctuation of large positions."""
+
+    method: str = "net"
+    rises: Mapping[int, Decimal] = field(default_factory=dict)
+    stakes: dict[int, Stake] = field(default_factory=dict)
+
+    def stake(self, instrument: int) -> Stake:
+        return self.stakes.get(instrument) or self.stakes.setdefault(instrument, Stake())
+
+    def net_quantities(self) -> dict[int, int]:
+        return {instrument: stake.net for instrument, stake in self.stakes.items()}
+
+    def lines(self, terms: Terms) -> list[Line]:
+        own = [line for instrument in sorted(self.stakes) for line in self.share_lines(instrument, terms)]
+        return [*own, *self.offset_lines(terms)]
+
+    def margin(self, terms: Terms) -> int:
+        return floored(sum((line.amount for line in self.lines(terms)), ZERO))
+
+    def _quote(self, instrument: int, terms: Terms) -> tuple[Decimal, Decimal]:
+        price, fluctuation = terms.quotes[instrument]
+        if instrument in self.rises:
+            fluctuation *= 1 + self.rises[instrument]
+        return self.stakes[instrument].average_price() if price is None else price, fluctuation
+
+    def share_lines(self, instrument: int, terms: Terms) -> Iterator[Line]:
+        stake = self.stakes[instrument]
+        price, fluctuation = self._quote(instrument, terms)
+        per_share, blocks = price * fluctuation, stake.blocks
+        if self.method == "daily":
+            larger = max(map(sum, zip(*blocks.values(), strict=True)))
+            yield Line("daily", instrument, 0, larger, price, fluctuation, 0, larger * per_share)
+        else:
+            for block, (bought, sold) in sorted(blocks.items()):
+                quantity = bought + sold if self.method == "gross" else bought - sold
+                yield Line(self.method, instrument, block, quantity, price, fluctuation, 0, abs(quantity) * per_share)
+        if self.method == "net" and DELAYED in blocks and LATER in blocks:
+            later, delayed = (blocks[block][0] - blocks[block][1] for block in (LATER, DELAYED))
+            if later * delayed < 0:
+                spreads, credit = min(abs(later), abs(delayed)) * (2 if later > 0 else 1), terms.block_credit
+                yield Line("blocks", instrument, 0, spreads, price, fluctuation, credit, -spreads * per_share * credit)
+        net = stake.net
+        yield Line("adjustment", instrument, 0, net, price, ZERO, stake.paid, stake.paid - net * price)
+
+    def offset_lines(self, terms: Terms) -> Iterator[Line]:
+        """Pairs of shares in order of priority; each spread uses up part of both net positions."""
+        if self.method != "net" or not terms.offsets:
+            return
+        left = {instrument: Decimal(net) for instrument, net in self.net_quantities().items()}
+        for a, b, delta_a, delta_b, credit in terms.offsets:
+            if left.get(a, 0) * left.get(b, 0) >= 0:
+                continue
+            spreads = min(abs(left[a]) / delta_a, abs(left[b]) / delta_b)
+            for instrument, delta in ((a, delta_a), (b, delta_b)):
+                used = spreads * delta
+                left[instrument] -= used.copy_sign(left[instrument])
+                price, fluctuation = self._quote(instrument, terms)
+                yield Line(
+                    "shares", instrument, 0, used, price, fluctuation, credit, -used * price * fluctuation * credit
+                )
+
+
+def floored(total: Decimal) -> int:
+    return round_pesos(total) if total > 0 else 0
+
+
+def large_position_rise(value: Decimal, daily_volume: Decimal, tiers: Sequence[tuple[Decimal, Decimal]]) -> Decimal:
+    """The rise in fluctuation of a position worth more than the share's average daily volume (art. 4.5.3.5)."""
+    return max((rise for multiple, rise in tiers if abs(value) > multiple * daily_volume), default=ZERO)

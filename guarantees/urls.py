@@ -1,0 +1,46 @@
+from django.urls import include, path
+
+from guarantees.calls import views as calls
+from guarantees.collateral import forms
+from guarantees.collateral import views as collateral
+from guarantees.collateral.api import CollateralRequestApi, HoldingApi
+from guarantees.limits import views as limits
+from guarantees.margin import views as margin
+from guarantees.margin.api import MarginApi, MarginCloseApi
+from guarantees.whatif.views import WhatIfApi, WhatIfPage
+
+pages = [
+    path("margin/", margin.ExposureList.as_view(), name="margin"),
+    path("margin/accounts/<int:pk>/", margin.BreakdownPage.as_view(), name="margin-account"),
+    path("margin/closes/", margin.CloseList.as_view(), name="margin-closes"),
+    path("margin/closes/<int:pk>/", margin.CloseBreakdownPage.as_view(), name="margin-close"),
+    path("collateral/", collateral.HoldingList.as_view(), name="collateral"),
+    path("deposit/", forms.DepositPage.as_view(), name="deposit"),
+    path("release/", forms.ReleasePage.as_view(), name="release"),
+    path("osa/", collateral.ClientHoldingList.as_view(), name="client-collateral"),
+    path("osa/deposit/", forms.ClientDepositPage.as_view(), name="client-deposit"),
+    path("requests/", collateral.RequestList.as_view(), name="collateral-requests"),
+    path("requests/<int:pk>/", collateral.RequestPage.as_view(), name="collateral-request"),
+    path("requests/<int:pk>.pdf", collateral.RequestDownload.as_view(), name="collateral-request-pdf"),
+    path("limits/", limits.LimitBoard.as_view(), name="limits"),
+    path("limits/<str:member>/", limits.LimitPage.as_view(), name="member-limits"),
+    path("calls/", calls.CallList.as_view(), name="margin-calls"),
+    path("calls/price/", calls.PricePage.as_view(), name="intraday-price"),
+    path("calls/<int:pk>/", calls.CallPage.as_view(), name="margin-call"),
+    path("what-if/", WhatIfPage.as_view(), name="what-if"),
+]
+urlpatterns = [path("guarantees/", include(pages))]
+
+API = {
+    "margins": MarginApi,
+    "margin-closes": MarginCloseApi,
+    "collateral": HoldingApi,
+    "collateral-requests": CollateralRequestApi,
+    "standby-letters": limits.LetterApi,
+    "margin-calls": calls.CallApi,
+    "intraday-prices": calls.IntradayPriceApi,
+}
+API_PATHS = [
+    path("limits/", limits.LimitApi.as_view(), name="limits"),
+    path("what-if/", WhatIfApi.as_view(), name="what-if"),
+]

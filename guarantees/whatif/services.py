@@ -1,0 +1,116 @@
+"""Margin and limits before and after hypothetical trades and price moves. Nothing is stored."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from accounts.models import Account, Member, User
+from accounts.sas.models import DAILY_CODE
+from core import clock
+from core.access import Right
+from core.money import round_pesos
+from core.refusals import Forbidden, Refusal
+from core.tables.columns import Choice, Code, Number
+from core.tables.source import Limits
+from guarantees.basis import Basis
+from guarantees.limits.rules import uncovered
+from guarantees.limits.standing import standings
+from guarantees.margin import exposures
+from guarantees.margin.books import Margined, accounts_at_risk, block_of, load_books
+from guarantees.margin.close import CallRisk
+
+LIMITS = Limits(megabytes=5, unpacked_megabytes=50, rows=20_000)
+COLUMNS = (
+    Code("account", ("cuenta",), required=False, header_required=True, width=5),
+    Code("symbol", ("instrument", "especie", "nemotécnico")),
+    Choice("side", ("punta", "sentido"), choices={"buy": ("compra", "c"), "sell": ("venta", "v")}),
+    Number("quantity", ("cantidad",), decimals=0, below=10**11),
+    Number("price", ("precio",), required=False),
+)
+
+
+class Change(NamedTuple):
+    before: int
+    after: int
+
+    @property
+    def difference(self) -> int:
+        return self.after - self.before
+
+
+class Picture(NamedTuple):
+    required: dict[int, int]
+    collateral: dict[int, int]
+    limits: dict[str, int]
+
+
+def what_if(
+    *, actor: User, member: Member, trades: Sequence[Mapping[str, Any]], moves: Mapping[str, Decimal]
+) -> dict[str, Any]:
+    """`moves` are fractions by symbol. A trade with no price is at the close, and with no account in the daily one."""
+    if not (actor.may(Right.READ_FIRM) and member.code in actor.visible_member_codes):
+        raise Forbidden
+    basis = Basis(clock.today())
+    ids = {
+        instrument.symbol: pk
+        for pk, instrument in basis.instruments.items()
+        if pk in basis.prices and pk in basis.assets
+    }
+    for symbol in (*moves, *(trade["symbol"] for trade in trades)):
+        if symbol not in ids:
+            raise Refusal("unknown_instrument", _("%(symbol)s is not an instrument with a price.") % {"symbol": symbol})
+    accounts = _margin_accounts(member, {trade["account"] or DAILY_CODE for trade in trades})
+    books = load_books(basis, accounts_at_risk(member.clearer.pk) | set(accounts.values()))
+    before = _picture(basis, books, member.clearer)
+    block = block_of(basis.calendar.add(basis.day, int(basis.parameters["cash_settlement_days"])), basis)
+    for trade in trades:
+        instrument, quantity = ids[trade["symbol"]], trade["quantity"]
+        amount = round_pesos(quantity * (trade["price"] or basis.prices[instrument]))
+        figures = (quantity, 0, amount, 0) if trade["side"] == "buy" else (0, quantity, 0, amount)
+        books[accounts[trade["account"] or DAILY_CODE]].book.stake(instrument).add(block, *figures)
+    moved = basis.at_prices({ids[symbol]: basis.prices[ids[symbol]] * (1 + move) for symbol, move in moves.items()})
+    after = _picture(moved, books, member.clearer)
+    visible = (
+        Account.objects.visible_to(actor).filter(pk__in=books).select_related("member").order_by("member__code", "code")
+    )
+    rows = [
+        {
+            "account": str(account),
+            "required": Change(before.required[account.pk], after.required[account.pk]),
+            "collateral": Change(before.collateral[account.pk], after.collateral[account.pk]),
+        }
+        for account in visible
+    ]
+    sees_limits = member.clearer.code in actor.visible_member_codes
+    return {
+        "accounts": [row for row in rows if any(row[name].difference for name in ("required", "collateral"))],  # type: ignore[attr-defined]
+        "required": Change(*(sum(each.required[account.pk] for account in visible) for each in (before, after))),
+        "limits": {name: Change(before.limits[name], after.limits[name]) for name in before.limits}
+        if sees_limits
+        else {},
+        "exceeds_lri": after.limits["lri_use"] > max(after.limits["lri"], before.limits["lri_use"]),
+    }
+
+
+def _margin_accounts(member: Member, codes: set[str]) -> dict[str, int]:
+    usable = member.accounts.filter(code__in=codes, book=Account.Book.CASH).exclude(status=Account.Status.CLOSED)
+    found = {account.code: account.omnibus_id or account.pk for account in usable}
+    if unknown := sorted(codes - found.keys()):
+        raise Refusal(
+            "invalid_account", _("%(account)s is not a cash account of the member.") % {"account": unknown[0]}
+        )
+    return found
+
+
+def _picture(basis: Basis, books: Mapping[int, Margined], clearer: Member) -> Picture:
+    required = {pk: each.book.margin(basis.terms) for pk, each in books.items()}
+    collateral = exposures.collateral_of(basis, books)
+    call_risk = CallRisk(basis)
+    for pk, each in books.items():
+        call_risk.add(each, required[pk])
+    _member, lri, lmc = standings(basis, {})[clearer.pk]
+    use = uncovered((required[pk], collateral[pk]) for pk in books)
+    limits = {"lri": lri.limit.total, "lri_use": use, "lmc": lmc.limit.total, "lmc_use": call_risk.of(clearer.pk)}
+    return Picture(required, collateral, limits)

@@ -1,0 +1,103 @@
+"""The parameters that exist: their meaning, bounds, shipped value and source."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from core.refusals import Text
+
+
+@dataclass(frozen=True)
+class Definition:
+    label: Text
+    shipped: str | None = None
+    source: str = ""
+    least: int = 0
+    most: int = 1
+    whole: bool = False
+    per_instrument: bool = False
+
+
+PESOS = 10**15
+
+# The upper end of each bucket of modified duration, and its fluctuation (art. 2.5.1.4).
+TES_BUCKETS = (
+    ("0.75", "0.005"), ("1.5", "0.008"), ("3", "0.018"), ("5", "0.029"),
+    ("7", "0.042"), ("10", "0.059"), ("15", "0.086"), ("20", "0.132"),
+)  # fmt: skip
+# The multiple of average daily volume above which a position is large, and the rise in its fluctuation.
+LARGE_POSITION_TIERS = (("1", "0.28"), ("1.5", "0.52"), ("2", "0.73"))
+
+
+def _pesos(label: Text, shipped: int, source: str) -> Definition:
+    return Definition(label, str(shipped), source, most=PESOS, whole=True)
+
+
+def _numbered(name: str, label: Text, values: Iterable[str], source: str, most: int) -> dict[str, Definition]:
+    return {
+        f"{name}_{number}": Definition(format_lazy("{} {}", label, number), value, source, most=most)
+        for number, value in enumerate(values, 1)
+    }
+
+
+DEFINITIONS = {
+    "cash_settlement_days": Definition(
+        _("Business days from a cash trade to its settlement"), "2", "T+2", least=1, most=10, whole=True
+    ),
+    "fluctuation": Definition(_("Fluctuation of an instrument (fraction)"), per_instrument=True),
+    "ibr_overnight": Definition(_("Overnight IBR (fraction)")),
+    "usury": Definition(_("Usury rate (fraction)")),
+    "smmlv": Definition(_("Minimum monthly wage (pesos)"), most=PESOS, whole=True),
+    "call_fluctuation": Definition(
+        _("Move of an instrument that triggers a margin call (fraction)"), per_instrument=True
+    ),
+    "call_share": Definition(_("That move, as a share of the fluctuation, where none is set"), "0.75", "Art. 4.5.3.1"),
+    "call_minutes": Definition(_("Minutes to meet a margin call"), "60", "Art. 4.5.3.2", least=1, most=600, whole=True),
+    "daily_volume": Definition(_("Average daily volume of a share (pesos)"), most=PESOS, per_instrument=True),
+    "modified_duration": Definition(_("Modified duration of a bond (years)"), most=50, per_instrument=True),
+    "block_credit": Definition(_("Credit between margin blocks 2 and 3 (fraction)"), "1", "Art. 4.5.3.1"),
+    "haircut_weight": Definition(_("Weight in a share's haircut (fraction)"), "0.75", "Art. 4.5.3.13"),
+    "concentration_cap": Definition(
+        _("Collateral cap, as a share of daily volume (fraction)"), "0.3", "Art. 4.8.1.3(5)"
+    ),
+    "lri_share": Definition(_("LRI, as a share of technical equity (fraction)"), "0.01", "Assumed"),
+    "lri_call": Definition(_("Use of the LRI at which a member is called (fraction)"), "0.9", "Art. 1.7.1.1"),
+    "lmc_share": Definition(_("LMC, as a share of technical equity (fraction)"), "0.08", "Art. 1.6.6.5"),
+    "letter_cap": Definition(
+        _("Stand-by letters, as a share of the issuer's equity (fraction)"), "0.02", "Art. 1.6.5.12"
+    ),
+    "individual_minimum_general": _pesos(
+        _("Minimum individual guarantee, general member"), 1_000_000_000, "Art. 4.5.2.1"
+    ),
+    "individual_minimum_individual": _pesos(
+        _("Minimum individual guarantee, individual member"), 500_000_000, "Art. 4.5.2.1"
+    ),
+    "fund_minimum_general": _pesos(
+        _("Minimum default fund contribution, general member"), 1_680_000_000, "Art. 4.5.3.7"
+    ),
+    "fund_minimum_individual": _pesos(
+        _("Minimum default fund contribution, individual member"), 1_240_000_000, "Art. 4.5.3.7"
+    ),
+    **_numbered(
+        "tes_duration", _("Longest duration of TES bucket"), (each[0] for each in TES_BUCKETS), "Art. 2.5.1.4", 50
+    ),
+    **_numbered(
+        "tes_fluctuation", _("Fluctuation of TES bucket"), (each[1] for each in TES_BUCKETS), "Art. 2.5.1.4", 1
+    ),
+    **_numbered(
+        "large_from",
+        _("Multiple of daily volume of large position tier"),
+        (each[0] for each in LARGE_POSITION_TIERS),
+        "Art. 4.5.3.5",
+        50,
+    ),
+    **_numbered(
+        "large_rise",
+        _("Rise in fluctuation of large position tier"),
+        (each[1] for each in LARGE_POSITION_TIERS),
+        "Art. 4.5.3.5",
+        5,
+    ),
+}

@@ -1,0 +1,106 @@
+"""What needs the user now."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Count
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from accounts.models import Alert, Holder, User
+from accounts.screening.outcomes import edition
+from clearing.allocation.views import own_members
+from clearing.models import Fraction, Payment
+from clearing.netting.views import instructions_behind
+from core import clock, formats, jobs
+from core.access import Right
+from core.models import Approval
+from guarantees.models import CollateralRequest, MarginCall
+from market import sessions
+from market.sessions import Session
+from portal.timetable.table import JOBS
+
+
+class Task(NamedTuple):
+    text: str
+    url: str
+    urgent: bool = False
+
+
+def tasks_for(user: User, day: date) -> list[Task]:
+    tasks = [
+        *_job_tasks(user),
+        *_guarantee_tasks(user),
+        *_allocation_tasks(user, day),
+        *_payment_tasks(user),
+        *_people_tasks(user),
+    ]
+    return sorted(tasks, key=lambda task: not task.urgent)
+
+
+def _guarantee_tasks(user: User) -> Iterator[Task]:
+    if not user.may(Right.READ_FIRM):
+        return
+    for call in MarginCall.objects.visible_to(user).filter(met_at=None).select_related("member"):
+        facts = {
+            "member": call.member.code,
+            "amount": formats.pesos(call.amount),
+            "deadline": formats.moment(call.deadline),
+        }
+        yield Task(_("Margin call: %(member)s must post %(amount)s by %(deadline)s.") % facts, call.path, urgent=True)
+    waiting = CollateralRequest.objects.filter(
+        status="pending", kind="release", member__clearing_member=user.member_id or 0
+    )
+    for request in waiting.select_related("member") if user.may(Right.SIGN) else ():
+        text = _("%(member)s asks to release collateral and needs your approval.") % {"member": request.member}
+        yield Task(text, request.path)
+
+
+def _job_tasks(user: User) -> Iterator[Task]:
+    if user.may(Right.OPERATE) and (run := jobs.unfinished().first()) and run.error:
+        text = _("The job “%(job)s” has failed and holds back the day.") % {"job": JOBS[run.job].label}
+        yield Task(text, reverse("admin:core_jobrun_changelist"), urgent=True)
+
+
+def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
+    if not user.may(Right.ALLOCATE):
+        return
+    waiting = Fraction.objects.unallocated(own_members(user)).values_list("settlement_date").annotate(Count("id"))
+    for due, count in waiting.order_by("settlement_date"):
+        deadline = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
+        text = ngettext(
+            "%(count)s trade must be allocated before %(deadline)s.",
+            "%(count)s trades must be allocated before %(deadline)s.",
+            count,
+        ) % {"count": formats.number(count), "deadline": formats.moment(deadline)}
+        yield Task(text, f"{reverse('allocation')}?settlement_date={due}", urgent=due <= day)
+
+
+def _payment_tasks(user: User) -> Iterator[Task]:
+    if user.member_id and user.may(Right.READ_FIRM):
+        for payment in Payment.objects.filter(member=user.member_id, amount__lt=0, paid_at=None):
+            opens = sessions.windows(payment.business_date)[Session.PAYMENT].opens
+            facts = {"amount": formats.pesos(-payment.amount), "hour": f"{opens:%H:%M}"}
+            text = _("Have %(amount)s ready for the net payment at %(hour)s.") % facts
+            yield Task(text, instructions_behind(payment), urgent=True)
+
+
+def _people_tasks(user: User) -> Iterator[Task]:
+    if count := Approval.objects.awaiting(user).count():
+        text = ngettext("%(count)s request awaits your approval.", "%(count)s requests await your approval.", count)
+        yield Task(text % {"count": count}, f"{reverse('approvals')}?status=pending")
+    if user.may(Right.MANAGE_ACCOUNTS) and (
+        count := Holder.objects.filter(member=user.member, screening="unconfirmed").count()
+    ):
+        text = ngettext(
+            "%(count)s listed holder awaits your decision.", "%(count)s listed holders await your decision.", count
+        )
+        yield Task(text % {"count": count}, f"{reverse('holders')}?screening=unconfirmed")
+    if user.may(Right.OPERATE):
+        if not edition():
+            yield Task(_("No list is loaded, so no holder is being screened."), reverse("watch-lists"), urgent=True)
+        if count := Alert.objects.filter(status=Alert.Status.REVIEW).count():
+            text = ngettext("%(count)s similar name awaits review.", "%(count)s similar names await review.", count)
+            yield Task(text % {"count": count}, reverse("reviews"))

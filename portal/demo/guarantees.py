@@ -1,0 +1,70 @@
+"""The demo's collateral, a stand-by letter, and a release that waits for its clearing member."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from accounts.models import Member
+from clearing.trades.intake import receive_trades
+from clearing.trades.rules import Report
+from core import clock
+from guarantees.calls.services import record_price
+from guarantees.collateral.models import Holding, Purpose
+from guarantees.collateral.requests import notify_deposit, request_release
+from guarantees.limits.letters import accept_letter
+from guarantees.models import StandbyLetter
+from market.instruments import latest_closes
+from market.models import Instrument, Parameter, Price
+from market.shipped import ALWAYS
+from portal.demo import cast
+from portal.replay.loading import pay_minimum_guarantees
+
+MILLION = 1_000_000
+# Member, account, asset and quantity.
+DEPOSITS = (
+    ("M01", "P1401", None, 300 * MILLION),
+    ("M01", "P1401", "ECOPETROL", 120_000),
+    ("M01", "T0101", cast.BOND, 400 * MILLION),
+    ("M01", "C0001", "GEB", 2_000_000),
+    ("M02", "P1401", None, 250 * MILLION),
+    ("M04", "P1401", None, 900 * MILLION),
+)
+
+
+def post_collateral(first_day: date, priced_on: date) -> None:
+    bond = Instrument.objects.create(symbol=cast.BOND, name="TES (demo)", kind=Instrument.Kind.TES)
+    Price.objects.create(instrument=bond, day=priced_on, close=Decimal("94.35"))
+    Parameter.objects.create(
+        name="modified_duration", instrument=bond, effective_from=ALWAYS, value=4, source=cast.MADE_UP
+    )
+    pay_minimum_guarantees()
+    members = {member.code: member for member in Member.objects.all()}
+    for member, code, symbol, quantity in DEPOSITS:
+        account = members[member].accounts.get(code=code)
+        notify_deposit(
+            actor=None,
+            member=members[member],
+            purpose=Purpose.CLIENT if account.omnibus_id else Purpose.POSITION,
+            account=account,
+            instrument=Instrument.objects.filter(symbol=symbol or "").first(),
+            quantity=quantity,
+        )
+    letter = StandbyLetter(
+        reference="SBLC-DEMO-1", applicant=members["M03"], issuer=members["M02"], amount=200 * MILLION
+    )
+    letter.starts_on, letter.expires_on = first_day, first_day + timedelta(days=360)
+    letter.is_irrevocable = letter.issuer_qualifies = True
+    accept_letter(actor=None, letter=letter)
+
+
+def leave_a_release_waiting() -> None:
+    holding = Holding.objects.get(member__code="M04", account__code="P1401", instrument=None)
+    request_release(actor=None, holding=holding, quantity=50 * MILLION)
+
+
+def leave_a_margin_call_open() -> None:
+    """M03 buys a block, and the share falls past its trigger."""
+    now, share = clock.now(), Instrument.objects.get(symbol="CELSIA")
+    close = latest_closes(now.date())[share.pk].price
+    terms = (share.symbol, int(6_000 * MILLION / close), close, "M03", "T0102", "M01", "T0102")
+    receive_trades(actor=None, reports=[Report("BLOQUE-1", now.date(), now.time(), "cash", *terms)])
+    record_price(actor=None, instrument=share, price=round(close * Decimal("0.89"), 0))

@@ -1,0 +1,62 @@
+"""The menu. An entry appears for those whom its route admits."""
+
+from django.utils.translation import gettext_lazy as _
+
+from core.refusals import Text
+
+MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
+    ("", [("home", _("Home")), ("inbox", _("Inbox")), ("approvals", _("Approvals"))]),
+    (
+        _("Clearing"),
+        [
+            ("trades", _("Trades")),
+            ("upload", _("Upload trades")),
+            ("allocation", _("Allocation")),
+            ("positions", _("Positions")),
+        ],
+    ),
+    (
+        _("Settlement"),
+        [
+            ("instructions", _("Instructions")),
+            ("payments", _("Payments")),
+            ("daily-settlement", _("Daily settlement")),
+            ("statements", _("Statements")),
+        ],
+    ),
+    (
+        _("Guarantees"),
+        [
+            ("margin", _("Margin")),
+            ("collateral", _("Collateral")),
+            ("deposit", _("Notification of a collateral deposit")),
+            ("release", _("Request for a collateral release")),
+            ("client-collateral", _("OSA collateral")),
+            ("collateral-requests", _("Requests")),
+            ("limits", _("Limits")),
+            ("margin-calls", _("Margin calls")),
+            ("what-if", _("What if…")),
+        ],
+    ),
+    (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts"))]),
+    (
+        _("Operations"),
+        [
+            ("admin:core_jobrun_changelist", _("Jobs")),
+            ("reviews", _("Screening reviews")),
+            ("watch-lists", _("Lists")),
+            ("admin:index", _("Administration")),
+        ],
+    ),
+    (
+        _("Settings"),
+        [
+            ("users", _("Users")),
+            ("firm-security", _("The firm's security")),
+            ("audit", _("Audit trail")),
+            ("second-factor", _("My sign-in")),
+            ("tokens", _("API tokens")),
+            ("api-docs", _("API reference")),
+        ],
+    ),
+]
