@@ -58,6 +58,6 @@ class InstructionAdmin(OperatorAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(OperatorAdmin):
-    list_display = ["business_date", "member", figure("amount", _("net cash"), formats.pesos), "paid_at"]
+    list_display = ["business_date", "member", "agent", figure("amount", _("net cash"), formats.pesos), "paid_at"]
     list_filter = ["member"]
     date_hierarchy = "business_date"

@@ -2,8 +2,15 @@ from django.urls import path
 
 from clearing.allocation.views import AllocatePage, WaitingList
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
+from clearing.early.api import EarlySettlementApi
+from clearing.early.views import AskEarlyPage, EarlyList, EarlyPage
+from clearing.extensions.views import ExtensionApi, ExtensionList, NewExtensionPage
+from clearing.financing.views import MimlApi, MimlPage
+from clearing.gross.views import LegApi, LegList
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
+from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
+from clearing.packages.views import NewPackagePage, NotAdmittedList, PackageBoard, PackagePage
 from clearing.trades.api import TradeApi, TradeBatchApi, TradeFileApi
 from clearing.trades.upload_views import UploadPage, UploadResult, UploadTemplate
 from clearing.trades.views import AnnulPage, TradeList, TradePage
@@ -21,6 +28,17 @@ urlpatterns = [
     path("instructions/<int:pk>/", InstructionPage.as_view(), name="instruction"),
     path("daily-settlement/", ChargeList.as_view(), name="daily-settlement"),
     path("payments/", PaymentList.as_view(), name="payments"),
+    path("packages/", PackageBoard.as_view(), name="packages"),
+    path("packages/new/", NewPackagePage.as_view(), name="new-package"),
+    path("packages/<int:pk>/", PackagePage.as_view(), name="package"),
+    path("not-admitted/", NotAdmittedList.as_view(), name="not-admitted"),
+    path("trades/<str:trade>/early/", AskEarlyPage.as_view(), name="settle-early"),
+    path("early-settlements/", EarlyList.as_view(), name="early-settlements"),
+    path("early-settlements/<int:pk>/", EarlyPage.as_view(), name="early-settlement"),
+    path("legs/", LegList.as_view(), name="legs"),
+    path("miml/", MimlPage.as_view(), name="miml"),
+    path("extensions/", ExtensionList.as_view(), name="extensions"),
+    path("extensions/new/", NewExtensionPage.as_view(), name="new-extension"),
 ]
 
 API = {
@@ -31,4 +49,11 @@ API = {
     "payments": PaymentApi,
     "daily-settlements": DailySettlementApi,
     "charges": ChargeApi,
+    "packages": PackageApi,
+    "package-candidates": CandidateApi,
+    "not-admitted": NotAdmittedApi,
+    "early-settlements": EarlySettlementApi,
+    "legs": LegApi,
+    "miml": MimlApi,
+    "extensions": ExtensionApi,
 }

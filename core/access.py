@@ -21,6 +21,10 @@ class Right(models.TextChoices):
     ALLOCATE = "allocate", _("Allocate trades")
     MANAGE_ACCOUNTS = "manage_accounts", _("Create holders and accounts")
     MANAGE_USERS = "manage_users", _("Manage the firm's users and security")
+    READ_PACKAGES = "read_packages", _("Read the firm's packages")
+    PACKAGE = "package", _("Act on packages")
+    MAINTAIN = "maintain", _("Ask for early settlement, and exclude return legs")
+    EXTEND = "extend", _("Ask for extended hours")
     SIGN = "sign", _("Sign requests about guarantees")
     OPERATE = "operate", _("Operate the clearing house")
 

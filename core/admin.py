@@ -1,4 +1,6 @@
 from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.models import AuditRecord, Entry, Message
@@ -17,6 +19,12 @@ class AuditRecordAdmin(OperatorAdmin):
     list_display = ["at", "actor", "firm", "action", "subject"]
     search_fields = ["actor", "action", "subject", "=firm"]
     date_hierarchy = "at"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        """The clearing house has no access to packages (art. 4.4.6.3)."""
+        return (
+            super().get_queryset(request).exclude(Q(action__startswith="package.") | Q(subject__contains=" package."))
+        )
 
 
 @admin.register(Message)

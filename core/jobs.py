@@ -12,6 +12,7 @@ from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from core import audit, clock
+from core.memory import collector_paused
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +64,8 @@ def execute(run: JobRun, work: Work) -> bool:
         with transaction.atomic():
             if not row.select_for_update().exists():
                 return True
-            result = dict(work(run.business_date))
+            with collector_paused():
+                result = dict(work(run.business_date))
             audit.record(None, f"job.{run.job}", run.business_date, result=result)
             seconds = round(time.monotonic() - started, 3)
             row.update(state=JobRun.State.DONE, finished_at=clock.now(), seconds=seconds, result=result, error="")

@@ -42,7 +42,7 @@ def ledger_prefix(subject: str, item: int) -> str:
 def order(reference: str, purpose: str, movements: Sequence[Movement], **context: Any) -> None:
     """`purpose` names the listener that hears the outcome, and `context` is handed back to it.
 
-    With `whole` in it, each movement takes place entirely or not at all.
+    With `whole` in it, each movement takes place entirely or not at all; with `together`, all of them or none.
     """
     body = {"date": str(clock.today()), "purpose": purpose, "context": context, "movements": [*map(list, movements)]}
     messages.send(reference, ORDER, body)
@@ -64,6 +64,8 @@ def book_confirmation(listeners: Mapping[str, Listener], confirmation: Message) 
     whole = outcome.context.get("whole")
     if not all(amount in (0, each.amount) if whole else 0 <= amount <= each.amount for each, amount in pairs):
         raise ValueError(f"{confirmation} confirms what was not ordered")
+    if outcome.context.get("together") and any(outcome.moved) != all(outcome.moved):
+        raise ValueError(f"{confirmation} confirms part of an order that cannot be split")
     ledger.post(
         Transfer(
             f"{ledger_prefix(each.subject, each.item)}{sent.pk}.{line}", each.asset, each.source, each.target, amount

@@ -19,6 +19,7 @@ from market.parameters import Parameters
 
 # A share with no fluctuation could lose all its value, for all we know.
 UNKNOWN_FLUCTUATION = Decimal(1)
+IBR_TENORS = {"ibr_overnight": 1, "ibr_1m": 30, "ibr_3m": 90, "ibr_6m": 180, "ibr_12m": 360}
 
 
 def stamp_of(day: date) -> str:
@@ -32,8 +33,9 @@ def stamp_of(day: date) -> str:
 
 
 class Basis:
-    def __init__(self, day: date) -> None:
+    def __init__(self, day: date, *, closing: bool = False) -> None:
         self.day = day
+        self.closing = closing
         self.calendar = sessions.calendar()
         self.next_day = self.calendar.add(day, 1)
         self.previous_day = self.calendar.add(day, -1)
@@ -61,7 +63,10 @@ class Basis:
         quotes = {
             pk: Quote(self.prices.get(pk), self.fluctuations.get(pk, UNKNOWN_FLUCTUATION)) for pk in self.instruments
         }
-        return Terms(quotes, self.parameters["block_credit"], self.offsets)
+        parameters = self.parameters
+        curve = [(days, rate) for name, days in IBR_TENORS.items() if (rate := parameters.get(name)) is not None]
+        timing = (self.day, self.next_day, not self.closing)
+        return Terms(quotes, parameters["block_credit"], self.offsets, *timing, curve, parameters["haircut_weight"])
 
     @cached_property
     def call_fluctuations(self) -> dict[int, Decimal]:
@@ -74,7 +79,7 @@ class Basis:
             pk: Quote(self.prices[pk] * (1 + direction * move) if pk in self.prices else None, move)
             for pk, move in self.call_fluctuations.items()
         }
-        return replace(self.terms, quotes=quotes)
+        return replace(self.terms, quotes=quotes, intraday=False)
 
     @cached_property
     def assets(self) -> dict[int, Asset]:
@@ -92,13 +97,13 @@ class Basis:
                 assets[pk] = Asset(price, haircut, True, instrument.is_repo_eligible, cap)
         return assets
 
-    def sources(self, *, closing: bool) -> dict[str, dict[str, Any]]:
+    def sources(self) -> dict[str, dict[str, Any]]:
         """Whence each instrument's price and fluctuation come, by id, as a breakdown shows it."""
         rows = Parameter.objects.filter(name="fluctuation", effective_from__lte=self.day).order_by(
             "effective_from", "id"
         )
         fluctuations = {row.instrument_id: row for row in rows}
-        fresh = self.day if closing else self.previous_day
+        fresh = self.day if self.closing else self.previous_day
         return {
             str(pk): {
                 "symbol": instrument.symbol,

@@ -48,6 +48,20 @@ DEFINITIONS = {
     ),
     "fluctuation": Definition(_("Fluctuation of an instrument (fraction)"), per_instrument=True),
     "ibr_overnight": Definition(_("Overnight IBR (fraction)")),
+    **{f"ibr_{months}m": Definition(format_lazy("IBR {}M", months)) for months in (1, 3, 6, 12)},
+    "mmo": _pesos(_("Largest repo accepted without its cash (MMO)"), 500_000_000, "Art. 4.2.1.1"),
+    "miml_cap": _pesos(_("Largest intraday amount for repos (MIML)"), 4_000_000_000, "Art. 4.2.1.1"),
+    "miml_share": Definition(_("MIML, as a share of technical equity (fraction)"), "0.08", "Art. 4.2.1.1"),
+    "financing_days": Definition(
+        _("Longest term of a repo or loan (days)"), "365", "Arts. 4.8.1.1, 4.8.1.2", most=3_650, whole=True
+    ),
+    "lender_minutes": Definition(_("Minutes to find a lender's shares"), "60", "Art. 4.2.1.2", most=600, whole=True),
+    "retry_minutes": Definition(
+        _("Minutes between requests to the depository"), "10", "Assumed", least=1, most=600, whole=True
+    ),
+    "extension_minutes": Definition(
+        _("Minutes of an extension of hours"), "60", "Art. 4.7.1.2", least=1, most=180, whole=True
+    ),
     "usury": Definition(_("Usury rate (fraction)")),
     "smmlv": Definition(_("Minimum monthly wage (pesos)"), most=PESOS, whole=True),
     "call_fluctuation": Definition(

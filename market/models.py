@@ -1,5 +1,5 @@
 from market.instruments import Instrument, Price
 from market.parameters import Parameter
-from market.sessions import Closure, SessionHours
+from market.sessions import Closure, LaterClosing, SessionHours
 
-__all__ = ["Closure", "Instrument", "Parameter", "Price", "SessionHours"]
+__all__ = ["Closure", "Instrument", "LaterClosing", "Parameter", "Price", "SessionHours"]

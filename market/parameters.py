@@ -71,6 +71,9 @@ class Parameters:
             raise Refusal("missing_parameter", _("The parameter “%(name)s” has no value on %(day)s.") % facts)
         return self._values[name, None]
 
+    def get(self, name: str) -> Decimal | None:
+        return self._values.get((name, None))
+
     def tiers(self, bound: str, value: str) -> list[tuple[Decimal, Decimal]]:
         """A numbered table, such as `large_from_1` with `large_rise_1`, in order of its bounds."""
         numbers = [name.rpartition("_")[2] for name in DEFINITIONS if name.rpartition("_")[0] == bound]

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core import clock, formats
-from core.database import append_only
+from core.database import append_only, query
 from core.refusals import Refusal
 from market.calendar import Calendar
 
@@ -26,6 +26,19 @@ class Session(models.TextChoices):
     DELIVERY = "delivery", _("Stage 2: accounts deliver to the clearing house")
     PAYMENT = "payment", _("Stage 3: members pay the clearing house")
     DISTRIBUTION = "distribution", _("Stage 4: the clearing house delivers and pays")
+    CASH_EARLY = "cash_early", _("Early settlement of cash trades")
+    CASH_AGENTS = "cash_agents", _("Agents: cash trades")
+    CASH_AGENTS_DUE = "cash_agents_due", _("Agents: cash trades due today")
+    REPO_ACCEPTANCE = "repo_acceptance", _("Acceptance of repos")
+    MIML = "miml", _("MIML check")
+    REPO_CORRECTION = "repo_correction", _("Correction of repos")
+    REPO_AGENTS = "repo_agents", _("Agents: repos")
+    REPO_SETTLEMENT = "repo_settlement", _("Settlement of repos")
+    REPO_RETURN = "repo_return", _("Repos' return legs; excluded ones go at its end")
+    TTV_ACCEPTANCE = "ttv_acceptance", _("Acceptance of loans")
+    TTV_CORRECTION = "ttv_correction", _("Correction of loans")
+    TTV_AGENTS = "ttv_agents", _("Agents: loans")
+    TTV_SETTLEMENT = "ttv_settlement", _("Settlement of loans")
     CLOSE = "close", _("Close")
 
 
@@ -64,6 +77,20 @@ class SessionHours(models.Model):
         return f"{self.session} {self.effective_from}"
 
 
+class LaterClosing(models.Model):
+    """A session's closing time on one day, after an extension."""
+
+    day = models.DateField(db_index=True)
+    session = models.CharField(max_length=40, choices=Session)
+    closes = models.TimeField()
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.day}"
+
+
 @dataclass(frozen=True)
 class Window:
     """Includes its opening instant and excludes its closing one."""
@@ -82,8 +109,17 @@ def calendar() -> Calendar:
 
 def windows(day: date) -> dict[Session, Window]:
     """The hours in force on `day`. Of two rows with one effective date, the later corrects the earlier."""
-    rows = SessionHours.objects.filter(effective_from__lte=day).order_by("effective_from", "id")
-    return {Session(row.session): Window(Session(row.session), row.opens, row.closes) for row in rows}
+    rows = query(
+        """SELECT DISTINCT ON (session) session, opens, greatest(closes, (
+                   SELECT max(closes) FROM market_laterclosing l WHERE l.day = %(day)s AND l.session = h.session))
+           FROM market_sessionhours h WHERE effective_from <= %(day)s ORDER BY session, effective_from DESC, id DESC""",
+        {"day": day},
+    )
+    return {Session(name): Window(Session(name), opens, closes) for name, opens, closes in rows}
+
+
+def closing_of(session: Session, day: date) -> datetime:
+    return clock.at(day, windows(day)[session].closes)
 
 
 def is_open(session: Session, moment: datetime) -> bool:

@@ -1,4 +1,5 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 from django.db import connections
@@ -6,9 +7,11 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 from psycopg.conninfo import conninfo_to_dict
 
+from core import transfers
 from core.refusals import Refusal
 from core.web.pdf import load_weasyprint
 from portal.embedded.servers import embedded_servers
+from portal.timetable import runner
 from tests.commands import missing
 from tests.house import House
 
@@ -55,3 +58,27 @@ def pytest_runtest_setup(item):
             load_weasyprint()
         except Refusal as refusal:
             missing(refusal.code)
+
+
+@pytest.fixture
+def depository(monkeypatch):
+    """Accounts added to `.empty` deliver and pay nothing; while `.is_silent`, no order is answered."""
+    state = SimpleNamespace(empty=set(), is_silent=False, unanswered=[])
+
+    def execute(order):
+        movements = transfers.movements_of(order)
+        if state.is_silent:
+            state.unanswered.append(order)
+        else:
+            fails = any(each.source in state.empty for each in movements)
+            transfers.confirm(order, [0 if fails else each.amount for each in movements])
+
+    def answer():
+        state.is_silent = False
+        while state.unanswered:
+            execute(state.unanswered.pop(0))
+        runner.run_due()
+
+    state.answer = answer
+    monkeypatch.setitem(runner.HANDLERS, transfers.ORDER, execute)
+    return state

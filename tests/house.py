@@ -1,5 +1,6 @@
 """A small made-up market for tests. It opens on Wednesday 2026-07-08 at 10:00; Monday the 13th is a holiday."""
 
+import json
 import threading
 from datetime import date, datetime
 from decimal import Decimal
@@ -19,6 +20,7 @@ from accounts.screening.services import load_list
 from accounts.users.models import PROFILE_RIGHTS
 from accounts.users.tokens import issue_token
 from clearing.models import Trade
+from clearing.packages.services import act_on_package, create_package
 from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
@@ -101,7 +103,7 @@ class House:
         return Report(
             **{**usual, "symbol": "ECOPETROL", **terms},
             quantity=quantity,
-            price=Decimal(price),
+            price=Decimal(price) if price else None,
             buyer=buyer,
             buyer_account=buyer_account,
             seller=seller,
@@ -111,6 +113,22 @@ class House:
     def trade(self, *args, **terms):
         [receipt] = receive_trades(actor=None, reports=[self.report(*args, **terms)])
         return Trade.objects.get(trade=receipt.trade)
+
+    def repo(self, buyer="M01/P1301", seller="M02/P1301", quantity=1_000, until=TUESDAY, final=None, **extras):
+        """At 1,500 a share, returning 0.2% more unless `final` says otherwise."""
+        terms = {"product": "repo", "end_date": until, "end_amount": final or quantity * 1_503}
+        return self.trade(buyer, seller, quantity, "1500", **terms, extras=json.dumps(extras) if extras else "")
+
+    def loan(self, borrower="M01/P1301", lender="M02/P1301", quantity=1_000, until=TUESDAY, premium=600, **extras):
+        terms = {"product": "ttv", "end_date": until, "end_amount": premium}
+        return self.trade(borrower, lender, quantity, None, **terms, extras=json.dumps(extras) if extras else "")
+
+    def admit(self, trade):
+        """M01's fractions that are marked for A01 go to it in a package, which it admits."""
+        marked = trade.fractions.filter(closed_by=None, marked_agent=self.agent()).values_list("pk", flat=True)
+        package = create_package(actor=self.user("M01"), fraction_ids=list(marked))
+        act_on_package(actor=self.user("M01"), package=package, action="transfer", agent=self.agent())
+        return act_on_package(actor=self.user("A01"), package=package, action="admit")
 
     def user(self, who):
         """`operator`, `exchange` or a firm's code; after a dot, a number for a second user or its only profile."""
@@ -182,6 +200,16 @@ class House:
 def holdings(trade, side):
     fractions = trade.fractions.filter(side=side, closed_by=None)
     return {each.account.code: (each.quantity, each.amount) for each in fractions}
+
+
+def fresh(row):
+    return type(row).objects.get(pk=row.pk)
+
+
+def net_flow(account, asset="COP"):
+    """What a ledger account such as `cash:M01` has received, net."""
+    entries = Entry.objects.filter(asset=asset)
+    return sum(each.amount * ((each.target == account) - (each.source == account)) for each in entries)
 
 
 def trade_cash(member):

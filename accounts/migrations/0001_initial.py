@@ -782,6 +782,28 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("trade_date", models.DateField(verbose_name="trade date")),
                 ("settlement_date", models.DateField(verbose_name="settlement date")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        db_default="cash",
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "agent_key",
+                    models.BigIntegerField(db_default=0, help_text="The id of the agent that admitted it, or 0."),
+                ),
+                (
+                    "trade_key",
+                    models.BigIntegerField(db_default=0, help_text="The id of its trade if it settles alone, or 0."),
+                ),
                 ("bought", models.BigIntegerField(verbose_name="bought")),
                 ("sold", models.BigIntegerField(verbose_name="sold")),
                 ("buy_amount", models.BigIntegerField(verbose_name="amount bought")),
@@ -990,7 +1012,8 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="position",
             constraint=models.UniqueConstraint(
-                fields=("account", "instrument", "trade_date", "settlement_date"), name="one_position_per_key"
+                fields=("account", "instrument", "trade_date", "settlement_date", "agent_key", "trade_key"),
+                name="one_position_per_key",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

@@ -16,7 +16,7 @@ class PositionSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Position
-        exclude = ["id", "instrument"]
+        exclude = ["id", "instrument", "agent_key", "trade_key"]
 
 
 class PositionApi(ListApi):

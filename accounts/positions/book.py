@@ -13,6 +13,9 @@ class PositionKey(NamedTuple):
     instrument_id: int
     trade_date: date
     settlement_date: date
+    product: str = "cash"
+    agent_key: int = 0
+    trade_key: int = 0
 
 
 class PositionChanges:
@@ -34,10 +37,11 @@ class PositionChanges:
         emptied = query(
             """WITH changed AS (
                    INSERT INTO accounts_position AS p
-                       (account_id, instrument_id, trade_date, settlement_date, bought, sold, buy_amount, sell_amount)
-                   SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[],
-                                        %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
-                   ON CONFLICT (account_id, instrument_id, trade_date, settlement_date) DO UPDATE SET
+                       (account_id, instrument_id, trade_date, settlement_date, product, agent_key, trade_key,
+                        bought, sold, buy_amount, sell_amount)
+                   SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[], %s::text[], %s::bigint[],
+                                        %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
+                   ON CONFLICT ON CONSTRAINT one_position_per_key DO UPDATE SET
                        bought = p.bought + excluded.bought, buy_amount = p.buy_amount + excluded.buy_amount,
                        sold = p.sold + excluded.sold, sell_amount = p.sell_amount + excluded.sell_amount
                    RETURNING id, bought, sold)

@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Case, F, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.sas.models import Account
@@ -9,18 +10,37 @@ from core.database import BULK_KEY
 from market.instruments import Instrument
 
 
+class Product(models.TextChoices):
+    CASH = "cash", _("Cash trade")
+    REPO = "repo", _("Repo")
+    TTV = "ttv", _("Securities loan (TTV)")
+    DERIVATIVE = "derivative", _("Derivative")
+
+
+# What a position will receive. A borrower gives the shares back and also pays.
+CASH_DUE = Case(
+    When(product="ttv", then=F("buy_amount") - F("sell_amount")), default=F("sell_amount") - F("buy_amount")
+)
+
+
 class PositionQuerySet(models.QuerySet["Position"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(account__in=Account.objects.visible_to(user))
 
 
 class Position(models.Model):
-    """What an account has bought and sold and not yet settled: the sum of its open fractions."""
+    """What an account has bought and sold and not yet settled: the sum of its open fractions.
+
+    A repo's or loan's position is its return leg, with the final amount or the premium as the amount.
+    """
 
     account = models.ForeignKey(Account, verbose_name=_("account"), **BULK_KEY)
     instrument = models.ForeignKey(Instrument, verbose_name=_("instrument"), **BULK_KEY)
     trade_date = models.DateField(_("trade date"))
     settlement_date = models.DateField(_("settlement date"))
+    product = models.CharField(_("product"), max_length=10, choices=Product, db_default="cash")
+    agent_key = models.BigIntegerField(db_default=0, help_text="The id of the agent that admitted it, or 0.")
+    trade_key = models.BigIntegerField(db_default=0, help_text="The id of its trade if it settles alone, or 0.")
     bought = models.BigIntegerField(_("bought"))
     sold = models.BigIntegerField(_("sold"))
     buy_amount = models.BigIntegerField(_("amount bought"))
@@ -33,7 +53,8 @@ class Position(models.Model):
         verbose_name_plural = _("open positions")
         constraints = [
             models.UniqueConstraint(
-                fields=["account", "instrument", "trade_date", "settlement_date"], name="one_position_per_key"
+                fields=["account", "instrument", "trade_date", "settlement_date", "agent_key", "trade_key"],
+                name="one_position_per_key",
             )
         ]
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Position
+from accounts.positions.models import CASH_DUE
 from core import formats
 from core.access import Right
 from core.refusals import Text
@@ -16,7 +17,7 @@ from core.web.filters import CodeFilter, DayFilter
 from core.web.pages import ListPage
 
 POSITIONS = Position.objects.select_related("account__member", "account__omnibus", "instrument").annotate(
-    quantity=F("bought") - F("sold"), cash=F("sell_amount") - F("buy_amount")
+    quantity=F("bought") - F("sold"), cash=CASH_DUE
 )
 
 
@@ -44,6 +45,7 @@ class PositionTable(tables.Table):
     member = tables.Column(_("Member"), accessor="account__member__code")
     account = tables.Column(_("Account"), accessor="account__code")
     omnibus = tables.Column(_("Omnibus"), accessor="account__omnibus__code")
+    product = tables.Column(_("Product"))
     symbol = tables.Column(_("Instrument"), accessor="instrument__symbol")
     trade_date = tables.Column(_("Trade date"))
     settlement_date = tables.Column(_("Settlement date"))

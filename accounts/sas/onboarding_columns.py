@@ -10,13 +10,12 @@ from django.utils.translation import gettext as _
 
 from accounts.sas.holder import HOLDER_FIELDS, Holder, country_choices
 from accounts.sas.models import OPENING_FIELDS, Account
-from core.tables.columns import Choice, Code, Column, Text
+from core.tables.columns import Choice, Code, Column, Flag, Text
 from core.tables.source import Limits
 from core.tables.values import BadValue, Style, clean, folded
 
 LIMITS = Limits(megabytes=10, unpacked_megabytes=100, rows=10_000)
 ACCOUNT_FIELDS = tuple(name for name in OPENING_FIELDS if name != "is_unknown_foreign")
-YES_OR_NO = {"yes": ("sí", "true", "verdadero", "1", "x", "y", "s"), "no": ("false", "falso", "0", "n")}
 ALIASES = {
     "document_type": ("tipo documento", "tipo de identificación"),
     "document_number": ("document", "documento", "número documento", "identificación", "número de identificación"),
@@ -35,12 +34,6 @@ EXAMPLES = (
     | {"kind": "isa", "deceval_number": "7000002"},
 )
 EXAMPLE_DEFAULTS = {"country": "CO", "tax_status": "taxpayer", "book": "cash"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Flag(Choice):
-    def parse(self, cell: Any, style: Style) -> Any:
-        return super().parse(cell, style) == "yes"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +75,7 @@ def _column(field: Any, required: bool) -> Column:
         choices |= {"CC": (*choices["CC"], "cédula")} if name == "document_type" else {}
         return Choice(name, aliases, required=required, choices=choices)
     if field.get_internal_type() == "BooleanField":
-        return Flag(name, aliases, required=False, choices=YES_OR_NO)
+        return Flag(name, aliases, required=False)
     if name in ("name", "category", "venues", "document_number", "deceval_number", "dcv_contract", "dcv_portfolio"):
         return Text(name, aliases, required=required, longest=field.max_length)
     return Code(
@@ -95,7 +88,7 @@ def columns() -> tuple[Column, ...]:
     return (
         *(_column(Holder._meta.get_field(name), name in HOLDER_FIELDS[:6]) for name in HOLDER_FIELDS),
         *(_column(Account._meta.get_field(name), False) for name in ACCOUNT_FIELDS),
-        Flag("agents_may_view", ("consulta del agente",), required=False, choices=YES_OR_NO, default=True),
+        Flag("agents_may_view", ("consulta del agente",), required=False, default=True),
     )
 
 

@@ -38,19 +38,20 @@ ROLE_RIGHTS = {
     Role.EXCHANGE: {Right.READ, Right.SEND_TRADES, Right.ALLOCATE},
     Role.OPERATOR: {*READING, Right.SEND_TRADES, Right.ALLOCATE, Right.OPERATE},
 }
-AGENT_READING = {Right.READ, Right.READ_BOOKS}
+MEMBER_READING = {*READING, Right.READ_PACKAGES}
+AGENT_READING = {Right.READ, Right.READ_BOOKS, Right.READ_PACKAGES}
 PROFILE_RIGHTS: dict[str, dict[str, set[Right]]] = {
     Role.MEMBER: {
-        Profile.ADMINISTRATOR: {*READING, Right.MANAGE_USERS, Right.MANAGE_ACCOUNTS},
-        Profile.INQUIRY: READING,
-        Profile.OPERATIONS: {*READING, Right.ALLOCATE},
-        Profile.ACCOUNTS: {*READING, Right.MANAGE_ACCOUNTS},
-        Profile.SIGNER: {*READING, Right.SIGN},
+        Profile.ADMINISTRATOR: {*MEMBER_READING, Right.MANAGE_USERS, Right.MANAGE_ACCOUNTS, Right.EXTEND},
+        Profile.INQUIRY: MEMBER_READING,
+        Profile.OPERATIONS: {*MEMBER_READING, Right.ALLOCATE, Right.PACKAGE, Right.MAINTAIN},
+        Profile.ACCOUNTS: {*MEMBER_READING, Right.MANAGE_ACCOUNTS},
+        Profile.SIGNER: {*MEMBER_READING, Right.SIGN, Right.EXTEND},
     },
     Role.AGENT: {
         Profile.ADMINISTRATOR: {*AGENT_READING, Right.MANAGE_USERS},
         Profile.INQUIRY: AGENT_READING,
-        Profile.OPERATIONS: AGENT_READING,
+        Profile.OPERATIONS: {*AGENT_READING, Right.PACKAGE},
     },
 }
 

@@ -12,6 +12,8 @@ from accounts.models import Account, Member, User
 from accounts.sas.models import DAILY_CODE, RESIDUAL_CODE
 from accounts.users.models import require_for
 from clearing.allocation.rules import fraction_amounts
+from clearing.financing.escrow import give_back
+from clearing.gross.models import has_started
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
 from core import audit, clock, formats, jobs, locks
@@ -32,6 +34,11 @@ class Part(NamedTuple):
 
 
 def check_allocatable(trade: Trade, now: datetime) -> None:
+    if trade.is_financing:
+        _check_correctable(trade, now)
+        return
+    if trade.legs.exists():
+        raise Refusal("settles_early", _("This trade's early settlement has been approved."), ALLOCATION)
     if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
         raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), ALLOCATION)
     due = sessions.calendar().on_or_after(trade.settlement_date)
@@ -44,6 +51,20 @@ def check_allocatable(trade: Trade, now: datetime) -> None:
     )
 
 
+def _check_correctable(trade: Trade, now: datetime) -> None:
+    """A repo until its opening leg is sent (art. 4.3.1.6); a loan until it is accepted (art. 4.3.1.7)."""
+    article, session = (
+        ("4.3.1.6", Session.REPO_CORRECTION) if trade.product == "repo" else ("4.3.1.7", Session.TTV_CORRECTION)
+    )
+    if trade.status not in (Trade.Status.ACCEPTED, Trade.Status.WAITING):
+        raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), article)
+    if trade.product == "ttv" and trade.status == Trade.Status.ACCEPTED:
+        raise Refusal("already_accepted", _("A loan can be annulled or corrected only before it is accepted."), article)
+    if has_started(trade):
+        raise Refusal("opening_sent", _("The opening leg has been sent to the depository."), article)
+    sessions.require_open(session, now, article)
+
+
 def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> list[Fraction]:
     """The fractions that `allocate` would leave, unsaved; it refuses whatever `allocate` would."""
     member = Member.objects.filter(code=trade.member_on(side)).first()
@@ -52,7 +73,16 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
     check_allocatable(trade, now)
     quantities = _quantities(trade, parts)
     present = {fraction.account.code: fraction for fraction in _present(trade, side)}
-    named = Account.objects.taking_trades(Account.Book.CASH, now.date()).filter(member=member, code__in=quantities)
+    if trade.product == "ttv" and len(quantities) > 1:
+        raise Refusal("invalid_fractions", _("A loan is not split."), "4.2.1.2")
+    for code, quantity in trade.package_items.binding().filter(side=side).values_list("account__code", "quantity"):
+        if quantities.get(code) != quantity:
+            raise Refusal(
+                "in_a_package",
+                _("The fraction in %(account)s is in a package. Retake that first.") % {"account": code},
+                "4.4.6.17",
+            )
+    named = Account.objects.taking_trades(book_of(trade), now.date()).filter(member=member, code__in=quantities)
     accounts = {account.code: account for account in named.select_related("member")}
     for code, quantity in quantities.items():
         if code in present and quantity <= present[code].quantity:  # a suspended account may keep what it has
@@ -61,25 +91,33 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
             message = _("Allocated shares cannot return to the daily account. Name a final account for all of them.")
             raise Refusal("back_to_daily", message, CORRECTION)
         elif code not in accounts:
-            message = _("%(account)s is not an active final account of the member for cash trades.")
+            message = _("%(account)s is not an active final account of the member for this product.")
             raise Refusal("invalid_account", message % {"account": code}, ALLOCATION)
     amounts = fraction_amounts(trade.amount, quantities)
-    return [
-        Fraction(
-            trade=trade,
-            side=side,
-            account=accounts[code],
-            settlement_date=next(iter(present.values())).settlement_date,
-            quantity=quantity,
-            amount=amounts[code],
-        )
-        for code, quantity in quantities.items()
-    ]
+    returns = fraction_amounts(trade.return_amount or 0, quantities)
+    plan = []
+    for code, quantity in quantities.items():
+        terms = {
+            "quantity": quantity,
+            "amount": amounts[code],
+            "return_amount": returns[code] if trade.is_financing else None,
+        }
+        if code not in present:
+            usual_agent = accounts[code].custodian_id or accounts[code].payment_agent_id
+            terms |= {"agent_id": None, "marked_agent_id": usual_agent}
+        plan.append(present.get(code, next(iter(present.values()))).successor(account=accounts[code], **terms))
+    return plan
+
+
+def book_of(trade: Trade) -> str:
+    return Account.Book.FINANCING if trade.is_financing else Account.Book.CASH
 
 
 @four_eyes("trade.allocate", gettext_lazy("Allocate a trade"), Right.ALLOCATE, Fraction)
 @transaction.atomic
-def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> Record | None:
+def allocate(
+    *, actor: User | None, trade: Trade, side: str, parts: Sequence[Part], reference: str = ""
+) -> Record | None:
     """Make `parts` the whole allocation of one side; what they leave out stays in the daily account.
 
     Taking shares from the daily account is a D record (art. 4.3.1.3); taking any from a final account is a
@@ -93,6 +131,10 @@ def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Par
     present = {_terms(fraction): fraction for fraction in _present(trade, side)}
     closing = [fraction for terms, fraction in present.items() if terms not in wanted]
     opening = [fraction for terms, fraction in wanted.items() if terms not in present]
+    if reference:
+        Fraction.objects.open().filter(trade=trade, side=side).update(reference=reference.upper())
+        for fraction in opening:
+            fraction.reference = reference.upper()
     if not closing:
         return None
     kept = {fraction.account.code: fraction.quantity for fraction in wanted.values()}
@@ -112,6 +154,11 @@ def allocate(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Par
     for fraction in opening:
         fraction.opened_by = record
     replace_fractions(closing, opening)
+    for item in trade.package_items.filter(side=side, is_active=True).select_related("account"):
+        item.is_active = kept.get(item.account.code) == item.quantity
+        item.save(update_fields=["is_active"])
+    if trade.is_financing:
+        give_back(trade)  # what was collected from the old accounts is asked for anew
     action = "allocation.corrected" if corrects else "trade.allocated"
     audit.record(actor, action, trade, trade.member_on(side), side=side, fractions=kept)
     return record
@@ -134,7 +181,7 @@ def move_daily_to_residual(day: date) -> int:
     """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
     due = Fraction.objects.unallocated(Member.objects.all()).filter(settlement_date__lte=day)
     closing = list(due.select_related("trade", "account").order_by("id"))
-    residual = dict(Account.objects.filter(code=RESIDUAL_CODE).values_list("member_id", "id"))
+    residual = {account.member_id: account for account in Account.objects.filter(code=RESIDUAL_CODE)}
     now = clock.now()
     records = Record.objects.bulk_create(
         (
@@ -146,17 +193,7 @@ def move_daily_to_residual(day: date) -> int:
     opening = []
     for fraction, record in zip(closing, records, strict=True):
         fraction.closed_by = record
-        opening.append(
-            Fraction(
-                trade=fraction.trade,
-                side=fraction.side,
-                account_id=residual[fraction.account.member_id],
-                settlement_date=fraction.settlement_date,
-                quantity=fraction.quantity,
-                amount=fraction.amount,
-                opened_by=record,
-            )
-        )
+        opening.append(fraction.successor(account=residual[fraction.account.member_id], opened_by=record))
     replace_fractions(closing, opening)
     return len(closing)
 

@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
@@ -19,6 +18,7 @@ from clearing.allocation.services import (
     Part,
     allocate,
     allocate_rest,
+    book_of,
     check_allocatable,
     plan_allocation,
 )
@@ -28,10 +28,11 @@ from core import clock, formats
 from core.access import Right
 from core.approvals.services import AwaitingApproval
 from core.refusals import Refusal
+from core.web.bulk import Tick, act_on_each, ticked
 from core.web.columns import Figure, Pesos
 from core.web.filters import CodeFilter, DayFilter, OneOf
 from core.web.forms import NumberField
-from core.web.pages import PAGE_SIZE, ListPage, Page, refusal_of
+from core.web.pages import ListPage, Page, refusal_of
 
 MOST_SUGGESTIONS = 2_000
 SPARE_ROWS = 3
@@ -41,8 +42,8 @@ def own_members(user: User) -> QuerySet[Member]:
     return Member.objects.all() if user.sees_every_member else Member.objects.filter(pk=user.member_id or 0)
 
 
-def suggested_accounts(member: int | None) -> QuerySet[Account]:
-    accounts = Account.objects.taking_trades(Account.Book.CASH, clock.today()).filter(member=member)
+def suggested_accounts(member: int | None, book: str = Account.Book.CASH) -> QuerySet[Account]:
+    accounts = Account.objects.taking_trades(book, clock.today()).filter(member=member)
     return accounts.order_by("code")[:MOST_SUGGESTIONS]
 
 
@@ -54,7 +55,7 @@ class WaitingFilters(MemberFilterSet):
 
 
 class WaitingTable(tables.Table):
-    chosen = tables.Column(_("Select"), accessor="pk", orderable=False, exclude_from_export=True)
+    chosen = Tick()
     trade = tables.Column(_("Trade"), accessor="trade__trade", linkify=lambda value: trade_url(value))
     member = tables.Column(_("Member"), accessor="account__member__code")
     trade_date = tables.Column(_("Trade date"), accessor="trade__date")
@@ -67,11 +68,6 @@ class WaitingTable(tables.Table):
 
     class Meta:
         order_by = ("settlement_date", "trade")
-
-    def render_chosen(self, record: Fraction) -> str:
-        return format_html(
-            '<input type="checkbox" name="fraction" value="{}" form="bulk" aria-label="{}">', record.pk, record.trade
-        )
 
 
 class WaitingList(ListPage):
@@ -91,21 +87,14 @@ class WaitingList(ListPage):
         return super().get_context_data(accounts=suggested_accounts(self.actor.member_id), **kwargs)
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        ids = [pk for pk in request.POST.getlist("fraction")[:PAGE_SIZE] if pk.isdecimal() and len(pk) < 19]
         account = "".join(filter(str.isalnum, request.POST.get("account", "")))[:10].upper()
-        chosen = list(self.rows().filter(pk__in=ids).order_by("id"))
+        chosen = list(self.rows().filter(pk__in=ticked(request)).order_by("id"))
         if not chosen or not account:
             messages.error(request, _("Select trades that are still waiting, and name an account."))
             return redirect(request.get_full_path())
-        refused: dict[str, list[str]] = {}
-        for fraction in chosen:
-            try:
-                allocate_rest(actor=self.actor, fraction=fraction, account=account)
-            except Refusal as refusal:
-                refused.setdefault(str(refusal), []).append(fraction.trade.trade)
-        for reason, trades in refused.items():
-            messages.warning(request, f"{', '.join(trades)}: {reason}")
-        if count := len(chosen) - sum(map(len, refused.values())):
+        if count := act_on_each(
+            request, chosen, lambda each: allocate_rest(actor=self.actor, fraction=each, account=account)
+        ):
             text = ngettext(
                 "%(count)s trade allocated to %(account)s.", "%(count)s trades allocated to %(account)s.", count
             )
@@ -157,7 +146,7 @@ class AllocatePage(Page):
         return {
             "trade": trade,
             "side": Side(side),
-            "accounts": suggested_accounts(member.pk),
+            "accounts": suggested_accounts(member.pk, book_of(trade)),
             "closed": closed,
             **kwargs,
         }
@@ -171,7 +160,8 @@ class AllocatePage(Page):
         again = PartFormSet(initial=[part._asdict() for part in parts])
         try:
             if request.POST.get("confirm") == repr(parts):
-                allocate(actor=self.actor, trade=trade, side=side, parts=parts)
+                reference = "".join(filter(str.isalnum, request.POST.get("reference", "")))[:3]
+                allocate(actor=self.actor, trade=trade, side=side, parts=parts, reference=reference)
                 messages.success(request, _("The allocation is saved."))
                 return redirect("trade", trade=trade.trade)
             plan = plan_allocation(actor=self.actor, trade=trade, side=side, parts=parts)

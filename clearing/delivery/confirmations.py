@@ -35,7 +35,7 @@ def settle_payer(payment_id: int) -> None:
     locks.take(locks.Lock.BOOKS)
     now = clock.now()
     Payment.objects.filter(pk=payment_id, amount=0, paid_at=None).update(paid_at=now)
-    payment = Payment.objects.select_related("member").get(pk=payment_id)
+    payment = Payment.objects.select_related("member", "agent").get(pk=payment_id)
     if payment.paid_at is None:
         return
     query(
@@ -48,17 +48,20 @@ def settle_payer(payment_id: int) -> None:
     )
     emptied = query(
         """DELETE FROM accounts_position p USING (
-               SELECT coalesce(client_id, account_id) AS account_id, instrument_id, trade_date, settlement_date
-               FROM clearing_instruction WHERE payment_id = %s GROUP BY 1, 2, 3, 4 HAVING bool_and(status = 'settled')
+               SELECT coalesce(client_id, account_id) AS account_id, instrument_id, trade_date, settlement_date,
+                      coalesce(agent_id, 0) AS agent_key
+               FROM clearing_instruction WHERE payment_id = %s
+               GROUP BY 1, 2, 3, 4, 5 HAVING bool_and(status = 'settled')
            ) closed
-           WHERE (p.account_id, p.instrument_id, p.trade_date, p.settlement_date)
+           WHERE p.trade_key = 0 AND p.agent_key = closed.agent_key
+             AND (p.account_id, p.instrument_id, p.trade_date, p.settlement_date)
                = (closed.account_id, closed.instrument_id, closed.trade_date, closed.settlement_date)
            RETURNING p.account_id""",
         [payment_id],
     )
     mark_changed({account for (account,) in emptied})
     settled = payment.instructions.filter(status=Instruction.Status.SETTLED).count()
-    audit.record(None, "instructions.settled", payment, payment.member.code, count=settled, cash=payment.amount)
+    audit.record(None, "instructions.settled", payment, payment.payer.code, count=settled, cash=payment.amount)
 
 
 LISTENERS: dict[str, Listener] = {RECEIPT: note_movements, DISTRIBUTION: note_distribution}

@@ -53,7 +53,7 @@ def check_settled(day: date) -> dict[str, int]:
 
 
 def _payments(day: date) -> QuerySet[Payment]:
-    return Payment.objects.filter(business_date=day).select_related("member")
+    return Payment.objects.filter(business_date=day).select_related("member", "agent")
 
 
 def _of(day: date) -> QuerySet[Instruction]:
@@ -75,7 +75,7 @@ def _share_movements(instructions: QuerySet[Instruction]) -> dict[int, list[Move
 
 
 def _cash_movement(payment: Payment) -> Movement:
-    payer = ledger.cash_account(payment.member.code)
+    payer = ledger.cash_account(payment.payer.code)
     source, target = (ledger.HOUSE, payer) if payment.amount > 0 else (payer, ledger.HOUSE)
     return Movement(PAYMENT, payment.pk, PESO, source, target, abs(payment.amount))
 

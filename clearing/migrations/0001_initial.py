@@ -10,10 +10,114 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0001_initial"),
+        ("guarantees", "0001_initial"),
         ("market", "0001_initial"),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Trade",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade", models.CharField(db_collation="C", max_length=40, verbose_name="trade")),
+                ("date", models.DateField(verbose_name="trade date")),
+                ("time", models.TimeField(verbose_name="time")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                ("symbol", models.CharField(max_length=40, verbose_name="instrument")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("price", models.DecimalField(decimal_places=6, max_digits=16, null=True, verbose_name="price")),
+                ("buyer", models.CharField(max_length=40, verbose_name="buyer")),
+                (
+                    "buyer_account",
+                    models.CharField(blank=True, max_length=40, verbose_name="buyer's account, as reported"),
+                ),
+                ("seller", models.CharField(max_length=40, verbose_name="seller")),
+                (
+                    "seller_account",
+                    models.CharField(blank=True, max_length=40, verbose_name="seller's account, as reported"),
+                ),
+                ("end_date", models.DateField(null=True, verbose_name="return date")),
+                ("end_amount", models.BigIntegerField(null=True, verbose_name="final amount or premium")),
+                ("extras", models.TextField(blank=True, help_text="The report's optional terms, as canonical JSON.")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("settlement_date", models.DateField(null=True, verbose_name="settlement date")),
+                (
+                    "return_amount",
+                    models.BigIntegerField(
+                        help_text="As it now stands.", null=True, verbose_name="final amount or premium"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("accepted", "Accepted"),
+                            ("rejected", "Rejected"),
+                            ("annulled", "Annulled"),
+                        ],
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "reason",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("unknown_member", "The buyer or the seller is not a member."),
+                            ("inactive_member", "The buyer or the seller, or its clearing member, is not active."),
+                            ("unknown_instrument", "The clearing house knows no such instrument for this product."),
+                            ("ineligible_instrument", "The instrument is not eligible for clearing."),
+                            ("outside_session", "The trade was made or received outside the acceptance session."),
+                            ("wrong_date", "The trade is not dated on the day it was received."),
+                            (
+                                "limit_exceeded",
+                                "The trade would take a clearing member above its intraday limit (LRI).",
+                            ),
+                            ("unsupported_product", "Derivatives are not cleared."),
+                            ("invalid_account", "A repo or loan needs an active own or ISA account on each side."),
+                            ("invalid_agent", "The agent named is not an active agent."),
+                            ("invalid_term", "The return date must be a later business day, within the longest term."),
+                            ("cash_not_confirmed", "It exceeds the MMO or the MIML, and its cash is not confirmed."),
+                            ("insufficient_shares", "The lender's shares are not confirmed."),
+                            ("insufficient_collateral", "The borrower's account has too little free collateral."),
+                            ("not_admitted", "Its agent has not admitted it."),
+                        ],
+                        max_length=30,
+                        verbose_name="reason",
+                    ),
+                ),
+                ("received_at", models.DateTimeField(verbose_name="received")),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "trade",
+                "verbose_name_plural": "trades",
+            },
+        ),
         migrations.CreateModel(
             name="Upload",
             fields=[
@@ -102,6 +206,377 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Extension",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(verbose_name="date")),
+                (
+                    "session",
+                    models.CharField(
+                        choices=[
+                            ("cash_settlement", "Settlement of cash trades"),
+                            ("repo_settlement", "Settlement of repos"),
+                            ("ttv_settlement", "Settlement of loans"),
+                            ("deposits", "Collateral deposits"),
+                            ("releases", "Release requests"),
+                        ],
+                        max_length=40,
+                        verbose_name="session",
+                    ),
+                ),
+                ("reason", models.CharField(max_length=300, verbose_name="reason")),
+                ("until", models.TimeField(verbose_name="until")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Awaiting approval"),
+                            ("approved", "Approved"),
+                            ("rejected", "Turned down"),
+                        ],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "extension of hours",
+                "verbose_name_plural": "extensions of hours",
+            },
+        ),
+        migrations.CreateModel(
+            name="MimlAssignment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("effective_from", models.DateField(verbose_name="in force from")),
+                ("amount", models.PositiveBigIntegerField(verbose_name="amount")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MimlUse",
+            fields=[
+                (
+                    "trade",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="clearing.trade",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Leg",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("opening", "Opening leg"), ("return", "Return leg"), ("early", "Early settlement")],
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("due_on", models.DateField(verbose_name="settlement date")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("scheduled", "Scheduled"),
+                            ("suspended", "Excluded"),
+                            ("sent", "Sent to the depository"),
+                            ("failed", "Not delivered; tried again"),
+                            ("settled", "Settled"),
+                            ("cancelled", "Annulled"),
+                        ],
+                        db_index=True,
+                        default="scheduled",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("sent_at", models.DateTimeField(null=True)),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="legs",
+                        to="clearing.trade",
+                        verbose_name="trade",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "leg",
+            },
+        ),
+        migrations.CreateModel(
+            name="Escrow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("source", models.CharField(max_length=60)),
+                ("asset", models.CharField(max_length=30)),
+                ("amount", models.BigIntegerField()),
+                ("asked_at", models.DateTimeField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("asked", "Asked"),
+                            ("unwanted", "Unwanted"),
+                            ("refused", "Refused"),
+                            ("held", "Held"),
+                            ("used", "Used"),
+                            ("returning", "Returning"),
+                            ("returned", "Returned"),
+                        ],
+                        default="asked",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="escrows", to="clearing.trade"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="EarlySettlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "side",
+                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
+                ),
+                ("requested_at", models.DateTimeField(verbose_name="time")),
+                ("old_date", models.DateField(verbose_name="previous date")),
+                ("new_date", models.DateField(verbose_name="new settlement date")),
+                ("reprices", models.BooleanField(verbose_name="with re-pricing")),
+                ("old_amount", models.BigIntegerField(verbose_name="previous amount")),
+                ("new_amount", models.BigIntegerField(verbose_name="new amount")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Awaiting the counterparty"),
+                            ("approved", "Approved"),
+                            ("rejected", "Turned down"),
+                            ("withdrawn", "Withdrawn by the requester"),
+                            ("lapsed", "Lapsed"),
+                        ],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("decided_at", models.DateTimeField(null=True)),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="early_settlements",
+                        to="clearing.trade",
+                        verbose_name="trade",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "early settlement",
+            },
+        ),
+        migrations.CreateModel(
+            name="NotAdmitted",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(db_index=True, verbose_name="business date")),
+                (
+                    "side",
+                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
+                ),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("was_rejected", models.BooleanField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
+                    ),
+                ),
+                (
+                    "agent",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.agent"
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.trade"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Package",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                ("reference", models.CharField(blank=True, max_length=3, verbose_name="package reference")),
+                (
+                    "fund_administrator",
+                    models.CharField(blank=True, max_length=20, verbose_name="fund administrator's code"),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("S", "S · Not transferred"),
+                            ("T", "T · Transferred"),
+                            ("P", "P · Pre-admitted"),
+                            ("A", "A · Admitted"),
+                            ("R", "R · Returned or retaken"),
+                            ("E", "E · Awaiting the depository"),
+                        ],
+                        default="S",
+                        max_length=1,
+                        verbose_name="status",
+                    ),
+                ),
+                ("next_state", models.CharField(blank=True, help_text="Where it goes when it leaves E.", max_length=1)),
+                ("created_at", models.DateTimeField(verbose_name="created")),
+                (
+                    "agent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.agent",
+                        verbose_name="agent",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "package",
+            },
+        ),
+        migrations.CreateModel(
+            name="PackageEvent",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "action",
+                    models.CharField(
+                        choices=[
+                            ("create", "Create the package"),
+                            ("transfer", "Transfer"),
+                            ("retake", "Retake"),
+                            ("pre_admit", "Pre-admit"),
+                            ("admit", "Admit"),
+                            ("return", "Return"),
+                            ("exclude", "Exclude"),
+                        ],
+                        max_length=10,
+                        verbose_name="action",
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                ("actor", models.CharField(max_length=150)),
+                ("cause", models.CharField(blank=True, max_length=300, verbose_name="cause")),
+                (
+                    "is_last_resort",
+                    models.BooleanField(default=False, verbose_name="the agent cannot settle for the fund"),
+                ),
+                (
+                    "package",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="events", to="clearing.package"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="PackageItem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "side",
+                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
+                ),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("is_active", models.BooleanField(default=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
+                    ),
+                ),
+                (
+                    "package",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="items", to="clearing.package"
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="package_items", to="clearing.trade"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "trade",
+            },
+        ),
+        migrations.CreateModel(
             name="Payment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -109,9 +584,22 @@ class Migration(migrations.Migration):
                 ("amount", models.BigIntegerField(verbose_name="net cash")),
                 ("paid_at", models.DateTimeField(null=True, verbose_name="paid")),
                 (
+                    "agent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.agent",
+                        verbose_name="agent",
+                    ),
+                ),
+                (
                     "member",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, to="accounts.member", verbose_name="member"
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="accounts.member",
+                        verbose_name="member",
                     ),
                 ),
             ],
@@ -195,6 +683,18 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                        verbose_name="agent",
+                    ),
+                ),
+                (
                     "client",
                     models.ForeignKey(
                         db_constraint=False,
@@ -227,10 +727,23 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "leg",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="If it settles gross.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="instructions",
+                        to="clearing.leg",
+                    ),
+                ),
+                (
                     "payment",
                     models.ForeignKey(
                         db_constraint=False,
                         db_index=False,
+                        null=True,
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="instructions",
                         to="clearing.payment",
@@ -244,90 +757,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Trade",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("trade", models.CharField(db_collation="C", max_length=40, verbose_name="trade")),
-                ("date", models.DateField(verbose_name="trade date")),
-                ("time", models.TimeField(verbose_name="time")),
-                (
-                    "product",
-                    models.CharField(
-                        choices=[
-                            ("cash", "Cash trade"),
-                            ("repo", "Repo"),
-                            ("ttv", "Securities loan (TTV)"),
-                            ("derivative", "Derivative"),
-                        ],
-                        max_length=10,
-                        verbose_name="product",
-                    ),
-                ),
-                ("symbol", models.CharField(max_length=40, verbose_name="instrument")),
-                ("quantity", models.BigIntegerField(verbose_name="quantity")),
-                ("price", models.DecimalField(decimal_places=6, max_digits=16, verbose_name="price")),
-                ("buyer", models.CharField(max_length=40, verbose_name="buyer")),
-                (
-                    "buyer_account",
-                    models.CharField(blank=True, max_length=40, verbose_name="buyer's account, as reported"),
-                ),
-                ("seller", models.CharField(max_length=40, verbose_name="seller")),
-                (
-                    "seller_account",
-                    models.CharField(blank=True, max_length=40, verbose_name="seller's account, as reported"),
-                ),
-                ("end_date", models.DateField(null=True, verbose_name="return date")),
-                ("end_amount", models.BigIntegerField(null=True, verbose_name="final amount or premium")),
-                ("amount", models.BigIntegerField(verbose_name="amount")),
-                ("settlement_date", models.DateField(null=True, verbose_name="settlement date")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("accepted", "Accepted"), ("rejected", "Rejected"), ("annulled", "Annulled")],
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                (
-                    "reason",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("unknown_member", "The buyer or the seller is not a member."),
-                            ("inactive_member", "The buyer or the seller, or its clearing member, is not active."),
-                            ("unknown_instrument", "The clearing house knows no such instrument for this product."),
-                            ("ineligible_instrument", "The instrument is not eligible for clearing."),
-                            ("outside_session", "The trade was made or received outside the acceptance session."),
-                            ("wrong_date", "The trade is not dated on the day it was received."),
-                            (
-                                "limit_exceeded",
-                                "The trade would take a clearing member above its intraday limit (LRI).",
-                            ),
-                            ("unsupported_product", "Only cash equity trades are cleared."),
-                        ],
-                        max_length=30,
-                        verbose_name="reason",
-                    ),
-                ),
-                ("received_at", models.DateTimeField(verbose_name="received")),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="market.instrument",
-                        verbose_name="instrument",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "trade",
-                "verbose_name_plural": "trades",
-            },
-        ),
-        migrations.CreateModel(
             name="Record",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -337,6 +766,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("D", "Allocation"),
                             ("T", "Correction of the allocation"),
+                            ("F", "Early settlement"),
                             ("X", "Annulment"),
                             ("3", "Client instruction"),
                             ("N", "Closed by netting"),
@@ -397,6 +827,19 @@ class Migration(migrations.Migration):
                 ("quantity", models.BigIntegerField(verbose_name="quantity")),
                 ("amount", models.BigIntegerField(verbose_name="amount")),
                 (
+                    "return_amount",
+                    models.BigIntegerField(
+                        help_text="Its share of a repo's final amount or a loan's premium.", null=True
+                    ),
+                ),
+                ("is_gross", models.BooleanField(db_default=False, default=False)),
+                (
+                    "reference",
+                    models.CharField(
+                        blank=True, db_default="", default="", max_length=3, verbose_name="package reference"
+                    ),
+                ),
+                (
                     "account",
                     models.ForeignKey(
                         db_constraint=False,
@@ -404,6 +847,41 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         to="accounts.account",
                         verbose_name="account",
+                    ),
+                ),
+                (
+                    "agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="Who admitted it.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                    ),
+                ),
+                (
+                    "marked_agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="Who should admit it.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="fractions",
+                        to="clearing.trade",
+                        verbose_name="trade",
                     ),
                 ),
                 (
@@ -428,22 +906,40 @@ class Migration(migrations.Migration):
                         to="clearing.record",
                     ),
                 ),
-                (
-                    "trade",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="fractions",
-                        to="clearing.trade",
-                        verbose_name="trade",
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "fraction",
                 "verbose_name_plural": "fractions",
             },
+        ),
+        migrations.CreateModel(
+            name="RepoPledge",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("quantity", models.BigIntegerField()),
+                ("is_reviewed", models.BooleanField(default=False)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
+                    ),
+                ),
+                (
+                    "initial_release",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="guarantees.collateralrequest",
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="pledges", to="clearing.trade"
+                    ),
+                ),
+            ],
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="upload",
@@ -521,9 +1017,232 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="extension",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="bbbb8920d83da6cec7152a0fcc4cf326fc3b210e",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_424ef",
+                    table="clearing_extension",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="extension",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."day" IS DISTINCT FROM (NEW."day") OR OLD."session" IS DISTINCT FROM (NEW."session") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."until" IS DISTINCT FROM (NEW."until"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="2677b945a9e1d75c3bac31f6227069239cbe5443",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_b5544",
+                    table="clearing_extension",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="mimlassignment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6f8782277c68b4b71b8e45844c9283c8d71229fe",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_04207",
+                    table="clearing_mimlassignment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="mimluse",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="trade",
+            index=models.Index(fields=["date", "id"], name="clearing_tr_date_301ced_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="trade",
+            index=models.Index(condition=models.Q(("status", "waiting")), fields=["id"], name="waiting_trades"),
+        ),
+        migrations.AddConstraint(
+            model_name="trade",
+            constraint=models.UniqueConstraint(fields=("trade",), name="one_trade_per_id"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="trade",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="59ed562461040166787db799c19bd489030f55aa",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_09210",
+                    table="clearing_trade",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="trade",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade" IS DISTINCT FROM (NEW."trade") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."time" IS DISTINCT FROM (NEW."time") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."symbol" IS DISTINCT FROM (NEW."symbol") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."price" IS DISTINCT FROM (NEW."price") OR OLD."buyer" IS DISTINCT FROM (NEW."buyer") OR OLD."buyer_account" IS DISTINCT FROM (NEW."buyer_account") OR OLD."seller" IS DISTINCT FROM (NEW."seller") OR OLD."seller_account" IS DISTINCT FROM (NEW."seller_account") OR OLD."end_date" IS DISTINCT FROM (NEW."end_date") OR OLD."end_amount" IS DISTINCT FROM (NEW."end_amount") OR OLD."extras" IS DISTINCT FROM (NEW."extras") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="31df3523b3914f51df520dc7908fd20b5d57581c",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_4209b",
+                    table="clearing_trade",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="leg",
+            constraint=models.UniqueConstraint(fields=("trade", "kind"), name="one_leg_of_a_kind"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="leg",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f41319b25b0747d7634973a53f85bae0b1d3fc64",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_239db",
+                    table="clearing_leg",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="escrow",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="a3cb3d09bd7bc98ee3624b8755625a9b247c43e0",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_bb03a",
+                    table="clearing_escrow",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="escrow",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade_id" IS DISTINCT FROM (NEW."trade_id") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."asset" IS DISTINCT FROM (NEW."asset") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."asked_at" IS DISTINCT FROM (NEW."asked_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="024d11262a19c1a8d2e0ed6ea14da9ef6c612404",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_2a7db",
+                    table="clearing_escrow",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="earlysettlement",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "pending")), fields=("trade",), name="one_open_request"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="earlysettlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="dd834add69934e085283102b21e59ef27a80b6e2",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_4fe32",
+                    table="clearing_earlysettlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="earlysettlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade_id" IS DISTINCT FROM (NEW."trade_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."requested_at" IS DISTINCT FROM (NEW."requested_at") OR OLD."old_date" IS DISTINCT FROM (NEW."old_date") OR OLD."new_date" IS DISTINCT FROM (NEW."new_date") OR OLD."reprices" IS DISTINCT FROM (NEW."reprices") OR OLD."old_amount" IS DISTINCT FROM (NEW."old_amount") OR OLD."new_amount" IS DISTINCT FROM (NEW."new_amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="5eac8eb40867c41109bb24107bf228c5a9d776b5",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_3e781",
+                    table="clearing_earlysettlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notadmitted",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="a07ad0f8e288c93f777b0ada01601b5643eb0e98",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_dda5d",
+                    table="clearing_notadmitted",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="package",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="43be07b36a022e11afe8849d10128dfb1181f823",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_b257d",
+                    table="clearing_package",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="packageevent",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="f2efae34a5cf371afc64c38eeda9d62083b6df5c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_55265",
+                    table="clearing_packageevent",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="packageitem",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_active", True)), fields=("trade", "side", "account"), name="in_one_package"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="payment",
-            constraint=models.UniqueConstraint(fields=("business_date", "member"), name="one_payment_per_payer"),
+            constraint=models.UniqueConstraint(
+                fields=("business_date", "member", "agent"), name="one_payment_per_payer", nulls_distinct=False
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="payment",
@@ -544,9 +1263,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="fixed_terms",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."business_date" IS DISTINCT FROM (NEW."business_date") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."business_date" IS DISTINCT FROM (NEW."business_date") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."agent_id" IS DISTINCT FROM (NEW."agent_id") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="271c0980d6905969d0349ef37031b9e7e8094963",
+                    hash="afeaef91c355555603edbadd1fa22bc51359d4c9",
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_aef31",
                     table="clearing_payment",
@@ -561,6 +1280,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="instruction",
             index=models.Index(fields=["payment"], name="clearing_in_payment_13a4fc_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(condition=models.Q(("leg__isnull", False)), fields=["leg"], name="instructions_of_legs"),
         ),
         migrations.AddConstraint(
             model_name="instruction",
@@ -603,49 +1326,12 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="fixed_terms",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."payment_id" IS DISTINCT FROM (NEW."payment_id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."client_id" IS DISTINCT FROM (NEW."client_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."bought" IS DISTINCT FROM (NEW."bought") OR OLD."sold" IS DISTINCT FROM (NEW."sold") OR OLD."buy_amount" IS DISTINCT FROM (NEW."buy_amount") OR OLD."sell_amount" IS DISTINCT FROM (NEW."sell_amount") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."cash" IS DISTINCT FROM (NEW."cash"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."payment_id" IS DISTINCT FROM (NEW."payment_id") OR OLD."leg_id" IS DISTINCT FROM (NEW."leg_id") OR OLD."agent_id" IS DISTINCT FROM (NEW."agent_id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."client_id" IS DISTINCT FROM (NEW."client_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."bought" IS DISTINCT FROM (NEW."bought") OR OLD."sold" IS DISTINCT FROM (NEW."sold") OR OLD."buy_amount" IS DISTINCT FROM (NEW."buy_amount") OR OLD."sell_amount" IS DISTINCT FROM (NEW."sell_amount") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."cash" IS DISTINCT FROM (NEW."cash"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="c6e24bf65ba6e4c6c7ee2573f5e8d47c7b431643",
+                    hash="8662c0cf5924154e2a6ba0401abe1b5395f2cb9d",
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_a3fcd",
                     table="clearing_instruction",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="trade",
-            index=models.Index(fields=["date", "id"], name="clearing_tr_date_301ced_idx"),
-        ),
-        migrations.AddConstraint(
-            model_name="trade",
-            constraint=models.UniqueConstraint(fields=("trade",), name="one_trade_per_id"),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="trade",
-            trigger=pgtrigger.compiler.Trigger(
-                name="never_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="59ed562461040166787db799c19bd489030f55aa",
-                    operation="DELETE",
-                    pgid="pgtrigger_never_deleted_09210",
-                    table="clearing_trade",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="trade",
-            trigger=pgtrigger.compiler.Trigger(
-                name="fixed_terms",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade" IS DISTINCT FROM (NEW."trade") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."time" IS DISTINCT FROM (NEW."time") OR OLD."product" IS DISTINCT FROM (NEW."product") OR OLD."symbol" IS DISTINCT FROM (NEW."symbol") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."price" IS DISTINCT FROM (NEW."price") OR OLD."buyer" IS DISTINCT FROM (NEW."buyer") OR OLD."buyer_account" IS DISTINCT FROM (NEW."buyer_account") OR OLD."seller" IS DISTINCT FROM (NEW."seller") OR OLD."seller_account" IS DISTINCT FROM (NEW."seller_account") OR OLD."end_date" IS DISTINCT FROM (NEW."end_date") OR OLD."end_amount" IS DISTINCT FROM (NEW."end_amount") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="2829b642d0133da289371bbc1b959ad1dfb02e9b",
-                    operation="UPDATE",
-                    pgid="pgtrigger_fixed_terms_4209b",
-                    table="clearing_trade",
                     when="BEFORE",
                 ),
             ),
@@ -705,12 +1391,26 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="fixed_terms",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade_id" IS DISTINCT FROM (NEW."trade_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."opened_by_id" IS DISTINCT FROM (NEW."opened_by_id"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."trade_id" IS DISTINCT FROM (NEW."trade_id") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."settlement_date" IS DISTINCT FROM (NEW."settlement_date") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."return_amount" IS DISTINCT FROM (NEW."return_amount") OR OLD."is_gross" IS DISTINCT FROM (NEW."is_gross") OR OLD."agent_id" IS DISTINCT FROM (NEW."agent_id") OR OLD."opened_by_id" IS DISTINCT FROM (NEW."opened_by_id"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="0a3eb30d15b0f77e50861e6ca8116bd9b91d99b3",
+                    hash="a341b41e69cdb5a3765b6effaf897f9b3865666e",
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_68140",
                     table="clearing_fraction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="mimluse",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="8dc14707ccb8329bc355f49d214a2dc1db8afdcd",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_61946",
+                    table="clearing_mimluse",
                     when="BEFORE",
                 ),
             ),

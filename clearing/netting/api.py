@@ -15,6 +15,7 @@ class InstructionSerializer(serializers.ModelSerializer):
     member = code_of("member")
     account = code_of("account")
     client = code_of("client", allow_null=True)
+    agent = code_of("agent", allow_null=True)
     symbol = code_of("instrument", "symbol")
 
     class Meta:
@@ -34,12 +35,14 @@ class InstructionApi(ReadApi):
     @action(detail=True)
     def trades(self, request: Request, pk: str) -> Response:
         """The trades, or fractions of trades, that the instruction nets."""
-        page = self.paginate_queryset(self.get_object().netted_fractions().select_related("trade", "account__member"))
+        page = self.paginate_queryset(
+            self.get_object().netted_fractions().select_related("trade", "account__member", "agent")
+        )
         return self.get_paginated_response(FractionSerializer(page, many=True).data)
 
 
 class PaymentSerializer(serializers.ModelSerializer):
-    member = code_of("member")
+    member, agent = code_of("member", allow_null=True), code_of("agent", allow_null=True)
 
     class Meta:
         model = Payment
@@ -49,7 +52,7 @@ class PaymentSerializer(serializers.ModelSerializer):
 class PaymentApi(ReadApi):
     """Each payer's net cash for a settlement session."""
 
-    access = Right.READ_FIRM
-    queryset = Payment.objects.select_related("member")
+    access = Right.READ_BOOKS
+    queryset = Payment.objects.select_related("member", "agent")
     serializer_class = PaymentSerializer
     filterset_class = PaymentFilters

@@ -4,14 +4,17 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Member, User
-from clearing.trades.models import Fraction, Product, Side
+from accounts.models import Account, Agent, Member, User
+from accounts.positions.models import Product
+from clearing.trades.models import Fraction, Side
 from core.database import BULK_KEY, only_changes
 from market.models import Instrument
 
 
 class PaymentQuerySet(models.QuerySet["Payment"]):
     def visible_to(self, user: User) -> Self:
+        if user.agent or user.sees_every_member:
+            return self.filter(agent=user.agent) if user.agent else self.all()
         return self.filter(member__in=Member.objects.visible_to(user))
 
 
@@ -19,7 +22,8 @@ class Payment(models.Model):
     """A payer's net cash for one settlement session, positive when it receives (art. 4.4.1.2)."""
 
     business_date = models.DateField(_("business date"))
-    member = models.ForeignKey(Member, models.PROTECT, verbose_name=_("member"))
+    member = models.ForeignKey(Member, models.PROTECT, null=True, verbose_name=_("member"))
+    agent = models.ForeignKey(Agent, models.PROTECT, null=True, related_name="+", verbose_name=_("agent"))
     amount = models.BigIntegerField(_("net cash"))
     paid_at = models.DateTimeField(_("paid"), null=True)
 
@@ -29,10 +33,20 @@ class Payment(models.Model):
         verbose_name = _("net payment")
         verbose_name_plural = _("net payments")
         triggers = only_changes("paid_at")
-        constraints = [models.UniqueConstraint(fields=["business_date", "member"], name="one_payment_per_payer")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["business_date", "member", "agent"], nulls_distinct=False, name="one_payment_per_payer"
+            )
+        ]
 
     def __str__(self) -> str:
-        return f"{self.business_date} {self.member.code}"
+        return f"{self.business_date} {self.payer.code}"
+
+    @property
+    def payer(self) -> Member | Agent:
+        payer = self.member or self.agent
+        assert payer
+        return payer
 
 
 class InstructionQuerySet(models.QuerySet["Instruction"]):
@@ -42,7 +56,7 @@ class InstructionQuerySet(models.QuerySet["Instruction"]):
         return self.filter(member__in=Member.objects.visible_to(user))
 
     def with_names(self) -> Self:
-        return self.select_related("member", "account", "client", "instrument")
+        return self.select_related("member", "account", "client", "instrument", "agent")
 
 
 class Instruction(models.Model):
@@ -65,7 +79,13 @@ class Instruction(models.Model):
         SETTLED = "settled", _("Settled")
 
     product = models.CharField(_("product"), max_length=10, choices=Product)
-    payment = models.ForeignKey(Payment, related_name="instructions", verbose_name=_("net payment"), **BULK_KEY)
+    payment = models.ForeignKey(
+        Payment, null=True, related_name="instructions", verbose_name=_("net payment"), **BULK_KEY
+    )
+    leg = models.ForeignKey(
+        "clearing.Leg", null=True, related_name="instructions", help_text="If it settles gross.", **BULK_KEY
+    )
+    agent = models.ForeignKey(Agent, null=True, related_name="+", verbose_name=_("agent"), **BULK_KEY)
     member = models.ForeignKey(Member, verbose_name=_("member"), **BULK_KEY)
     account = models.ForeignKey(Account, related_name="+", verbose_name=_("account"), **BULK_KEY)
     client = models.ForeignKey(Account, null=True, related_name="+", verbose_name=_("client"), **BULK_KEY)
@@ -90,7 +110,11 @@ class Instruction(models.Model):
         verbose_name = _("settlement instruction")
         verbose_name_plural = _("settlement instructions")
         triggers = only_changes("pending", "status", "settled_at")
-        indexes = [models.Index(fields=["settlement_date", "member"]), models.Index(fields=["payment"])]
+        indexes = [
+            models.Index(fields=["settlement_date", "member"]),
+            models.Index(fields=["payment"]),
+            models.Index(fields=["leg"], condition=Q(leg__isnull=False), name="instructions_of_legs"),
+        ]
         constraints = [
             models.CheckConstraint(condition=Q(pending__gte=0), name="never_over_delivered"),
             models.CheckConstraint(
@@ -105,7 +129,11 @@ class Instruction(models.Model):
     def netted_fractions(self) -> models.QuerySet[Fraction]:
         """Allocation ends at netting, so the fractions under this instruction's key stay the same for good."""
         holder = self.client_id or self.account_id
+        if self.leg:
+            return Fraction.objects.open().filter(trade=self.leg.trade_id, account=holder, side=self.side)
         fractions = Fraction.objects.open().filter(
+            agent=self.agent_id,
+            is_gross=False,
             account__in=Account.objects.filter(Q(pk=holder) | Q(omnibus=holder)),
             settlement_date=self.settlement_date,
             trade__date=self.trade_date,
@@ -119,13 +147,18 @@ def instructions_of(fractions: list[Fraction]) -> InstructionQuerySet:
     keys = Q(pk=None)
     for fraction in fractions:
         account = fraction.account
-        keys |= Q(
-            Q(client=None) | Q(client=account),
-            side__in=["", fraction.side],
-            member=account.member_id,
-            account=account.omnibus_id or account.pk,
-            instrument=fraction.trade.instrument_id,
-            trade_date=fraction.trade.date,
-            settlement_date=fraction.settlement_date,
+        keys |= (
+            Q(Q(account=account) | Q(client=account), leg__in=fraction.trade.legs.values("id"), side=fraction.side)
+            if fraction.is_gross
+            else Q(
+                Q(leg=None, agent=fraction.agent_id),
+                Q(client=None) | Q(client=account),
+                side__in=["", fraction.side],
+                member=account.member_id,
+                account=account.omnibus_id or account.pk,
+                instrument=fraction.trade.instrument_id,
+                trade_date=fraction.trade.date,
+                settlement_date=fraction.settlement_date,
+            )
         )
     return Instruction.objects.filter(keys)

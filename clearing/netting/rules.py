@@ -33,6 +33,7 @@ class Due(NamedTuple):
     sold: int
     buy_amount: int
     sell_amount: int
+    agent: int | None = None
 
 
 class Netted(NamedTuple):
@@ -47,6 +48,12 @@ class Netted(NamedTuple):
     sold: int
     buy_amount: int
     sell_amount: int
+    agent: int | None = None
+
+    @property
+    def payer(self) -> tuple[int | None, int | None]:
+        """The member, or else the agent that admitted it."""
+        return (None, self.agent) if self.agent else (self.member, None)
 
     @property
     def quantity(self) -> int:
@@ -64,32 +71,29 @@ def instruction_type(quantity: int, cash: int) -> str:
 def net(positions: Iterable[Due]) -> list[Netted]:
     """One instruction per account and key; an omnibus account nets its clients, and a gross one nets nothing."""
     instructions = []
-    totals: dict[tuple[int, int, int, date, date], tuple[int, int, int, int]] = {}
-    for member, account, omnibus, is_gross, instrument, traded, due, bought, sold, paid, received in positions:
+    totals: dict[tuple[int, int, int, date, date, int | None], tuple[int, int, int, int]] = {}
+    for member, account, omnibus, is_gross, instrument, traded, due, bought, sold, paid, received, agent in positions:
+        share = (instrument, traded, due)
         if is_gross:
             if bought:
-                instructions.append(Netted(member, account, None, "buy", instrument, traded, due, bought, 0, paid, 0))
+                instructions.append(Netted(member, account, None, "buy", *share, bought, 0, paid, 0, agent))
             if sold:
-                instructions.append(
-                    Netted(member, account, None, "sell", instrument, traded, due, 0, sold, 0, received)
-                )
+                instructions.append(Netted(member, account, None, "sell", *share, 0, sold, 0, received, agent))
             continue
         if omnibus:
-            instructions.append(
-                Netted(member, omnibus, account, "", instrument, traded, due, bought, sold, paid, received)
-            )
-        key = (member, omnibus or account, instrument, traded, due)
+            instructions.append(Netted(member, omnibus, account, "", *share, bought, sold, paid, received))
+        key = (member, omnibus or account, *share, agent)
         so_far = totals.get(key, (0, 0, 0, 0))
         totals[key] = (so_far[0] + bought, so_far[1] + sold, so_far[2] + paid, so_far[3] + received)
-    for (member, account, instrument, traded, due), figures in totals.items():
-        instructions.append(Netted(member, account, None, "", instrument, traded, due, *figures))
+    for (member, account, instrument, traded, due, agent), figures in totals.items():
+        instructions.append(Netted(member, account, None, "", instrument, traded, due, *figures, agent))
     return instructions
 
 
-def cash_by_payer(instructions: Iterable[Netted]) -> dict[int, int]:
+def cash_by_payer(instructions: Iterable[Netted]) -> dict[tuple[int | None, int | None], int]:
     """Client instructions move shares only; their cash is already in the omnibus account's instruction."""
-    cash: dict[int, int] = defaultdict(int)
+    cash: dict[tuple[int | None, int | None], int] = defaultdict(int)
     for instruction in instructions:
         if instruction.client is None:
-            cash[instruction.member] += instruction.cash
+            cash[instruction.payer] += instruction.cash
     return dict(cash)

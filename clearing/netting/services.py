@@ -1,6 +1,7 @@
 from datetime import date
 
-from django.db.models import BooleanField, ExpressionWrapper, Q
+from django.db.models import BigIntegerField, BooleanField, ExpressionWrapper, Q
+from django.db.models.functions import NullIf
 
 from accounts.models import Position
 from clearing.allocation.services import move_daily_to_residual
@@ -10,7 +11,10 @@ from core import audit, clock, locks
 from core.database import copy_rows, query
 
 COLUMNS = (
-    *(f"{name}_id" if name in ("member", "account", "client", "instrument") else name for name in rules.Netted._fields),
+    *(
+        f"{name}_id" if name in ("member", "account", "client", "instrument", "agent") else name
+        for name in rules.Netted._fields
+    ),
     *("product", "payment_id", "type", "quantity", "cash", "pending", "status"),
 )
 
@@ -21,11 +25,11 @@ def net_cash_trades(day: date) -> dict[str, int]:
     to_residual = move_daily_to_residual(day)
     instructions = rules.net(map(rules.Due._make, _due_positions(day)))
     payments = Payment.objects.bulk_create(
-        Payment(business_date=day, member_id=member, amount=amount)
-        for member, amount in sorted(rules.cash_by_payer(instructions).items())
+        Payment(business_date=day, member_id=member, agent_id=agent, amount=amount)
+        for (member, agent), amount in rules.cash_by_payer(instructions).items()
     )
-    payment_of = {payment.member_id: payment.pk for payment in payments}
-    copy_rows(Instruction, COLUMNS, (_row(each, payment_of[each.member]) for each in instructions))
+    payment_of = {(payment.member_id, payment.agent_id): payment.pk for payment in payments}
+    copy_rows(Instruction, COLUMNS, (_row(each, payment_of[each.payer]) for each in instructions))
     query(
         """INSERT INTO clearing_record (type, at, actor, side, instruction_id)
            SELECT CASE WHEN client_id IS NULL THEN 'N' ELSE '3' END, %s, %s, '', id
@@ -37,14 +41,15 @@ def net_cash_trades(day: date) -> dict[str, int]:
 
 def _due_positions(day: date) -> list[tuple]:
     last_netted = Payment.objects.order_by("-business_date").values_list("business_date", flat=True).first()
-    due = Position.objects.filter(settlement_date__lte=day, settlement_date__gt=last_netted or date.min)
+    due = Position.objects.filter(trade_key=0, settlement_date__lte=day, settlement_date__gt=last_netted or date.min)
     return list(
         due.order_by("account__member", "account", "instrument_id", "trade_date").values_list(
             "account__member",
             "account",
             "account__omnibus",
             ExpressionWrapper(Q(account__kind="isa_gross"), BooleanField()),
-            *rules.Due._fields[4:],
+            *rules.Due._fields[4:-1],
+            NullIf("agent_key", 0, output_field=BigIntegerField()),
         )
     )
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
+from accounts.positions.models import Product
 from clearing.delivery.confirmations import INSTRUCTION
 from clearing.netting.models import Instruction, Payment
 from clearing.trades.views import trade_url
@@ -25,6 +26,7 @@ class InstructionFilters(MemberFilterSet):
     settlement_date = DayFilter(label=_("Settlement date"))
     symbol = CodeFilter("instrument__symbol", label=_("Instrument"))
     account = CodeFilter(label=_("Account"), method="in_account")
+    product = OneOf(label=_("Product"), choices=Product.choices)
     type = OneOf(label=_("Type"), choices=[(each.value, each.value) for each in Instruction.Type])
     status = OneOf(label=_("Status"), choices=Instruction.Status.choices)
     level = OneOf(label=_("Level"), choices=[("account", _("Account")), ("client", _("Client"))], method="at_level")
@@ -44,10 +46,12 @@ def instruction_url(record: Instruction) -> str:
 class InstructionTable(tables.Table):
     id = tables.Column(_("Instruction"), linkify=instruction_url)
     settlement_date = tables.Column(_("Settlement date"))
-    trade_date = tables.Column(_("Trade date"))
+    trade_date = tables.Column(_("Trade date"), visible=False)
     member = tables.Column(_("Member"), accessor="member__code")
     account = tables.Column(_("Account"), accessor="account__code")
     client = tables.Column(_("Client"), accessor="client__code")
+    agent = tables.Column(_("Agent"), accessor="agent__code")
+    product = tables.Column(_("Product"))
     symbol = tables.Column(_("Instrument"), accessor="instrument__symbol")
     type = tables.TemplateColumn('<abbr title="{{ value }}">{{ record.type }}</abbr>', verbose_name=_("Type"))
     quantity = Figure(_("Shares"))
@@ -70,7 +74,7 @@ class InstructionList(ListPage):
     export_name = "instructions"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
-        cash = rows.filter(client=None).aggregate(total=Sum("cash"))["total"]
+        cash = rows.filter(Q(client=None) | Q(leg__isnull=False)).aggregate(total=Sum("cash"))["total"]
         return [] if cash is None else [(_("Net cash, without client instructions"), formats.pesos(cash))]
 
 
@@ -118,8 +122,8 @@ def instructions_behind(record: Payment) -> str:
 
 class PaymentTable(tables.Table):
     business_date = tables.Column(_("Date"))
-    member = tables.Column(_("Member"), accessor="member__code")
-    name = tables.Column(_("Name"), accessor="member__name")
+    member = tables.Column(_("Payer"), accessor="payer__code", order_by=("member__code", "agent__code"))
+    name = tables.Column(_("Name"), accessor="payer__name", orderable=False)
     amount = Pesos(_("Net cash"), linkify=instructions_behind)
     paid_at = tables.Column(_("Paid at"), default=_("Pending"))
 
@@ -128,10 +132,10 @@ class PaymentTable(tables.Table):
 
 
 class PaymentList(ListPage):
-    access = Right.READ_FIRM
+    access = Right.READ_BOOKS
     title = _("Net payments")
     intro = _("One payment per member and settlement session: the sum of its instructions' cash (art. 4.4.1.2).")
-    queryset = Payment.objects.select_related("member")
+    queryset = Payment.objects.select_related("member", "agent")
     filterset_class = PaymentFilters
     table_class = PaymentTable
     export_name = "payments"

@@ -71,7 +71,13 @@ class TradeApi(ReadApi):
     def allocation(self, request: Request, trade: str) -> Response:
         """Set or correct the whole allocation of one side (arts. 4.3.1.3, 4.3.1.8)."""
         found, body = self.get_object(), validated(serializers.AllocationSerializer, request)
-        allocate(actor=self.actor, trade=found, side=body["side"], parts=[Part(**part) for part in body["fractions"]])
+        allocate(
+            actor=self.actor,
+            trade=found,
+            side=body["side"],
+            parts=[Part(**part) for part in body["fractions"]],
+            reference=body.get("reference", ""),
+        )
         return self.retrieve(request)
 
 

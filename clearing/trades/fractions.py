@@ -1,9 +1,12 @@
 """Opens and closes fractions, keeping open positions in step. Callers hold `Lock.BOOKS`."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from accounts.positions.book import PositionChanges, PositionKey
-from clearing.trades.models import Fraction, Side
+from clearing.trades.models import Fraction, Record, Side, Trade
+from core import audit, clock
+from core.actors import Actor
 from core.database import array, query
 
 
@@ -21,9 +24,35 @@ def replace_fractions(closing: Sequence[Fraction], opening: Sequence[Fraction]) 
     changes.apply()
 
 
+def move_fractions(fractions: Sequence[Fraction], record_type: str, actor: Actor | None, **changes: Any) -> None:
+    """Replace each fraction by one that differs in `changes`, under a record of its own."""
+    now, name = clock.now(), audit.name_of(actor)
+    records = Record.objects.bulk_create(
+        Record(type=record_type, at=now, actor=name, trade=each.trade, side=each.side, note="") for each in fractions
+    )
+    for fraction, record in zip(fractions, records, strict=True):
+        fraction.closed_by = record
+    replace_fractions(fractions, [each.successor(opened_by=each.closed_by, **changes) for each in fractions])
+
+
+def open_fractions(trade: Trade) -> list[Fraction]:
+    return list(trade.fractions.filter(closed_by=None).select_related("account__member", "agent").order_by("id"))
+
+
+def change_positions(fractions: Iterable[Fraction], sign: int) -> None:
+    changes = PositionChanges()
+    _count(changes, fractions, sign)
+    changes.apply()
+
+
 def _count(changes: PositionChanges, fractions: Iterable[Fraction], sign: int) -> None:
+    """Only an accepted trade is a position; a repo's or loan's is its return leg, the other way round."""
     for fraction in fractions:
         trade = fraction.trade
+        if trade.status != Trade.Status.ACCEPTED:
+            continue
         assert trade.instrument_id
-        key = PositionKey(fraction.account_id, trade.instrument_id, trade.date, fraction.settlement_date)
-        changes.add(key, fraction.side == Side.BUY, sign * fraction.quantity, sign * fraction.amount)
+        place = (fraction.account_id, trade.instrument_id, trade.date, fraction.settlement_date, trade.product)
+        key = PositionKey(*place, fraction.agent_id or 0, trade.pk if fraction.is_gross else 0)
+        amount = fraction.amount if fraction.return_amount is None else fraction.return_amount
+        changes.add(key, (fraction.side == Side.BUY) != trade.is_financing, sign * fraction.quantity, sign * amount)

@@ -1,33 +1,41 @@
 """Takes in the exchange's trades: any number of them with the same few queries."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.models import Account, Member, User
+from accounts.models import User
 from accounts.positions.book import PositionChanges, PositionKey
-from accounts.sas.models import DAILY_CODE
+from clearing.financing.acceptance import take_in
 from clearing.trades.models import Fraction, Reason, Trade, reason_article
-from clearing.trades.rules import Conditions, Report, rejection_reason, trade_amount
+from clearing.trades.reference import Reference, read_reference
+from clearing.trades.rules import Report, rejection_reason, trade_amount
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
 from core.database import copy_rows, query, reserve_ids
+from core.memory import collector_paused
 from core.refusals import Conflict, Refusal
 from guarantees.limits.checker import LimitChecker
-from market import sessions
-from market.models import Instrument
-from market.parameters import Parameters
 
 REFUSED = "refused"
 CONFLICT = "conflicting_trade"
 TRADE_COLUMNS = (*Report._fields, "id", "amount", "instrument_id", "settlement_date", "status", "reason", "received_at")
-FRACTION_COLUMNS = ("trade_id", "side", "account_id", "settlement_date", "quantity", "amount")
+FRACTION_COLUMNS = (
+    "trade_id",
+    "side",
+    "account_id",
+    "settlement_date",
+    "quantity",
+    "amount",
+    "marked_agent_id",
+    "reference",
+)
 
 
 class Receipt(NamedTuple):
@@ -49,16 +57,27 @@ def explain(trade: str, reason: str) -> Refusal:
 
 def count_receipts(receipts: Sequence[Receipt]) -> dict[str, int]:
     counts = Counter("repeated" if receipt.repeated else receipt.status for receipt in receipts)
-    return {outcome: counts[outcome] for outcome in ("accepted", "rejected", "repeated", REFUSED)}
+    return {outcome: counts[outcome] for outcome in ("accepted", "waiting", "rejected", "repeated", REFUSED)}
 
 
 @transaction.atomic
 def receive_trades(*, actor: User | None, reports: Sequence[Report]) -> list[Receipt]:
-    """Accept or reject each trade, in order (art. 4.2.1.3). Sending a trade again changes nothing."""
+    """Decide each trade, in order (arts. 4.2.1.1 to 4.2.1.3). Sending a trade again changes nothing.
+
+    A repo or loan is decided after the batch's cash trades, and may be left `waiting`.
+    """
     require(actor, Right.SEND_TRADES)
     locks.take(locks.Lock.BOOKS)
-    now = clock.now()
-    reference = _read_reference(now, reports)
+    with collector_paused():
+        receipts = _receive(reports, clock.now())
+    if receipts:
+        refused = [receipt.trade for receipt in receipts if receipt.status == REFUSED][:100]
+        audit.record(actor, "trades.received", receipts[0].trade, counts=count_receipts(receipts), refused=refused)
+    return receipts
+
+
+def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
+    reference = read_reference(now, reports)
     known = _already_received(reports)
     checker = LimitChecker(reference.account_ids.values())
     receipts, fresh = [], []
@@ -67,59 +86,29 @@ def receive_trades(*, actor: User | None, reports: Sequence[Report]) -> list[Rec
             same = earlier[0] == report
             receipts.append(earlier[1]._replace(repeated=True) if same else Receipt(report.trade, REFUSED, CONFLICT))
             continue
-        reason = rejection_reason(report, reference.conditions) or _check_limits(report, reference, checker)
-        receipt = Receipt(report.trade, "rejected" if reason else "accepted", reason)
+        reason = rejection_reason(report, reference.conditions)
+        if not reason and report.product != "cash":
+            receipt = Receipt(report.trade, "waiting")
+        else:
+            reason = reason or _check_limits(report, reference, checker)
+            receipt = Receipt(report.trade, "rejected" if reason else "accepted", reason)
         known[report.trade] = (report, receipt)
         receipts.append(receipt)
         fresh.append((report, receipt))
     _store(fresh, reference, now)
     checker.finish()
-    if receipts:
-        refused = [receipt.trade for receipt in receipts if receipt.status == REFUSED][:100]
-        audit.record(actor, "trades.received", receipts[0].trade, counts=count_receipts(receipts), refused=refused)
+    if financing := [report.trade for report, receipt in fresh if receipt.status == "waiting"]:
+        decided = {trade.trade: trade for trade in take_in(financing, reference.agent_ids)}
+        return [
+            each._replace(status=decided[each.trade].status, reason=decided[each.trade].reason)
+            if each.trade in decided and each.status != REFUSED
+            else each
+            for each in receipts
+        ]
     return receipts
 
 
-@dataclass(frozen=True)
-class _Reference:
-    conditions: Conditions
-    settlement_date: date
-    instrument_ids: dict[str, int]
-    account_ids: dict[tuple[str, str], int]
-
-    def account_for(self, member: str, code: str) -> int:
-        """With no valid final account, a cash trade waits in the daily account (art. 4.3.1.3)."""
-        return self.account_ids.get((member, code)) or self.account_ids[member, DAILY_CODE]
-
-
-def _read_reference(now: datetime, reports: Sequence[Report]) -> _Reference:
-    today, calendar = now.date(), sessions.calendar()
-    window = sessions.windows(today)[sessions.Session.CASH_ACCEPTANCE]
-    members = {member.code: member for member in Member.objects.select_related("clearing_member")}
-    shares = list(Instrument.objects.filter(kind=Instrument.Kind.SHARE))
-    parties = {
-        party for each in reports for party in ((each.buyer, each.buyer_account), (each.seller, each.seller_account))
-    }
-    wanted = parties | {(member, DAILY_CODE) for member, _code in parties}
-    codes = {code for _member, code in parties}
-    named = Account.objects.taking_trades(Account.Book.CASH, today).filter(code__in=codes)
-    accounts = (named | Account.objects.filter(code=DAILY_CODE)).values_list("member__code", "code", "id")
-    return _Reference(
-        Conditions(
-            today=today,
-            now=now.time(),
-            hours=(window.opens, window.closes) if calendar.is_business_day(today) else None,
-            member_can_trade={code: member.can_trade for code, member in members.items()},
-            shares={share.symbol for share in shares},
-            eligible={share.symbol for share in shares if share.is_eligible},
-        ),
-        settlement_date=calendar.add(today, int(Parameters(today)["cash_settlement_days"])),
-        instrument_ids={share.symbol: share.pk for share in shares},
-        account_ids={(member, code): pk for member, code, pk in accounts if (member, code) in wanted},
-    )
-
-
-def _check_limits(report: Report, reference: _Reference, checker: LimitChecker) -> str:
+def _check_limits(report: Report, reference: Reference, checker: LimitChecker) -> str:
     fits = checker.admit_cash(
         reference.account_for(report.buyer, report.buyer_account),
         reference.account_for(report.seller, report.seller_account),
@@ -140,27 +129,29 @@ def _already_received(reports: Sequence[Report]) -> dict[str, tuple[Report, Rece
     return {row[0]: (Report(*row[:-2]), Receipt(row[0], *row[-2:])) for row in rows}
 
 
-def _store(decided: Sequence[tuple[Report, Receipt]], reference: _Reference, now: datetime) -> None:
+def _store(decided: Sequence[tuple[Report, Receipt]], reference: Reference, now: datetime) -> None:
     trades: list[tuple[Any, ...]] = []
     fractions: list[tuple[Any, ...]] = []
     positions = PositionChanges()
     received_at, due = now.isoformat(), reference.settlement_date
     for pk, (report, receipt) in zip(reserve_ids(Trade, len(decided)), decided, strict=True):
-        amount = trade_amount(report.quantity, report.price)
+        amount = 0 if report.product == "ttv" else trade_amount(report.quantity, report.price)
         instrument = reference.instrument_ids.get(report.symbol)
-        accepted = not receipt.reason
-        trades.append(
-            (*report, pk, amount, instrument, due if accepted else None, receipt.status, receipt.reason, received_at)
-        )
-        if accepted and instrument:
-            for side, account in (
-                ("buy", reference.account_for(report.buyer, report.buyer_account)),
-                ("sell", reference.account_for(report.seller, report.seller_account)),
-            ):
-                fractions.append((pk, side, account, due, report.quantity, amount))
-                positions.add(
-                    PositionKey(account, instrument, report.date, due), side == "buy", report.quantity, amount
-                )
+        accepted = receipt.status == "accepted"
+        trades.append((*report, pk, amount, instrument, due if accepted else None, *receipt[1:3], received_at))
+        if not (accepted and instrument):
+            continue
+        options = json.loads(report.extras) if report.extras else {}
+        for side, party, account in (
+            ("buy", "buyer", reference.account_for(report.buyer, report.buyer_account)),
+            ("sell", "seller", reference.account_for(report.seller, report.seller_account)),
+        ):
+            agent, package = reference.usual_agents.get(account), ""
+            if options:
+                agent = reference.agent_ids.get(options.get(f"{party}_agent", ""), agent)
+                package = options.get(f"{party}_reference", "")
+            fractions.append((pk, side, account, due, report.quantity, amount, agent, package))
+            positions.add(PositionKey(account, instrument, report.date, due), side == "buy", report.quantity, amount)
     copy_rows(Trade, TRADE_COLUMNS, trades)
     copy_rows(Fraction, FRACTION_COLUMNS, fractions)
     positions.apply()

@@ -1,21 +1,17 @@
+import json
 from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Prefetch, Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Member, Position, User
+from accounts.models import Account, Agent, Member, Position, User
+from accounts.positions.models import Product
 from accounts.sas.models import DAILY_CODE
 from core.database import BULK_KEY, append_only, only_changes
 from core.refusals import Text
 from market.models import Instrument
-
-
-class Product(models.TextChoices):
-    CASH = "cash", _("Cash trade")
-    REPO = "repo", _("Repo")
-    TTV = "ttv", _("Securities loan (TTV)")
-    DERIVATIVE = "derivative", _("Derivative")
 
 
 class Side(models.TextChoices):
@@ -31,11 +27,20 @@ class Reason(models.TextChoices):
     OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
     WRONG_DATE = "wrong_date", _("The trade is not dated on the day it was received.")
     LIMIT_EXCEEDED = "limit_exceeded", _("The trade would take a clearing member above its intraday limit (LRI).")
-    UNSUPPORTED_PRODUCT = "unsupported_product", _("Only cash equity trades are cleared.")
+    UNSUPPORTED_PRODUCT = "unsupported_product", _("Derivatives are not cleared.")
+    INVALID_ACCOUNT = "invalid_account", _("A repo or loan needs an active own or ISA account on each side.")
+    INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
+    INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
+    AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")
+    AWAITING_SHARES = "insufficient_shares", _("The lender's shares are not confirmed.")
+    AWAITING_COLLATERAL = "insufficient_collateral", _("The borrower's account has too little free collateral.")
+    AWAITING_AGENT = "not_admitted", _("Its agent has not admitted it.")
 
 
-def reason_article(reason: str) -> str:
-    return "4.7.1.1" if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE) else "4.2.1.3"
+def reason_article(reason: str, product: str = "cash") -> str:
+    if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE):
+        return "4.7.1.1"
+    return {"repo": "4.2.1.1", "ttv": "4.2.1.2"}.get(product, "4.2.1.3")
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
@@ -54,8 +59,15 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             instrument=OuterRef("trade__instrument"),
             trade_date=OuterRef("trade__date"),
             settlement_date=OuterRef("settlement_date"),
+            agent_key=Coalesce(OuterRef("agent"), 0, output_field=models.BigIntegerField()),
+            trade_key__in=[0, OuterRef("trade")],
         )
-        fractions = Fraction.objects.visible_to(user).open().select_related("account__member").order_by("id")
+        fractions = (
+            Fraction.objects.visible_to(user)
+            .open()
+            .select_related("account__member", "agent", "marked_agent")
+            .order_by("id")
+        )
         fractions = fractions.annotate(settled=~Exists(position))
         return self.prefetch_related(Prefetch("fractions", fractions, to_attr="open_fractions"))
 
@@ -64,6 +76,7 @@ class Trade(models.Model):
     """The exchange's report, word for word, and our decision on it."""
 
     class Status(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
         ACCEPTED = "accepted", _("Accepted")
         REJECTED = "rejected", _("Rejected")
         ANNULLED = "annulled", _("Annulled")
@@ -74,17 +87,19 @@ class Trade(models.Model):
     product = models.CharField(_("product"), max_length=10, choices=Product)
     symbol = models.CharField(_("instrument"), max_length=40)
     quantity = models.BigIntegerField(_("quantity"))
-    price = models.DecimalField(_("price"), max_digits=16, decimal_places=6)
+    price = models.DecimalField(_("price"), max_digits=16, decimal_places=6, null=True)
     buyer = models.CharField(_("buyer"), max_length=40)
     buyer_account = models.CharField(_("buyer's account, as reported"), max_length=40, blank=True)
     seller = models.CharField(_("seller"), max_length=40)
     seller_account = models.CharField(_("seller's account, as reported"), max_length=40, blank=True)
     end_date = models.DateField(_("return date"), null=True)
     end_amount = models.BigIntegerField(_("final amount or premium"), null=True)
+    extras = models.TextField(blank=True, help_text="The report's optional terms, as canonical JSON.")
 
     amount = models.BigIntegerField(_("amount"))
     instrument = models.ForeignKey(Instrument, null=True, verbose_name=_("instrument"), **BULK_KEY)
     settlement_date = models.DateField(_("settlement date"), null=True)
+    return_amount = models.BigIntegerField(_("final amount or premium"), null=True, help_text="As it now stands.")
     status = models.CharField(_("status"), max_length=10, choices=Status)
     reason = models.CharField(_("reason"), max_length=30, choices=Reason, blank=True)
     received_at = models.DateTimeField(_("received"))
@@ -95,9 +110,12 @@ class Trade(models.Model):
     class Meta:
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
-        triggers = only_changes("status")
+        triggers = only_changes("status", "reason", "settlement_date", "return_amount")
         constraints = [models.UniqueConstraint(fields=["trade"], name="one_trade_per_id")]
-        indexes = [models.Index(fields=["date", "id"])]
+        indexes = [
+            models.Index(fields=["date", "id"]),
+            models.Index(fields=["id"], condition=Q(status="waiting"), name="waiting_trades"),
+        ]
 
     def __str__(self) -> str:
         return self.trade
@@ -111,6 +129,25 @@ class Trade(models.Model):
             if all(fraction.settled for fraction in self.open_fractions):
                 return "settled", _("Settled")
         return self.status, self.get_status_display()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return json.loads(self.extras or "{}")
+
+    @property
+    def is_financing(self) -> bool:
+        return self.product in (Product.REPO, Product.TTV)
+
+    @property
+    def path(self) -> str:
+        return f"/trades/{self.trade}/"
+
+    def role_on(self, side: str) -> Text:
+        roles: dict[str, tuple[Text, Text]] = {
+            Product.REPO: (_("Repo buyer"), _("Repo seller")),
+            Product.TTV: (_("Borrower"), _("Lender")),
+        }
+        return roles[self.product][side == Side.SELL] if self.is_financing else Side(side).label
 
     def member_on(self, side: str) -> str:
         return self.buyer if side == Side.BUY else self.seller
@@ -128,6 +165,7 @@ class Record(models.Model):
     class Type(models.TextChoices):
         ALLOCATION = "D", _("Allocation")
         TRANSFER = "T", _("Correction of the allocation")
+        EARLY = "F", _("Early settlement")
         ANNULMENT = "X", _("Annulment")
         CLIENT_INSTRUCTION = "3", _("Client instruction")
         NETTING = "N", _("Closed by netting")
@@ -170,7 +208,7 @@ class FractionQuerySet(models.QuerySet["Fraction"]):
 
 
 class Fraction(models.Model):
-    """Part of one side of a trade, in one account. It is never changed: a record closes it and opens others."""
+    """Part of one side of a trade, in one account. Its terms never change: a record closes it and opens others."""
 
     trade = models.ForeignKey(Trade, related_name="fractions", verbose_name=_("trade"), **BULK_KEY)
     side = models.CharField(_("side"), max_length=4, choices=Side)
@@ -178,6 +216,13 @@ class Fraction(models.Model):
     settlement_date = models.DateField(_("settlement date"))
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.BigIntegerField(_("amount"))
+    return_amount = models.BigIntegerField(
+        null=True, help_text="Its share of a repo's final amount or a loan's premium."
+    )
+    is_gross = models.BooleanField(db_default=False, default=False)
+    agent = models.ForeignKey(Agent, null=True, related_name="+", help_text="Who admitted it.", **BULK_KEY)
+    marked_agent = models.ForeignKey(Agent, null=True, related_name="+", help_text="Who should admit it.", **BULK_KEY)
+    reference = models.CharField(_("package reference"), max_length=3, blank=True, db_default="", default="")
     opened_by = models.ForeignKey(Record, null=True, related_name="+", **BULK_KEY)
     closed_by = models.ForeignKey(Record, null=True, related_name="+", **BULK_KEY)
 
@@ -186,11 +231,20 @@ class Fraction(models.Model):
     class Meta:
         verbose_name = _("fraction")
         verbose_name_plural = _("fractions")
-        triggers = only_changes("closed_by")
+        triggers = only_changes("closed_by", "marked_agent", "reference")
         indexes = [models.Index(fields=["trade"]), models.Index(fields=["account", "settlement_date"])]
 
     def __str__(self) -> str:
-        return f"{self.trade} {self.side} {self.quantity}"
+        return str(self.trade)
+
+    def successor(self, **changes: Any) -> "Fraction":
+        kept = ("trade", "side", "account", "settlement_date", "quantity", "amount", "return_amount", "is_gross")
+        facts = {name: getattr(self, name) for name in (*kept, "agent_id", "marked_agent_id", "reference")}
+        return Fraction(**facts | changes)
+
+    @property
+    def awaits_agent(self) -> bool:
+        return self.marked_agent_id is not None and self.agent_id is None
 
     @property
     def shares_received(self) -> int:

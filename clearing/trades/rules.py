@@ -18,13 +18,14 @@ class Report(NamedTuple):
     product: str
     symbol: str
     quantity: int
-    price: Decimal
+    price: Decimal | None
     buyer: str
     buyer_account: str
     seller: str
     seller_account: str
     end_date: dt.date | None = None
     end_amount: int | None = None
+    extras: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,24 +34,25 @@ class Conditions:
 
     today: dt.date
     now: dt.time
-    hours: tuple[dt.time, dt.time] | None  # none on a day without business
+    hours: Mapping[str, tuple[dt.time, dt.time]]  # by product; empty on a day without business
     member_can_trade: Mapping[str, bool]
     shares: Set[str]
     eligible: Set[str]
+    repo_eligible: Set[str]
 
 
-def trade_amount(quantity: int, price: Decimal) -> int:
+def trade_amount(quantity: int, price: Decimal | None) -> int:
     """Art. 4.4.3.13."""
-    return round_pesos(quantity * price)
+    return round_pesos(quantity * price) if price else 0
 
 
 def rejection_reason(report: Report, conditions: Conditions) -> str:
-    """Why the trade is rejected, or nothing (arts. 4.2.1.3, 4.2.2.1, 4.7.1.1(3))."""
-    if report.product != "cash":
+    """Why the trade is rejected, or nothing (arts. 4.2.1.1 to 4.2.1.3, 4.2.2.1, 4.7.1.1)."""
+    if report.product not in ("cash", "repo", "ttv"):
         return "unsupported_product"
     if report.date != conditions.today:
         return "wrong_date"
-    hours = conditions.hours
+    hours = conditions.hours.get(report.product)
     if hours is None or not (hours[0] <= report.time < hours[1] and hours[0] <= conditions.now < hours[1]):
         return "outside_session"
     members = conditions.member_can_trade
@@ -60,6 +62,6 @@ def rejection_reason(report: Report, conditions: Conditions) -> str:
         return "inactive_member"
     if report.symbol not in conditions.shares:
         return "unknown_instrument"
-    if report.symbol not in conditions.eligible:
+    if report.symbol not in (conditions.repo_eligible if report.product == "repo" else conditions.eligible):
         return "ineligible_instrument"
     return ""

@@ -3,7 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from clearing.trades.models import Fraction, Product, Trade
+from accounts.positions.models import Product
+from clearing.trades.models import Fraction, Side, Trade
 from core.web.viewsets import code_of
 
 MAX_BATCH = 50_000
@@ -18,13 +19,20 @@ class ReportSerializer(serializers.Serializer):
     product = serializers.ChoiceField(Product.values, default=Product.CASH)
     symbol = serializers.CharField(max_length=40)
     quantity = serializers.IntegerField(min_value=1)
-    price = serializers.DecimalField(max_digits=16, decimal_places=6)
+    price = serializers.DecimalField(max_digits=16, decimal_places=6, required=False, help_text="A loan has none.")
     buyer = serializers.CharField(max_length=40)
     buyer_account = serializers.CharField(max_length=40, required=False)
     seller = serializers.CharField(max_length=40)
     seller_account = serializers.CharField(max_length=40, required=False)
     end_date = serializers.DateField(required=False)
-    end_amount = serializers.IntegerField(required=False)
+    end_amount = serializers.IntegerField(required=False, help_text="A repo's final amount, or a loan's premium.")
+    free_of_payment = serializers.BooleanField(required=False, help_text="Repos only.")
+    recall = serializers.BooleanField(required=False, help_text="The lender may end the loan early.")
+    buyer_agent, seller_agent = (serializers.CharField(max_length=10, required=False) for _side in Side)
+    buyer_reference, seller_reference = (serializers.CharField(max_length=3, required=False) for _side in Side)
+    buyer_fractions, seller_fractions = (
+        serializers.CharField(required=False, help_text="Repos only: `F0101:600:A01 F0102:400`.") for _side in Side
+    )
 
 
 class BatchSerializer(serializers.Serializer):
@@ -51,10 +59,25 @@ class FractionSerializer(serializers.ModelSerializer):
     trade = code_of("trade", "trade")
     member = code_of("account.member")
     account = code_of("account")
+    agent = code_of("agent", allow_null=True)
+    marked_agent = code_of("marked_agent", allow_null=True)
 
     class Meta:
         model = Fraction
-        fields = ["id", "trade", "side", "member", "account", "settlement_date", "quantity", "amount"]
+        fields = [
+            "id",
+            "trade",
+            "side",
+            "member",
+            "account",
+            "settlement_date",
+            "quantity",
+            "amount",
+            "return_amount",
+            "agent",
+            "marked_agent",
+            "reference",
+        ]
 
 
 class TradeSerializer(serializers.ModelSerializer):
@@ -67,7 +90,7 @@ class TradeSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Trade
-        exclude = ["id", "instrument", "buyer_account", "seller_account"]
+        exclude = ["id", "instrument", "buyer_account", "seller_account", "extras"]
 
     @extend_schema_field(str)
     def get_progress(self, trade: Trade) -> str:
@@ -91,3 +114,4 @@ class PartSerializer(serializers.Serializer):
 class AllocationSerializer(serializers.Serializer):
     side = serializers.ChoiceField(["buy", "sell"])
     fractions = PartSerializer(many=True)
+    reference = serializers.RegexField("^[A-Za-z0-9]{3}$", required=False, help_text="Groups fractions for a package.")

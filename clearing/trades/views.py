@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Member
 from clearing.allocation.services import check_allocatable
+from clearing.early.services import check_can_settle_early
 from clearing.netting.models import instructions_of
 from clearing.trades.annulment import annul_trade, check_annullable
 from clearing.trades.filters import TradeFilters
@@ -29,7 +30,8 @@ class TradeTable(tables.Table):
     trade = tables.Column(_("Trade"), linkify=lambda record: trade_url(record))
     status = tables.Column(_("Status"))
     date = tables.Column(_("Trade date"), order_by=("date", "id"))
-    time = tables.Column(_("Time"))
+    time = tables.Column(_("Time"), visible=False)
+    product = tables.Column(_("Product"))
     symbol = tables.Column(_("Instrument"))
     buyer = tables.Column(_("Buyer"), orderable=False)
     seller = tables.Column(_("Seller"), orderable=False)
@@ -37,6 +39,7 @@ class TradeTable(tables.Table):
     price = Figure(_("Price"), write=formats.price)
     amount = Pesos(_("Amount"))
     settlement_date = tables.Column(_("Settlement date"))
+    return_amount = Pesos(_("Final amount or premium"), visible=False)
     reason = tables.Column(_("Reason"), visible=False, orderable=False)
 
     class Meta:
@@ -97,8 +100,11 @@ class TradePage(Page):
         instructions = instructions_of(trade.open_fractions).visible_to(self.actor).with_names().order_by("id")
         return {
             "trade": trade,
-            "exact_amount": trade.quantity * trade.price,
-            "article": reason_article(trade.reason),
+            "exact_amount": trade.quantity * (trade.price or 0),
+            "legs": trade.legs.order_by("id"),
+            "may_maintain": self.actor.may(Right.MAINTAIN) and self.actor.firm_code in (trade.buyer, trade.seller),
+            "early_closed": refusal_of(lambda: check_can_settle_early(trade, now)),
+            "article": reason_article(trade.reason, trade.product),
             "sides": [self._side(trade, side) for side in sides],
             "first_fractions": [fraction for fraction in history if fraction.opened_by_id is None],
             "records": [(record, [each for each in history if each.opened_by_id == record.pk]) for record in records],
@@ -111,6 +117,7 @@ class TradePage(Page):
         member = Member.objects.filter(code=trade.member_on(side)).first()
         return {
             "side": side,
+            "role": trade.role_on(side),
             "member": member or trade.member_on(side),
             "reported": trade.buyer_account if side == Side.BUY else trade.seller_account,
             "fractions": [fraction for fraction in trade.open_fractions if fraction.side == side],

@@ -68,6 +68,17 @@ class Choice(Column):
         return values.read_choice(cell, self.choices)
 
 
+YES_OR_NO = {"yes": ("sí", "true", "verdadero", "1", "x", "y", "s"), "no": ("false", "falso", "0", "n")}
+
+
+@dataclass(frozen=True)
+class Flag(Column):
+    choices = YES_OR_NO
+
+    def parse(self, cell: Any, style: Style) -> bool:
+        return values.read_choice(cell, YES_OR_NO) == "yes"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Number(Column):
     decimals: int = 6

@@ -61,6 +61,7 @@ class ListPage(Page):
     filterset_class: Any = None
     export_name = ""
     empty_text: Text = ""
+    refreshes = False  # whether the rows follow changes without a reload
     first_view = ""  # the filters that apply until the user chooses others
 
     def rows(self) -> QuerySet:

@@ -85,7 +85,7 @@ class AssetSerializer(serializers.Serializer):
 
 
 class DepositSerializer(AssetSerializer):
-    purpose = serializers.ChoiceField(Purpose.values)
+    purpose = serializers.ChoiceField([each for each in Purpose.values if each != Purpose.REPO])
     account = serializers.CharField(max_length=5, default="")
     key = serializers.CharField(max_length=80, default="", help_text="Sending one key again makes no second request.")
 

@@ -36,6 +36,8 @@ def excess_of(
     basis: Basis, holding: Holding, counting: holdings.Counting = holdings.unpromised, incoming: Held | None = None
 ) -> Excess:
     """On exposures that are current. `incoming` is a deposit to count as made, for a substitution."""
+    if holding.purpose == Purpose.REPO:
+        return Excess(0, held_back=_("A repo's shares go back with its return leg."))
     clearer = holding.member.clearer
     if reason := next(filter(None, (hold(clearer) for hold in (_unmet_call, *HOLDS))), ""):
         return Excess(0, held_back=reason)
@@ -74,10 +76,15 @@ def _unmet_call(clearer: Member) -> str:
 
 def _position_needs(basis: Basis, holding: Holding) -> tuple[tuple[Text, int], ...]:
     assert holding.account_id
-    book = load_books(basis, [holding.account_id])[holding.account_id].book
-    needs = [(_("The account's margin"), book.margin(basis.terms))]
+    account = holding.account_id
+    books = load_books(basis, [account])
+
+    def to_cover(at: Basis) -> int:
+        return books[account].book.margin(at.terms) - holdings.repo_cover(at, books).get(account, 0)
+
+    needs = [(_("The account's margin"), to_cover(basis))]
     if prices := call_prices(basis):
-        needs.append((_("Its margin at today's call prices"), book.margin(basis.at_prices(prices).terms)))
+        needs.append((_("Its margin at today's call prices"), to_cover(basis.at_prices(prices))))
     return tuple(needs)
 
 

@@ -34,7 +34,11 @@ def note_step(request: CollateralRequest, what: str, status: str, actor: User | 
     RequestStep.objects.create(request=request, what=what, at=clock.now(), actor=audit.name_of(actor), note=note)
     facts = {"kind": request.kind, "asset": request.holding.asset, "quantity": request.quantity}
     audit.record(actor, f"collateral.{what}", request.pk, request.member.code, **facts)
-    if status in (Status.CONFIRMED, Status.VOIDED) and what != What.CANCELLED:
+    if (
+        status in (Status.CONFIRMED, Status.VOIDED)
+        and what != What.CANCELLED
+        and request.holding.purpose != Purpose.REPO
+    ):
         notify(users_with(Right.SIGN, request.member), NOTICES[Status(status)], request.path, number=str(request.pk))
 
 
@@ -85,7 +89,7 @@ def _send(request: CollateralRequest) -> None:
     note_step(request, What.SENT, Status.SENT)
 
 
-def release_automatically(holding: Holding, quantity: int, article: str) -> None:
+def release_automatically(holding: Holding, quantity: int, article: str) -> CollateralRequest:
     """A release that the Circular orders by itself. It takes precedence over requests that are still waiting."""
     for waiting in holding.requests.filter(kind=Kind.RELEASE, status__in=[Status.PENDING, Status.SCHEDULED]).order_by(
         "-id"
@@ -104,6 +108,7 @@ def release_automatically(holding: Holding, quantity: int, article: str) -> None
     note_step(request, What.AUTOMATIC, Status.SENT, note=f"Art. {article}")
     change_holding(holding, leaving=quantity)
     _send(request)
+    return request
 
 
 def release_idle_shares(_day: date) -> dict[str, int]:

@@ -40,7 +40,7 @@ def account_named(member: Any, code: str) -> Account | None:
 
 
 class DepositForm(forms.Form):
-    purpose = forms.ChoiceField(label=_("Purpose"), choices=Purpose.choices[:-1])
+    purpose = forms.ChoiceField(label=_("Purpose"), choices=Purpose.choices[:-2])
     account = forms.CharField(
         label=_("Account"),
         max_length=5,

@@ -88,6 +88,17 @@ def cover_by_account(holdings: Iterable[Held], valued: Mapping[int, Valued]) -> 
     return cover
 
 
+def repo_cover(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
+    """A repo's pledged shares must go back, so they cover the account's repo margin and nothing else (our reading)."""
+    financing = [pk for pk, each in books.items() if each.book.method == "financing"]
+    pledged = read_holdings(Q(purpose=Purpose.REPO, account__in=financing)) if financing else []
+    valued = value_holdings(basis, pledged, {})
+    worth: dict[int, int] = defaultdict(int)
+    for held in pledged:
+        worth[held.account or 0] += valued[held.id].value
+    return {account: min(value, books[account].book.repo_margin(basis.terms)) for account, value in worth.items()}
+
+
 def members_own(basis: Basis, counting: Counting = in_hand) -> dict[tuple[int, str], int]:
     """The value of each clearing member's individual, extraordinary and default fund guarantees."""
     holdings = read_holdings(Q(account=None))

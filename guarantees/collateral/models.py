@@ -16,6 +16,7 @@ class Purpose(models.TextChoices):
     INDIVIDUAL = "individual", _("Individual guarantee")
     EXTRAORDINARY = "extraordinary", _("Extraordinary guarantee")
     DEFAULT_FUND = "default_fund", _("Default fund")
+    REPO = "repo", _("A repo's pledged shares")
     CLIENT = "client", _("OSA client's guarantee")
 
 

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from core.database import array, query
 from guarantees.basis import Basis
+from guarantees.margin.financing_rules import FinancingBook, ReturnLeg
 from guarantees.margin.models import LargePosition
 from guarantees.margin.rules import LATER, NEAR, CashBook
 
@@ -20,7 +21,7 @@ class Margined(NamedTuple):
     account: int
     member: int
     clearing_member: int
-    book: CashBook
+    book: Any  # a `CashBook` or a `FinancingBook`, by the account's segment
 
 
 def block_of(settlement_date: date, basis: Basis) -> int:
@@ -52,9 +53,9 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
     for account, instrument, rise in large.values_list("account", "instrument", "rise"):
         rises[account][instrument] = rise
     books = {
-        account: Margined(account, member, clearer, CashBook(METHODS.get(kind, "net"), rises.get(account, {})))
-        for account, member, clearer, kind in query(
-            """SELECT a.id, m.id, coalesce(m.clearing_member_id, m.id), a.kind
+        account: Margined(account, member, clearer, _new_book(segment, kind, rises.get(account, {})))
+        for account, member, clearer, segment, kind in query(
+            """SELECT a.id, m.id, coalesce(m.clearing_member_id, m.id), a.book, a.kind
                FROM accounts_account a JOIN accounts_member m ON m.id = a.member_id WHERE a.id = ANY(%s::bigint[])""",
             [ids],
         )
@@ -64,9 +65,22 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
                   CASE WHEN p.settlement_date <= %(near)s THEN 1 ELSE 2 END,
                   sum(bought)::bigint, sum(sold)::bigint, sum(buy_amount)::bigint, sum(sell_amount)::bigint
            FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id
-           WHERE a.id = ANY(%(ids)s::bigint[]) OR a.omnibus_id = ANY(%(ids)s::bigint[]) GROUP BY 1, 2, 3""",
+           WHERE (a.id = ANY(%(ids)s::bigint[]) OR a.omnibus_id = ANY(%(ids)s::bigint[])) AND p.product = 'cash'
+           GROUP BY 1, 2, 3""",
         {"ids": ids, "near": basis.next_day},
     )
     for account, instrument, *figures in positions:
         books[account].book.stake(instrument).add(*figures)
+    legs = query(
+        """SELECT account_id, product, instrument_id, bought, sold, buy_amount, sell_amount, trade_date, settlement_date
+           FROM accounts_position WHERE account_id = ANY(%s::bigint[]) AND product <> 'cash' ORDER BY id""",
+        [array(pk for pk, each in books.items() if each.book.method == "financing")],
+    )
+    for account, product, instrument, bought, sold, buy_amount, sell_amount, *dates in legs:
+        sides = ((bought, buy_amount), (-sold, sell_amount))
+        books[account].book.legs += [ReturnLeg(product, instrument, *side, *dates) for side in sides if side[0]]
     return books
+
+
+def _new_book(segment: str, kind: str, rises: dict[int, Decimal]) -> CashBook | FinancingBook:
+    return FinancingBook(rises) if segment == "financing" else CashBook(METHODS.get(kind, "net"), rises)

@@ -59,7 +59,7 @@ class CallRisk:
 
 def close_margins(day: date) -> list[Shortfall]:
     locks.take(locks.Lock.BOOKS)
-    basis = Basis(day)
+    basis = Basis(day, closing=True)
     call_risk = CallRisk(basis)
     shortfalls: list[Shortfall] = []
     totals: dict[int, Counter[str]] = defaultdict(Counter)
@@ -81,7 +81,7 @@ def close_margins(day: date) -> list[Shortfall]:
         copy_rows(AccountClose, ("business_date", "account_id", "required", "collateral", "lines"), rows)
         LargePosition.objects.bulk_create(_large_positions(basis, books))
     standing = standings(basis, use)
-    sources = {pk: source for pk, source in basis.sources(closing=True).items() if int(pk) in held_instruments}
+    sources = {pk: source for pk, source in basis.sources().items() if int(pk) in held_instruments}
     MemberClose.objects.bulk_create(
         MemberClose(
             business_date=day,

@@ -23,8 +23,21 @@ KINDS = {
     "blocks": (_("Offset between blocks 2 and 3"), DISCOUNT, "4.5.2.12(B.2)"),
     "shares": (_("Offset against another share"), DISCOUNT, "4.5.2.12(B.3)"),
     "adjustment": (_("Adjustment to market"), "{cash} − ({signed}) × {price}", "4.5.2.12(C)"),
+    "repo": (_("Net position in repos"), RISK, "4.5.2.8(A)"),
+    "repo_value": (
+        _("A repo's discounted final amount, less its shares"),
+        "({cash} − ({signed}) × {price}) × (1 − {fluctuation})",
+        "4.5.2.8(B)",
+    ),
+    "ttv": (_("Net position in loans"), RISK, "4.5.2.10(A)"),
+    "loan": (_("A loan's shares and premium"), "({signed}) × {price} + ({cash})", "4.5.2.10(B)"),
+    "floor": (_("A product's margin is never below zero"), "", "4.5.2.8(C)"),
 }
 BLOCKS = {0: "", 1: _("block 1: due by the next business day"), 2: _("block 2: due later"), 3: _("block 3: in delay")}
+
+
+def _qualifier(kind: str, block: int) -> Any:
+    return _("worst intraday scenario: RI %(number)s") % {"number": block} if kind in ("repo", "ttv") else BLOCKS[block]
 
 
 def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -34,17 +47,18 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
         label, formula, article = KINDS[kind]
         source = sources[str(instrument)]
         words = {"quantity": number(abs(round(quantity, 6))), "signed": number(quantity), "price": price(unit_price)}
-        words |= {"fluctuation": percent(fluctuation), "credit": percent(basis), "cash": pesos(basis)}
+        words |= {"fluctuation": percent(fluctuation), "credit": percent(basis), "cash": pesos(round(basis, 2))}
         usual = Decimal(source["fluctuation"] or 1)
         explained.append(
             {
                 **source,
                 "kind": kind,
-                "description": f"{label}, {BLOCKS[block]}" if block else str(label),
+                "description": f"{label}, {_qualifier(kind, block)}" if block else str(label),
                 "quantity": quantity,
                 "price": unit_price,
                 "fluctuation": fluctuation,
-                "is_large": fluctuation > usual,
+                "uses_fluctuation": formula.lstrip("−").startswith(RISK),
+                "is_large": RISK in formula and fluctuation > usual,
                 "formula": formula.format(**words),
                 "amount": round(amount, 6),
                 "article": article,
@@ -56,7 +70,7 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
 def margin_now(account: Account) -> dict[str, Any]:
     basis = Basis(clock.today())
     book = load_books(basis, [account.pk])[account.pk].book
-    lines = explain(packed(book.lines(basis.terms)), basis.sources(closing=False))
+    lines = explain(packed(book.lines(basis.terms)), basis.sources())
     return {"account": str(account), "date": None, "required": book.margin(basis.terms), "lines": lines}
 
 

@@ -26,7 +26,12 @@ class Cover(NamedTuple):
 
 def collateral_of(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
     held = holdings.read_holdings(Q(purpose="position") & (holdings.SECURITIES | Q(account__in=in_array(books))))
-    return holdings.cover_by_account(held, holdings.value_holdings(basis, held, holdings.net_sales(basis, held, books)))
+    cover = holdings.cover_by_account(
+        held, holdings.value_holdings(basis, held, holdings.net_sales(basis, held, books))
+    )
+    for account, value in holdings.repo_cover(basis, books).items():
+        cover[account] += value
+    return cover
 
 
 def in_batches(basis: Basis, accounts: Iterable[int]) -> Iterable[dict[int, Margined]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -31,6 +32,11 @@ class Terms:
     quotes: Mapping[int, Quote]
     block_credit: Decimal = Decimal(1)
     offsets: Sequence[Offset] = ()
+    today: date = date.min
+    next_day: date = date.min
+    intraday: bool = False
+    curve: Sequence[tuple[int, Decimal]] = ()  # IBR by days
+    haircut_weight: Decimal = ZERO
 
 
 class Line(NamedTuple):
@@ -49,22 +55,20 @@ class Line(NamedTuple):
 class Stake:
     """An account's open purchases and sales of one share, by block."""
 
-    __slots__ = ("blocks", "paid", "turnover")
+    __slots__ = ("blocks", "net", "paid", "turnover")
 
     def __init__(self) -> None:
         self.blocks: dict[int, tuple[int, int]] = {}
+        self.net = 0
         self.paid = 0
         self.turnover = 0
 
     def add(self, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> None:
         before = self.blocks.get(block, (0, 0))
         self.blocks[block] = (before[0] + bought, before[1] + sold)
+        self.net += bought - sold
         self.paid += buy_amount - sell_amount
         self.turnover += buy_amount + sell_amount
-
-    @property
-    def net(self) -> int:
-        return sum(bought - sold for bought, sold in self.blocks.values())
 
     def average_price(self) -> Decimal:
         """Stands in for a missing close, so that a position is never valued at zero."""

@@ -103,7 +103,8 @@ class BreakdownPage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         account = self.get_object()
         held = valued_rows(Holding.objects.filter(account=account, quantity__gt=0))
-        collateral = sum(holding.value for holding in held)
+        exposures.refresh_if_free()
+        collateral = sum(Exposure.objects.filter(account=account).values_list("collateral", flat=True))
         return self._context(account, margin_now(account), collateral) | {"holdings": held}
 
     def _context(self, account: Account, margin: dict[str, Any], collateral: int) -> dict[str, Any]:

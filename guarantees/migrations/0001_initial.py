@@ -64,6 +64,7 @@ class Migration(migrations.Migration):
                             ("individual", "Individual guarantee"),
                             ("extraordinary", "Extraordinary guarantee"),
                             ("default_fund", "Default fund"),
+                            ("repo", "A repo's pledged shares"),
                             ("client", "OSA client's guarantee"),
                         ],
                         max_length=15,

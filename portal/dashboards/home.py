@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from accounts.models import Member, Position, User
+from accounts.positions.models import CASH_DUE
 from clearing.models import Payment, Trade
 from clearing.netting.views import instructions_behind
 from core import clock, formats
@@ -64,12 +65,12 @@ def _cash_ladder(user: User, day: date) -> list[dict[str, Any]]:
     rows = {}
     expected = Position.objects.visible_to(user).filter(settlement_date__gte=day)
     for due, member, cash in expected.values_list("settlement_date", "account__member__code").annotate(
-        cash=Sum(F("sell_amount") - F("buy_amount"))
+        cash=Sum(CASH_DUE)
     ):
         url = f"{reverse('positions')}?member={member}&settlement_date={due}"
         rows[due, member] = {"cash": cash, "url": url, "state": "expected", "label": _("Expected")}
-    for payment in Payment.objects.visible_to(user).filter(business_date=day).select_related("member"):
+    for payment in Payment.objects.visible_to(user).filter(business_date=day, agent=None).select_related("member"):
         state, label = ("settled", _("Paid")) if payment.paid_at else ("sent", _("Netted"))
         row = {"cash": payment.amount, "url": instructions_behind(payment), "state": state, "label": label}
-        rows[day, payment.member.code] = row
+        rows[day, payment.payer.code] = row
     return [{"date": due, "member": code, "name": names[code], **rows[due, code]} for due, code in sorted(rows)]

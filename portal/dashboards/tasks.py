@@ -12,8 +12,9 @@ from django.utils.translation import ngettext
 from accounts.models import Alert, Holder, User
 from accounts.screening.outcomes import edition
 from clearing.allocation.views import own_members
-from clearing.models import Fraction, Payment
+from clearing.models import EarlySettlement, Extension, Fraction, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
+from clearing.packages.services import candidates
 from core import clock, formats, jobs
 from core.access import Right
 from core.models import Approval
@@ -34,6 +35,7 @@ def tasks_for(user: User, day: date) -> list[Task]:
         *_job_tasks(user),
         *_guarantee_tasks(user),
         *_allocation_tasks(user, day),
+        *_workflow_tasks(user, day),
         *_payment_tasks(user),
         *_people_tasks(user),
     ]
@@ -76,6 +78,33 @@ def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
             count,
         ) % {"count": formats.number(count), "deadline": formats.moment(deadline)}
         yield Task(text, f"{reverse('allocation')}?settlement_date={due}", urgent=due <= day)
+
+
+def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
+    if user.may(Right.PACKAGE) and user.agent:
+        if count := Package.objects.filter(agent=user.agent, state__in="TP").count():
+            text = ngettext("%(count)s package awaits admission.", "%(count)s packages await admission.", count)
+            yield Task(text % {"count": count}, reverse("packages"))
+    elif user.may(Right.PACKAGE) and (count := candidates(user.member).filter(marked_agent__isnull=False).count()):
+        text = ngettext("%(count)s trade must go to its agent.", "%(count)s trades must go to their agent.", count)
+        yield Task(text % {"count": formats.number(count)}, reverse("new-package"))
+    if user.may(Right.MAINTAIN):
+        for request in EarlySettlement.objects.awaiting(user).select_related("trade"):
+            text = _("The counterparty asks to settle trade %(trade)s early, on %(day)s.")
+            yield Task(text % {"trade": request.trade, "day": request.new_date}, request.path, urgent=True)
+        if count := Trade.objects.visible_to(user).filter(status=Trade.Status.WAITING).count():
+            text = ngettext(
+                "%(count)s repo or loan waits for acceptance.", "%(count)s repos or loans wait for acceptance.", count
+            )
+            yield Task(text % {"count": count}, reverse("miml"), urgent=True)
+        for leg in Leg.objects.filter(status=Leg.Status.EXCLUDED, due_on=day, trade__seller=user.firm_code):
+            text = _("The return leg of %(trade)s is excluded until you send it.") % {"trade": leg.trade}
+            yield Task(text, f"{reverse('legs')}?status={leg.status}", urgent=True)
+    if user.may(Right.OPERATE):
+        for extension in Extension.objects.filter(status=Extension.Status.PENDING, day=day):
+            yield Task(
+                _("%(member)s asks for extended hours.") % {"member": extension.member}, reverse("extensions"), True
+            )
 
 
 def _payment_tasks(user: User) -> Iterator[Task]:

@@ -25,6 +25,7 @@ DEPOSITS = (
     ("M01", "P1401", "ECOPETROL", 120_000),
     ("M01", "T0101", cast.BOND, 400 * MILLION),
     ("M01", "C0001", "GEB", 2_000_000),
+    ("M01", "P1301", None, 400 * MILLION),
     ("M02", "P1401", None, 250 * MILLION),
     ("M04", "P1401", None, 900 * MILLION),
 )

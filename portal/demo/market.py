@@ -17,7 +17,7 @@ from core.tables.writer import csv_chunks
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import cast, exchange, guarantees
+from portal.demo import cast, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -36,13 +36,22 @@ def load_demo_market(near: date) -> None:
     _load_lists()
     _admit_members()
     guarantees.post_collateral(first, calendar.add(first, -1))
-    if not advance_to(clock.at(today, OPENS_AT), exchange.act_between):
-        raise RuntimeError("A job failed while the demo's history was being made")
     ensure_logins()
+    _live_until(calendar.add(today, -2), OPENS_AT)
+    financing.open_repos_and_loans()
+    _live_until(today, time(9))
+    financing.exclude_a_return_leg()
+    _live_until(today, OPENS_AT)
     _leave_work_waiting()
 
 
+def _live_until(day: date, hour: time) -> None:
+    if not advance_to(clock.at(day, hour), exchange.act_between):
+        raise RuntimeError("A job failed while the demo's history was being made")
+
+
 def _leave_work_waiting() -> None:
+    financing.leave_requests_waiting()
     guarantees.leave_a_release_waiting()
     guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from django.db.models import Count, Value
+from django.db.models import Count
 
 from clearing.models import Charge, Instruction, Payment, Trade
 from core import ledger
@@ -13,7 +13,7 @@ from guarantees.models import AccountClose
 
 INSTRUCTIONS: dict[str, Any] = {
     "product": "product",
-    "trade": Value(""),
+    "trade": "leg__trade__trade",
     "trade_date": "trade_date",
     "settlement_date": "settlement_date",
     "symbol": "instrument__symbol",

@@ -8,6 +8,7 @@ from itertools import groupby
 from django.db import transaction
 
 from accounts.models import Member
+from clearing.trades.files import report_of
 from clearing.trades.intake import REFUSED, receive_trades
 from clearing.trades.rules import Report
 from core import clock, jobs
@@ -18,6 +19,7 @@ from market import sessions
 from market.models import Price
 from portal.replay.loading import Loader, pay_minimum_guarantees
 from portal.replay.scenario import Scenario
+from portal.timetable.runner import run_due
 from portal.timetable.simulation import advance_to, start_clock
 
 BATCH = 50_000
@@ -29,7 +31,7 @@ class Feed:
     """The outside world: it reports each trade at its time, and each price just before its date's close."""
 
     def __init__(self, scenario: Scenario, loader: Loader) -> None:
-        reports = (Report(**row.values) for row in scenario["trades"])
+        reports = (report_of(row.values) for row in scenario["trades"])
         self.trades = deque(sorted(reports, key=lambda report: (report.date, report.time)))
         prices = (
             Price(
@@ -69,11 +71,17 @@ class Feed:
                 )
 
     def _send(self, day: date, reports: list[Report]) -> None:
-        for first in range(0, len(reports), BATCH):
-            batch = reports[first : first + BATCH]
-            with clock.held_at(clock.at(day, batch[-1].time)):
-                receipts = receive_trades(actor=None, reports=batch)
-            self.conflicts += [receipt.trade for receipt in receipts if receipt.status == REFUSED]
+        """Cash trades go in batches. A repo or loan is followed through before the next trade, as it is in life."""
+        batch: list[Report] = []
+        for report in reports:
+            batch.append(report)
+            if len(batch) == BATCH or report.product != "cash" or report is reports[-1]:
+                with clock.held_at(clock.at(day, report.time)):
+                    receipts = receive_trades(actor=None, reports=batch)
+                    if report.product != "cash":
+                        run_due()
+                self.conflicts += [receipt.trade for receipt in receipts if receipt.status == REFUSED]
+                batch = []
 
     def _publish_prices(self, through: date) -> None:
         due = []

@@ -53,7 +53,7 @@ FILES: dict[str, Sequence[Column]] = {
         Number("value", ("valor",), decimals=10, allow_zero=True),
     ),
     "collateral": (DATE, MEMBER, ACCOUNT, Number("amount", ("monto",), decimals=0, below=10**15)),
-    "trades": trade_files.COLUMNS,
+    "trades": trade_files.ALL_COLUMNS,
 }
 NOT_USED = ("groups", "offsets", "shortages")
 

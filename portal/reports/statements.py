@@ -7,6 +7,7 @@ from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import Http404
 
 from accounts.models import Member, Position
+from accounts.positions.models import CASH_DUE
 from clearing.models import Charge, Fraction, Instruction, Payment, Trade
 from core import clock, formats, locks
 from guarantees.models import MemberClose
@@ -41,6 +42,7 @@ def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
         "as_of": formats.moment(clock.now()),
         "trades": _trades(member, day),
         "settlement": _settlement(member, day),
+        "outside_net": _outside_the_net(member, day),
         "positions": _positions(member),
         "daily_settlement": _daily_settlement(member, day),
         "guarantees": _guarantees(member, day),
@@ -49,7 +51,9 @@ def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
 
 def _trades(member: Member, day: date) -> dict[str, Any]:
     trades = Trade.objects.filter(Q(buyer=member.code) | Q(seller=member.code), date=day)
-    fractions = Fraction.objects.open().filter(account__member=member, settlement_date__gte=day, trade__date=day)
+    fractions = Fraction.objects.open().filter(
+        account__member=member, settlement_date__gte=day, trade__date=day, trade__product="cash"
+    )
     buys, sells = Q(side="buy"), Q(side="sell")
     sums = {
         "bought": Sum("quantity", filter=buys, default=0),
@@ -98,11 +102,21 @@ def _settlement(member: Member, day: date) -> dict[str, Any] | None:
     }
 
 
+def _outside_the_net(member: Member, day: date) -> list[dict[str, Any]]:
+    """Gross legs, and what agents settle: neither is in the member's net payment."""
+    instructions = Instruction.objects.filter(member=member, settlement_date=day).filter(
+        Q(leg__isnull=False) | Q(agent__isnull=False, client=None)
+    )
+    rows = instructions.values("product", "type", payer=F("agent__code")).order_by("product", "type", "payer")
+    settled = Count("id", filter=Q(status=Instruction.Status.SETTLED))
+    return [dict(row) for row in rows.annotate(count=Count("id"), settled=settled, total=Sum("cash"))]
+
+
 def _positions(member: Member) -> list[dict[str, Any]]:
     rows = (
         Position.objects.filter(account__member=member)
         .values("settlement_date", symbol=F("instrument__symbol"))
-        .annotate(quantity=Sum(F("bought") - F("sold")), cash=Sum(F("sell_amount") - F("buy_amount")))
+        .annotate(quantity=Sum(F("bought") - F("sold")), cash=Sum(CASH_DUE))
         .order_by("settlement_date", "symbol")
     )
     days: dict[date, dict[str, Any]] = {}

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Member, User
+from accounts.positions.models import Product
 from clearing.models import Charge, Instruction
 from core import clock, jobs
 from core.access import Right
@@ -27,6 +28,7 @@ def figures_for(user: User, member: str, day: date) -> dict[str, Any]:
 
 def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
     labels = {
+        "products": Product.choices,
         "types": Instruction.Type.choices,
         "statuses": Instruction.Status.choices,
         "kinds": Member.Kind.choices,

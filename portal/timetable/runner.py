@@ -3,9 +3,12 @@
 from datetime import date, datetime
 from functools import partial
 
+from clearing import continuous, exchange
 from clearing.daily import services as daily
 from clearing.delivery import confirmations
 from clearing.depository import simulator
+from clearing.financing import escrow
+from clearing.gross import settlement as gross
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
 from guarantees.collateral import execution
@@ -13,8 +16,10 @@ from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable.table import JOBS, job_times
 
-LISTENERS = confirmations.LISTENERS | daily.LISTENERS | execution.LISTENERS
+LISTENERS = confirmations.LISTENERS | daily.LISTENERS | execution.LISTENERS | escrow.LISTENERS | gross.LISTENERS
 HANDLERS: dict[str, messages.Handler] = {
+    exchange.EXCHANGE: simulator.take_note,
+    exchange.DEPOSITORY: simulator.take_note,
     transfers.ORDER: simulator.execute_order,
     transfers.CONFIRMATION: partial(transfers.book_confirmation, LISTENERS),
 }
@@ -29,7 +34,7 @@ def run_due() -> bool:
         _plan(now.date())
         messages.relay(HANDLERS)
         finished = _run_jobs(now)
-        while execution.execute_due_requests():  # a confirmed deposit can free the release that follows it
+        while execution.execute_due_requests() + continuous.move_on():  # each answer may free the next step
             messages.relay(HANDLERS)
         follow_calls_now()
         return finished

@@ -6,10 +6,13 @@ from typing import Literal
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.continuous import move_on_at_cut_off
 from clearing.daily.services import charge_shortfalls, settle_charges
 from clearing.delivery import orders
 from clearing.delivery.pledged_shares import release_for_delivery
+from clearing.early.services import lapse_requests
 from clearing.netting.services import net_cash_trades
+from clearing.packages.fallback import end_cash_admission
 from core import clock
 from core.jobs import Work
 from core.refusals import Text
@@ -32,13 +35,21 @@ class Job:
 TIMETABLE = (
     Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
     Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back")),
+    Job(Session.REPO_RETURN, "opens", "repo_returns", move_on_at_cut_off, _("Repos' return legs go out")),
+    Job(Session.CASH_AGENTS_DUE, "closes", "cash_admission_end", end_cash_admission, _("Admission of trades due ends")),
     Job(Session.CASH_SETTLEMENT, "opens", "netting", net_cash_trades, _("Netting of cash trades")),
     Job(Session.CASH_SETTLEMENT, "opens", "pledged_shares", release_for_delivery, _("Pledged shares go to delivery")),
     Job(Session.CLIENT_DELIVERY, "opens", "client_delivery", orders.order_client_deliveries, _("Clients deliver")),
     Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
     Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
+    Job(Session.REPO_RETURN, "closes", "excluded_returns", move_on_at_cut_off, _("Excluded return legs go out")),
     Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
+    Job(Session.REPO_AGENTS, "closes", "repo_admission_end", move_on_at_cut_off, _("Admission of repos ends")),
     Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", orders.check_settled, _("Cash settlement ends")),
+    Job(Session.REPO_SETTLEMENT, "closes", "repo_end", move_on_at_cut_off, _("Repos end")),
+    Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
+    Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end")),
+    Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse")),
     Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits")),
     Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
 )

@@ -164,13 +164,13 @@ def test_a_member_is_suspended_and_withdraws_only_when_nothing_is_left(house):
     house.trade("M04/T0101")
     set_firm_status(actor=operator, firm=house.members["M04"], status="suspended")
     assert house.inbox("M04")[-1] == "The clearing house has suspended M04 · Firm M04."
+    set_firm_status(actor=operator, firm=house.members["M03"], status="withdrawn")
     house.go(THURSDAY, "10:00")
     with refused("inactive_member"):
         house.holder(member="M04")
     for code, refusal in (("M04", "open_positions"), ("M01", "clears_for_others")):
         with refused(refusal):
             set_firm_status(actor=operator, firm=house.members[code], status="withdrawn")
-    set_firm_status(actor=operator, firm=house.members["M03"], status="withdrawn")
     assert (client.get("/").status_code, house.browser("M03").get("/").status_code) == (200, 302)
 
 

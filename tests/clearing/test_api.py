@@ -66,7 +66,7 @@ def test_in_a_batch_a_bad_trade_fails_alone(house):
         "",
     ]
     assert body["results"][2]["article"] == "4.2.1.3"
-    assert body["counts"] == {"accepted": 1, "rejected": 1, "repeated": 1, "refused": 2}
+    assert body["counts"] == {"accepted": 1, "waiting": 0, "rejected": 1, "repeated": 1, "refused": 2}
 
 
 def upload(house, text):

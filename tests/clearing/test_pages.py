@@ -28,7 +28,7 @@ def test_each_user_sees_its_own_members_only(house, who, members):
         house.go(day, "13:00")
     client, api = house.browser(who), house.api(who)
     for name in ("positions", "instructions", "payments", "accounts"):
-        assert {row["Member"] for row in exported(client, f"/{name}/?")} == members
+        assert {row.get("Member") or row["Payer"] for row in exported(client, f"/{name}/?")} == members
         assert {row["member"] for row in api.get(f"/api/v1/{name}/").json()["results"]} == members
     parties = {row[side].split()[0] for row in exported(client, "/trades/?") for side in ("Buyer", "Seller")}
     assert parties - {"Clearing"} == members
@@ -113,7 +113,7 @@ def test_allocation_shows_the_pesos_first_and_saves_only_what_it_showed(house):
 def test_many_trades_go_to_one_account_but_not_anothers(house):
     mine, theirs = [house.trade("M01"), house.trade("M01")], house.trade("M04")
     chosen = list(Fraction.objects.filter(side="buy").values_list("pk", flat=True))
-    page = house.browser("M01").post("/allocation/", {"fraction": chosen, "account": "t0102"}, follow=True)
+    page = house.browser("M01").post("/allocation/", {"row": chosen, "account": "t0102"}, follow=True)
     assert "2 trades allocated to T0102." in page.text
     assert [list(holdings(trade, "buy")) for trade in (*mine, theirs)] == [["T0102"], ["T0102"], ["D0000"]]
 

@@ -11,6 +11,9 @@ SENDERS = OPERATOR | {"exchange"}
 ALLOCATORS = SENDERS | {"M01.operations"}
 SAS = {"M01.administrator", "M01.accounts"}
 SIGNERS = {"M01.signer"}
+PACKAGERS = {"M01.operations", "A01.operations"}
+MAINTAINERS = {"M01.operations"}
+EXTENDERS = {"M01.administrator", "M01.signer"}
 ADMINISTRATORS = {"M01.administrator", "A01.administrator"}
 
 RULES = [
@@ -29,7 +32,17 @@ RULES = [
     (BOOKS, "accounts positions instructions instruction api:positions-list"),
     (BOOKS, "api:instructions-list api:instructions-detail api:instructions-trades"),
     ((BOOKS, SAS), "account api:accounts-list api:accounts-detail api:accounts-status"),
-    (FIRM, "payments statements statement holders api:payments-list api:payments-detail"),
+    (FIRM, "statements statement holders"),
+    (BOOKS, "payments api:payments-list api:payments-detail not-admitted api:not-admitted-list early-settlements"),
+    ((MEMBER | AGENT, PACKAGERS), "packages package api:packages-list api:packages-detail api:packages-steps"),
+    (PACKAGERS, "api:package-candidates-list api:package-candidates-without-agent"),
+    (MAINTAINERS, "new-package settle-early api:early-settlements-decision api:legs-exclusion"),
+    ((BOOKS, MAINTAINERS), "early-settlement api:early-settlements-list api:early-settlements-detail"),
+    ((BOOKS, MAINTAINERS), "legs api:legs-list api:legs-detail"),
+    ((FIRM, SIGNERS), "miml api:miml-list"),
+    ((FIRM, OPERATOR), "extensions api:extensions-detail api:extensions-decision"),
+    ((FIRM, EXTENDERS), "api:extensions-list"),
+    (EXTENDERS, "new-extension"),
     (FIRM, "api:statements-list api:statement api:statement-pdf"),
     ((FIRM, SAS), "holder api:holders-list api:holders-detail api:holders-decision"),
     (SAS, "new-holder edit-holder new-account new-client-account edit-account api:accounts-grants"),

@@ -11,7 +11,8 @@ from tests.commands import crcc
 from tests.house import SHARED, needs_shared
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
-CHECKED = ("trades", "instructions", "margins")
+CHECKED = ("trades", "instructions", "margins", "charges")
+CHECKED_CONCEPTS = (None, "delay_penalty", "cash_settlement", "variation", "premium")
 
 
 def replay(folder, out, *options, **variables):
@@ -22,7 +23,7 @@ def replay(folder, out, *options, **variables):
 
 def rows(path):
     with path.open(encoding="utf-8", newline="") as file:
-        return Counter(tuple(row.items()) for row in csv.DictReader(file))
+        return Counter(tuple(row.items()) for row in csv.DictReader(file) if row.get("concept") in CHECKED_CONCEPTS)
 
 
 @pytest.mark.parametrize("name", sorted(folder.name for folder in SCENARIOS.iterdir()))

@@ -1,0 +1,172 @@
+"""“Mantenimiento de operaciones”: a whole trade settles before its date."""
+
+from datetime import date, datetime
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, gettext_noop
+
+from accounts.models import Account, Agent, Member, User
+from clearing import exchange
+from clearing.allocation.rules import fraction_amounts
+from clearing.early import rules
+from clearing.early.models import EarlySettlement
+from clearing.gross.models import Leg
+from clearing.trades.fractions import open_fractions, replace_fractions
+from clearing.trades.models import Record, Side, Trade
+from core import audit, clock, locks
+from core.access import Right
+from core.approvals.services import four_eyes
+from core.notifications import notify, users_with
+from core.refusals import Conflict, Forbidden, Refusal
+from market import sessions
+from market.sessions import Session
+
+Status = EarlySettlement.Status
+ARTICLES = {"repo": "4.4.4.1", "ttv": "4.4.4.2", "cash": "4.4.4.3"}
+SESSIONS = {"repo": Session.REPO_ACCEPTANCE, "ttv": Session.TTV_ACCEPTANCE, "cash": Session.CASH_EARLY}
+NOTICES: dict[str, str] = {
+    Status.PENDING: gettext_noop("The counterparty asks to settle trade %(trade)s early, on %(day)s."),
+    Status.APPROVED: gettext_noop("Trade %(trade)s will settle early, on %(day)s, for %(amount)s."),
+    Status.REJECTED: gettext_noop("The early settlement of trade %(trade)s was turned down."),
+    Status.WITHDRAWN: gettext_noop("The request to settle trade %(trade)s early was withdrawn."),
+    Status.LAPSED: gettext_noop("The request to settle trade %(trade)s early lapsed unanswered."),
+}
+
+
+def check_can_settle_early(trade: Trade, now: datetime) -> None:
+    article, today = ARTICLES.get(trade.product, ""), now.date()
+    if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
+        raise Refusal("not_accepted", _("Only an accepted trade can settle early."), article)
+    if trade.settlement_date <= today or trade.legs.exclude(kind=Leg.Kind.OPENING).filter(attempts__gt=0).exists():
+        raise Refusal("too_late", _("It cannot be asked for on the settlement date or after it."), article)
+    if trade.is_financing and (trade.date == today or not trade.legs.filter(status=Leg.Status.SETTLED).exists()):
+        raise Refusal("opening_day", _("A repo or loan cannot settle early on the day of its opening leg."), article)
+    sessions.require_open(SESSIONS[trade.product], now, article)
+
+
+def _check_final_accounts(trade: Trade, sides: list[str]) -> None:
+    if any(each.side in sides and each.account.kind == Account.Kind.DAILY for each in open_fractions(trade)):
+        raise Refusal("not_allocated", _("The trade must first be allocated to final accounts."), ARTICLES["cash"])
+
+
+def plan_early_settlement(*, actor: User, trade: Trade, new_date: date, reprices: bool) -> tuple[EarlySettlement, bool]:
+    """The unsaved request, and whether it is approved without asking."""
+    own = [side for side in Side.values if trade.member_on(side) == actor.firm_code]
+    if not (actor.may(Right.MAINTAIN) and own):
+        raise Forbidden
+    now = clock.now()
+    check_can_settle_early(trade, now)
+    _check_final_accounts(trade, own)
+    assert trade.settlement_date
+    article = ARTICLES[trade.product]
+    if not (now.date() <= new_date < trade.settlement_date and sessions.calendar().is_business_day(new_date)):
+        message = _("Choose a business day from today up to the day before the present settlement date.")
+        raise Refusal("invalid_date", message, article, field="new_date")
+    if reprices and not trade.is_financing:
+        raise Refusal("no_repricing", _("A cash trade is never re-priced."), "4.4.3.13", field="reprices")
+    side, has_recall = own[-1], bool(trade.options.get("recall"))
+    by_seller = side == Side.SELL
+    reprices = reprices or (len(own) == 1 and rules.is_recall(trade.product, by_seller, has_recall))
+    old = trade.amount if trade.return_amount is None else trade.return_amount
+    days = ((trade.settlement_date - trade.date).days, (new_date - trade.date).days)
+    request = EarlySettlement(
+        trade=trade, side=side, requested_at=now, old_date=trade.settlement_date, new_date=new_date
+    )
+    request.reprices, request.old_amount = reprices, old
+    request.new_amount = rules.repriced(trade.product, trade.amount, old, *days) if reprices else old
+    return request, rules.is_automatic(trade.product, by_seller, len(own) == 2, reprices, has_recall)
+
+
+@four_eyes("early.request", gettext_lazy("Ask for early settlement"), Right.MAINTAIN, EarlySettlement)
+@transaction.atomic
+def request_early_settlement(*, actor: User, trade: Trade, new_date: date, reprices: bool = False) -> EarlySettlement:
+    locks.take(locks.Lock.BOOKS)
+    trade.refresh_from_db()
+    request, automatic = plan_early_settlement(actor=actor, trade=trade, new_date=new_date, reprices=reprices)
+    if trade.early_settlements.filter(status=Status.PENDING).exists():
+        raise Conflict(
+            "already_asked", _("This trade already has a request that awaits an answer."), ARTICLES[trade.product]
+        )
+    request.save()
+    audit.record(actor, "early_settlement.requested", request, request.requester, amount=request.new_amount)
+    if automatic:
+        _apply(request)
+    _conclude(request, Status.APPROVED if automatic else Status.PENDING, actor)
+    return request
+
+
+@four_eyes("early.decide", gettext_lazy("Answer a request for early settlement"), Right.MAINTAIN)
+@transaction.atomic
+def decide_early_settlement(*, actor: User, request: EarlySettlement, approve: bool) -> None:
+    """The counterparty approves or rejects; the requester can only withdraw."""
+    is_counterparty = actor.firm_code == request.counterparty
+    if not (actor.may(Right.MAINTAIN) and (is_counterparty or (actor.firm_code == request.requester and not approve))):
+        raise Forbidden
+    locks.take(locks.Lock.BOOKS)
+    request = EarlySettlement.objects.select_related("trade").get(pk=request.pk)
+    now = clock.now()
+    if request.status != Status.PENDING or request.requested_at.astimezone(clock.BOGOTA).date() != now.date():
+        raise Conflict("already_decided", _("This has already been decided."))
+    if approve:
+        check_can_settle_early(request.trade, now)
+        _check_final_accounts(request.trade, Side.values)
+        _apply(request)
+    _conclude(request, Status.APPROVED if approve else Status.REJECTED if is_counterparty else Status.WITHDRAWN, actor)
+
+
+def lapse_requests(_day: date) -> dict[str, int]:
+    locks.take(locks.Lock.BOOKS)
+    unanswered = list(EarlySettlement.objects.filter(status=Status.PENDING).select_related("trade"))
+    for request in unanswered:
+        _conclude(request, Status.LAPSED, None)
+    return {"lapsed": len(unanswered)}
+
+
+def _apply(request: EarlySettlement) -> None:
+    """One F record moves every fraction, so positions, margin and netting all follow the new date."""
+    trade = request.trade
+    note = f"{request.old_date} → {request.new_date}"
+    record = Record.objects.create(type=Record.Type.EARLY, at=clock.now(), actor=audit.SYSTEM, trade=trade, note=note)
+    closing, opening = open_fractions(trade), []
+    for fraction in closing:
+        fraction.closed_by = record
+        shares = fraction_amounts(
+            request.new_amount, {each.account.code: each.quantity for each in closing if each.side == fraction.side}
+        )
+        amount = shares[fraction.account.code] if trade.is_financing else None
+        opening.append(
+            fraction.successor(settlement_date=request.new_date, return_amount=amount, is_gross=True, opened_by=record)
+        )
+    replace_fractions(closing, opening)
+    trade.settlement_date, trade.return_amount = request.new_date, request.new_amount if trade.is_financing else None
+    trade.save(update_fields=["settlement_date", "return_amount"])
+    kind = Leg.Kind.RETURN if trade.is_financing else Leg.Kind.EARLY
+    Leg.objects.update_or_create(
+        trade=trade, kind=kind, defaults={"due_on": request.new_date, "status": Leg.Status.SCHEDULED}
+    )
+    for whom in (exchange.EXCHANGE, exchange.DEPOSITORY):
+        exchange.tell(
+            whom, f"early:{request.pk}", trade=trade.trade, date=str(request.new_date), amount=request.new_amount
+        )
+
+
+def _conclude(request: EarlySettlement, status: str, actor: User | None) -> None:
+    trade = request.trade
+    parties = {request.counterparty} if status in (Status.PENDING, Status.WITHDRAWN) else {trade.buyer, trade.seller}
+    if status != Status.PENDING:
+        request.status, request.decided_at = status, clock.now()
+        request.save(update_fields=["status", "decided_at"])
+        for code in sorted({trade.buyer, trade.seller}):  # neither learns the other's users
+            audit.record(
+                actor if actor and actor.firm_code == code else None, f"early_settlement.{status}", request, code
+            )
+    readers = [
+        user for member in Member.objects.filter(code__in=parties) for user in users_with(Right.MAINTAIN, member)
+    ]
+    if status == Status.APPROVED:
+        agents = Agent.objects.filter(pk__in=[each.agent_id or each.marked_agent_id for each in open_fractions(trade)])
+        readers += [user for agent in agents for user in users_with(Right.PACKAGE, agent)]
+    notify(
+        readers, NOTICES[status], request.path, trade=trade.trade, day=str(request.new_date), amount=request.new_amount
+    )

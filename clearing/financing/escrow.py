@@ -1,0 +1,72 @@
+"""Collects cash or shares ahead of acceptance, and gives them back if the trade does not go ahead."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from clearing.financing.models import Escrow
+from clearing.trades.models import Fraction, Trade
+from core import ledger, locks, transfers
+from core.transfers import Listener, Movement, Outcome
+
+ESCROW = f"{ledger.HOUSE}:escrow"
+SUBJECT = "escrow"
+Status = Escrow.Status
+IN_FLIGHT = (Status.ASKED, Status.UNWANTED, Status.RETURNING)
+
+
+def cash_source(fraction: Fraction) -> str:
+    return ledger.cash_account((fraction.agent or fraction.account.member).code)
+
+
+def shares_source(fraction: Fraction) -> str:
+    return ledger.securities_account(fraction.account.member.code, fraction.account.code)
+
+
+def collect(trade: Trade, asset: str, amounts: Mapping[str, int], now: datetime, retry_after: timedelta) -> bool:
+    """Ask each source for its amount, again after a while if it refused. Says whether all of it is held."""
+    latest = {each.source: each for each in trade.escrows.exclude(status=Status.RETURNED).order_by("id")}
+    for source, amount in amounts.items():
+        last = latest.get(source)
+        if amount and (last is None or (last.status == Status.REFUSED and now - last.asked_at >= retry_after)):
+            latest[source] = escrow = Escrow.objects.create(
+                trade=trade, source=source, asset=asset, amount=amount, asked_at=now
+            )
+            _order(escrow, "in", source, ESCROW)
+    return all(latest[source].status == Status.HELD for source, amount in amounts.items() if amount)
+
+
+def is_in_flight(trade: Trade) -> bool:
+    return trade.escrows.filter(status__in=IN_FLIGHT).exists()
+
+
+def give_back(trade: Trade) -> None:
+    trade.escrows.filter(status=Status.ASKED).update(status=Status.UNWANTED)
+    trade.escrows.filter(status=Status.REFUSED).update(status=Status.RETURNED)
+    for escrow in trade.escrows.filter(status=Status.HELD):
+        _return(escrow)
+
+
+def _return(escrow: Escrow) -> None:
+    escrow.status = Status.RETURNING
+    escrow.save(update_fields=["status"])
+    _order(escrow, "out", ESCROW, escrow.source)
+
+
+def _order(escrow: Escrow, way: str, source: str, target: str) -> None:
+    movement = Movement(SUBJECT, escrow.pk, escrow.asset, source, target, escrow.amount)
+    transfers.order(f"{SUBJECT}:{escrow.pk}:{way}", SUBJECT, [movement], whole=True)
+
+
+def _note_outcome(outcome: Outcome) -> None:
+    locks.take(locks.Lock.BOOKS)
+    escrow, moved = Escrow.objects.get(pk=outcome.ordered[0].item), any(outcome.moved)
+    if escrow.status == Status.UNWANTED and moved:
+        _return(escrow)
+        return
+    if escrow.status == Status.RETURNING and not moved:
+        raise ValueError(f"The depository did not give back {escrow}")
+    escrow.status = (Status.HELD if moved else Status.REFUSED) if escrow.status == Status.ASKED else Status.RETURNED
+    escrow.save(update_fields=["status"])
+
+
+LISTENERS: dict[str, Listener] = {SUBJECT: _note_outcome}

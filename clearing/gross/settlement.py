@@ -1,0 +1,175 @@
+"""Sends gross legs to the depository, each as one order that happens whole or not at all (arts. 4.4.3.21, 4.4.3.22)."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from django.db.models import Q
+
+from clearing.delivery.confirmations import INSTRUCTION
+from clearing.financing.escrow import ESCROW, cash_source, shares_source
+from clearing.financing.models import Escrow
+from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.pledges import pledge_holding, release_first_part
+from clearing.netting.models import Instruction
+from clearing.netting.rules import instruction_type
+from clearing.packages.fallback import fall_back
+from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.models import Fraction, Record, Side
+from core import audit, clock, ledger, locks, transfers
+from core.money import PESO
+from core.transfers import Listener, Movement, Outcome
+from guarantees.collateral.holdings import change_holding
+from market import sessions
+from market.parameters import Parameters
+from market.sessions import Session
+
+PURPOSE = "gross_leg"
+Kind, Status = Leg.Kind, Leg.Status
+UNSENT = Q(status__in=[Status.SCHEDULED, Status.EXCLUDED, Status.FAILED])
+OPENS_WITH = {"repo": Session.REPO_SETTLEMENT, "ttv": Session.TTV_SETTLEMENT, "cash": Session.CASH_EARLY}
+ENDS_WITH = OPENS_WITH | {"cash": Session.CASH_SETTLEMENT}
+
+
+def send_due_legs(now: datetime) -> int:
+    """The caller holds `Lock.BOOKS`."""
+    today = now.date()
+    legs = list(Leg.objects.filter(UNSENT, due_on__lte=today).select_related("trade").order_by("id"))
+    if not legs:
+        return 0
+    if sessions.is_open(Session.REPO_ACCEPTANCE, now) and release_first_part(today):
+        return 1  # the legs follow once the depository has answered
+    due = [leg for leg in legs if _is_time(leg, now)]
+    for leg in due:
+        _send(leg, now)
+    return len(due)
+
+
+def _is_time(leg: Leg, now: datetime) -> bool:
+    product, day = leg.trade.product, sessions.calendar().on_or_after(leg.due_on)
+    windows = sessions.windows(day)
+    if leg.status == Status.FAILED:
+        assert leg.sent_at
+        waited = now - leg.sent_at >= timedelta(minutes=int(Parameters(now.date())["retry_minutes"]))
+        return (
+            waited
+            and now.time() >= windows[OPENS_WITH[product]].opens
+            and now < sessions.closing_of(ENDS_WITH[product], now.date())
+        )
+    if leg.kind == Kind.RETURN and not leg.trade.legs.filter(kind=Kind.OPENING, status=Status.SETTLED).exists():
+        return False
+    hour = windows[OPENS_WITH[product]].opens
+    if product == "repo" and leg.kind == Kind.RETURN:
+        returns = windows[Session.REPO_RETURN]
+        hour = returns.closes if leg.status == Status.EXCLUDED else returns.opens
+    elif leg.kind != Kind.RETURN and any(fraction.awaits_agent for fraction in open_fractions(leg.trade)):
+        hour = windows[Session.REPO_AGENTS if product == "repo" else Session.CASH_AGENTS_DUE].closes
+    return now >= clock.at(day, hour)
+
+
+def _figures(leg: Leg, fraction: Fraction) -> tuple[int, int]:
+    """The shares and the cash that the fraction's account receives in this leg."""
+    shares, trade = fraction.shares_received, leg.trade
+    if leg.kind != Kind.RETURN:
+        return shares, 0 if trade.options.get("free_of_payment") else fraction.cash_received
+    amount = 0 if trade.options.get("free_of_payment") else fraction.return_amount or 0
+    pays = (fraction.side == Side.BUY) == (trade.product == "ttv")
+    return -shares, -amount if pays else amount
+
+
+def _instruct(leg: Leg, fraction: Fraction) -> Instruction:
+    quantity, cash = _figures(leg, fraction)
+    account = fraction.account
+    return Instruction(
+        product=leg.trade.product,
+        leg=leg,
+        agent_id=fraction.agent_id,
+        member_id=account.member_id,
+        account_id=account.omnibus_id or account.pk,
+        client_id=account.pk if account.omnibus_id else None,
+        side=fraction.side,
+        instrument_id=leg.trade.instrument_id or 0,
+        trade_date=leg.trade.date,
+        settlement_date=leg.due_on,
+        bought=max(quantity, 0),
+        sold=max(-quantity, 0),
+        buy_amount=max(-cash, 0),
+        sell_amount=max(cash, 0),
+        type=instruction_type(quantity, cash),
+        quantity=quantity,
+        cash=cash,
+        pending=abs(quantity),
+        status=Instruction.Status.SENT,
+    )
+
+
+def _send(leg: Leg, now: datetime) -> None:
+    fractions = open_fractions(leg.trade)
+    if not leg.attempts:
+        fall_back([fraction for fraction in fractions if fraction.awaits_agent])
+        Instruction.objects.bulk_create(_instruct(leg, fraction) for fraction in fractions)
+    instructions = {(each.side, each.client_id or each.account_id): each for each in leg.instructions.all()}
+    movements = [
+        movement for each in fractions for movement in _movements(leg, each, instructions[each.side, each.account_id])
+    ]
+    leg.status, leg.sent_at, leg.attempts = Status.SENT, now, leg.attempts + 1
+    leg.save(update_fields=["status", "sent_at", "attempts"])
+    in_order = sorted(movements, key=lambda each: (each.source == ledger.HOUSE, each.target == ledger.HOUSE))
+    transfers.order(f"leg:{leg.pk}:{leg.attempts}", PURPOSE, in_order, whole=True, together=True, leg=leg.pk)
+
+
+def _movements(leg: Leg, fraction: Fraction, instruction: Instruction) -> Iterator[Movement]:
+    trade, symbol = leg.trade, leg.trade.symbol
+    shares, cash = shares_source(fraction), cash_source(fraction)
+    collected = set(trade.escrows.filter(status=Escrow.Status.HELD).values_list("source", flat=True))
+    is_repo_buyer = trade.product == "repo" and fraction.side == Side.BUY
+
+    def move(asset: str, source: str, target: str, amount: int) -> Movement:
+        return Movement(INSTRUCTION, instruction.pk, asset, ESCROW if source in collected else source, target, amount)
+
+    if instruction.quantity > 0:
+        yield move(
+            symbol,
+            ledger.HOUSE,
+            pledge_holding(fraction).ledger_account if is_repo_buyer else shares,
+            fraction.quantity,
+        )
+    else:
+        if is_repo_buyer and (pledged := trade.pledges.get(account=fraction.account_id).still_pledged):
+            yield move(symbol, pledge_holding(fraction).ledger_account, shares, pledged)
+        yield move(symbol, shares, ledger.HOUSE, fraction.quantity)
+    if instruction.cash:
+        yield move(
+            PESO, *((ledger.HOUSE, cash) if instruction.cash > 0 else (cash, ledger.HOUSE)), abs(instruction.cash)
+        )
+
+
+def _note_outcome(outcome: Outcome) -> None:
+    locks.take(locks.Lock.BOOKS)
+    leg = Leg.objects.select_related("trade").get(pk=outcome.context["leg"], status=Status.SENT)
+    leg.status = Status.SETTLED if any(outcome.moved) else Status.FAILED
+    leg.save(update_fields=["status"])
+    if leg.status == Status.FAILED:
+        return
+    trade, now = leg.trade, clock.now()
+    leg.instructions.update(status=Instruction.Status.SETTLED, pending=0, settled_at=now)
+    Record.objects.bulk_create(
+        Record(type=Record.Type.SETTLEMENT, at=now, actor=audit.SYSTEM, instruction=each, note="")
+        for each in leg.instructions.all()
+    )
+    fractions = open_fractions(trade)
+    for fraction in (each for each in fractions if trade.product == "repo" and each.side == Side.BUY):
+        if leg.kind == Kind.OPENING:
+            RepoPledge.objects.create(trade=trade, account=fraction.account, quantity=fraction.quantity)
+            change_holding(pledge_holding(fraction), quantity=fraction.quantity)
+        else:
+            change_holding(
+                pledge_holding(fraction), quantity=-trade.pledges.get(account=fraction.account).still_pledged
+            )
+    if leg.kind == Kind.OPENING:
+        trade.escrows.filter(status=Escrow.Status.HELD).update(status=Escrow.Status.USED)
+    else:
+        change_positions(fractions, -1)
+    audit.record_all(None, "leg.settled", ((leg, member, {}) for member in sorted({trade.buyer, trade.seller})))
+
+
+LISTENERS: dict[str, Listener] = {PURPOSE: _note_outcome}

@@ -1,0 +1,47 @@
+from playwright.sync_api import expect
+
+from tests.browser.steps import narrow, open_menu
+
+
+def test_a_package_goes_from_its_member_to_its_agent_and_both_boards_follow(sign_in):
+    agent = sign_in("agent")
+    open_menu(agent, "Packages")
+    member = sign_in("m01")
+    open_menu(member, "Packages")
+    member.get_by_role("link", name="Create a package").click()
+    narrow(member, "Agent", "A01")
+    member.locator("#results input[type=checkbox]").last.check()
+    member.get_by_role("button", name="Package the selected trades").click()
+    number = member.url.split("/")[-2]
+    member.get_by_role("button", name="Transfer").click()
+    expect(member.get_by_text("give the code of its administrator")).to_be_visible()
+    member.get_by_label("Fund administrator's code").fill("CEIBA")
+    member.get_by_role("button", name="Transfer").click()
+    open_menu(member, "Packages")
+
+    box = agent.locator(f"#row-{number}")
+    box.check()
+    with agent.expect_response(lambda answer: "/packages/" in answer.url):
+        expect(agent.locator("#countdowns")).to_contain_text("min left")
+    expect(box).to_be_checked()
+    agent.get_by_role("button", name="Admit", exact=True).click()
+    expect(member.locator(f"tr:has(#row-{number})")).to_contain_text("A · Admitted", timeout=20_000)
+
+
+def test_a_repo_settles_early_once_its_counterparty_approves(sign_in):
+    seller = sign_in("m01")
+    open_menu(seller, "Gross settlement")
+    seller.get_by_role("link", name="REPO-3").first.click()
+    seller.get_by_role("link", name="Settle early").click()
+    seller.get_by_label("Re-price for the shorter term").check()
+    seller.get_by_role("button", name="Review").click()
+    expect(seller.get_by_text("By the counterparty")).to_be_visible()
+    seller.get_by_role("button", name="Confirm").click()
+
+    buyer = sign_in("m02")
+    open_menu(buyer, "Inbox")
+    buyer.get_by_role("link", name="asks to settle trade REPO-3").click()
+    buyer.get_by_role("button", name="Approve").click()
+    expect(buyer.locator("h1 .badge")).to_have_text("Approved")
+    open_menu(seller, "Inbox")
+    expect(seller.get_by_text("Trade REPO-3 will settle early")).to_be_visible()
