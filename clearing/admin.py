@@ -1,13 +1,18 @@
 """Operators read the books here. Nothing in them can be edited or deleted."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from clearing.models import Instruction, Payment, Record, Trade
+from clearing.corporate.services import announce
+from clearing.depository.simulator import set_shortage
+from clearing.interest.services import record_bid
+from clearing.models import Bid, CorporateAction, Instruction, Payment, Record, Shortage, Trade
 from clearing.netting.views import instruction_url
 from clearing.trades.views import trade_url
 from core import formats
-from core.web.admin import OperatorAdmin, figure
+from core.web.admin import OperatorAdmin, ServiceAdmin, figure
 
 
 @admin.register(Trade)
@@ -61,3 +66,27 @@ class PaymentAdmin(OperatorAdmin):
     list_display = ["business_date", "member", "agent", figure("amount", _("net cash"), formats.pesos), "paid_at"]
     list_filter = ["member"]
     date_hierarchy = "business_date"
+
+
+@admin.register(Shortage)
+class ShortageAdmin(ServiceAdmin):
+    list_display = ["day", "firm", "account", "instrument", figure("available", _("available"))]
+
+    def submit(self, actor: Any, row: Shortage, form: Any) -> None:
+        set_shortage(actor=actor, shortage=row)
+
+
+@admin.register(CorporateAction)
+class CorporateActionAdmin(ServiceAdmin):
+    list_display = ["instrument", "kind", figure("rate", _("rate")), "ex_date", "due_on", "is_applied"]
+
+    def submit(self, actor: Any, row: CorporateAction, form: Any) -> None:
+        announce(actor=actor, action=row)
+
+
+@admin.register(Bid)
+class BidAdmin(ServiceAdmin):
+    list_display = ["day", "member", "rate", figure("amount", _("amount")), figure("awarded", _("awarded"))]
+
+    def submit(self, actor: Any, row: Bid, form: Any) -> None:
+        record_bid(actor=actor, bid=row)

@@ -8,6 +8,8 @@ class ClearingConfig(AppConfig):
 
     def ready(self) -> None:
         from clearing.daily.services import unpaid_debit
+        from clearing.default.porting import in_default
+        from clearing.delays.debts import unpaid_debt
         from guarantees.collateral.excess import HOLDS
 
-        HOLDS.append(unpaid_debit)
+        HOLDS.extend([unpaid_debit, unpaid_debt, in_default])

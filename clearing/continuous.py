@@ -4,6 +4,9 @@ from datetime import date
 
 from django.db import transaction
 
+from clearing.daily.services import chase_unpaid
+from clearing.delays.debts import chase_debts
+from clearing.delays.opening import declare_late_legs
 from clearing.financing.acceptance import review_waiting
 from clearing.gross.settlement import send_due_legs
 from clearing.packages.services import finish_pending_packages
@@ -15,7 +18,8 @@ def move_on() -> int:
     """How many things moved; one may free another once the depository has answered."""
     locks.take(locks.Lock.BOOKS)
     now = clock.now()
-    return finish_pending_packages() + review_waiting(now) + send_due_legs(now)
+    steps = (review_waiting, declare_late_legs, send_due_legs, chase_debts, chase_unpaid)
+    return finish_pending_packages() + sum(step(now) for step in steps)
 
 
 def move_on_at_cut_off(_day: date) -> dict[str, int]:

@@ -1,30 +1,48 @@
+from clearing.corporate.models import Claim, CorporateAction
 from clearing.daily.models import Charge, DailySettlement
+from clearing.default.models import Default
+from clearing.delays.models import Debt, Delay, DelayStep, Measure, Occasion
+from clearing.depository.models import Shortage
 from clearing.early.models import EarlySettlement
 from clearing.extensions.models import Extension
+from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
 from clearing.gross.models import Leg, RepoPledge
+from clearing.interest.models import Bid, InvestmentChoice
 from clearing.netting.models import Instruction, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.trades.models import Fraction, Record, Trade, Upload
 
 __all__ = [
+    "Bid",
     "Charge",
+    "Claim",
+    "CorporateAction",
     "DailySettlement",
+    "Debt",
+    "Default",
+    "Delay",
+    "DelayStep",
     "EarlySettlement",
     "Escrow",
     "Extension",
+    "Fee",
     "Fraction",
     "Instruction",
+    "InvestmentChoice",
     "Leg",
+    "Measure",
     "MimlAssignment",
     "MimlUse",
     "NotAdmitted",
+    "Occasion",
     "Package",
     "PackageEvent",
     "PackageItem",
     "Payment",
     "Record",
     "RepoPledge",
+    "Shortage",
     "Trade",
     "Upload",
 ]

@@ -1,12 +1,19 @@
 from django.urls import path
 
 from clearing.allocation.views import AllocatePage, WaitingList
+from clearing.corporate.views import ClaimApi, ClaimList, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
+from clearing.default import views as default
+from clearing.default.api import DefaultApi
+from clearing.delays import api as delays_api
+from clearing.delays import views as delays
 from clearing.early.api import EarlySettlementApi
 from clearing.early.views import AskEarlyPage, EarlyList, EarlyPage
 from clearing.extensions.views import ExtensionApi, ExtensionList, NewExtensionPage
+from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
 from clearing.gross.views import LegApi, LegList
+from clearing.interest.views import BidApi, InterestPage, InvestmentChoiceApi
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
@@ -39,6 +46,20 @@ urlpatterns = [
     path("miml/", MimlPage.as_view(), name="miml"),
     path("extensions/", ExtensionList.as_view(), name="extensions"),
     path("extensions/new/", NewExtensionPage.as_view(), name="new-extension"),
+    path("delays/", delays.DelayList.as_view(), name="delays"),
+    path("delays/clients/", delays.LateClientList.as_view(), name="late-clients"),
+    path("delays/<int:pk>/", delays.DelayPage.as_view(), name="delay"),
+    path("late-cash/", delays.LateCashPage.as_view(), name="late-cash"),
+    path("dividends/", ClaimList.as_view(), name="dividends"),
+    path("fees/", FeeList.as_view(), name="fees"),
+    path("fees/<str:member>/pdf/", FeePdf.as_view(), name="fees-pdf"),
+    path("interest/", InterestPage.as_view(), name="interest"),
+    path("defaults/", default.DefaultList.as_view(), name="defaults"),
+    path("defaults/new/", default.DeclarePage.as_view(), name="declare-default"),
+    path("defaults/drill/<str:member>/", default.DrillPage.as_view(), name="default-drill"),
+    path("defaults/<int:pk>/", default.DefaultPage.as_view(), name="default"),
+    path("defaults/<int:pk>/pdf/", default.DefaultPdf.as_view(), name="default-pdf"),
+    path("defaults/<int:pk>/close-out/", default.CloseOutPage.as_view(), name="default-close-out"),
 ]
 
 API = {
@@ -56,4 +77,15 @@ API = {
     "legs": LegApi,
     "miml": MimlApi,
     "extensions": ExtensionApi,
+    "delays": delays_api.DelayApi,
+    "late-clients": delays_api.LateClientApi,
+    "debts": delays_api.DebtApi,
+    "occasions": delays_api.OccasionApi,
+    "measures": delays_api.MeasureApi,
+    "dividends": ClaimApi,
+    "corporate-actions": CorporateActionApi,
+    "fees": FeeApi,
+    "bids": BidApi,
+    "investment-choices": InvestmentChoiceApi,
+    "defaults": DefaultApi,
 }

@@ -31,7 +31,10 @@ class Message(models.Model):
         verbose_name = _("message")
         verbose_name_plural = _("messages")
         triggers = only_changes("handled_at", "error")
-        indexes = [models.Index(fields=["id"], condition=models.Q(handled_at=None), name="unhandled_messages")]
+        indexes = [
+            models.Index(fields=["id"], condition=models.Q(handled_at=None), name="unhandled_messages"),
+            models.Index(fields=["created_at"]),
+        ]
 
     def __str__(self) -> str:
         return self.reference

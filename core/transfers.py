@@ -1,7 +1,11 @@
 """The port to the depository and payment system: we order transfers, and book what they confirm."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
 from typing import Any, NamedTuple
+
+from django.db.models import Exists, OuterRef, Value
+from django.db.models.functions import Concat
 
 from core import clock, ledger, messages
 from core.ledger import Transfer
@@ -26,6 +30,7 @@ class Outcome(NamedTuple):
     context: dict[str, Any]
     ordered: list[Movement]
     moved: list[int]
+    short: Sequence[str] = ()  # the assets that were lacking
 
     def moved_by_item(self, subject: str) -> dict[int, int]:
         pairs = zip(self.ordered, self.moved, strict=True)
@@ -52,14 +57,29 @@ def movements_of(sent: Message) -> list[Movement]:
     return [Movement(*movement) for movement in sent.body["movements"]]
 
 
-def confirm(sent: Message, moved: Sequence[int]) -> None:
+def confirm(sent: Message, moved: Sequence[int], short: Sequence[str] = ()) -> None:
     """An adapter's answer to an order: how much of each movement took place."""
-    messages.receive(f"{sent.reference}:reply", CONFIRMATION, {"order": sent.reference, "moved": list(moved)})
+    body = {"order": sent.reference, "moved": list(moved), **({"short": sorted(set(short))} if short else {})}
+    messages.receive(f"{sent.reference}:reply", CONFIRMATION, body)
+
+
+def unanswered() -> int:
+    """How many of the last week's orders have no booked answer."""
+    answers = Message.objects.filter(reference=Concat(OuterRef("reference"), Value(":reply")), handled_at__isnull=False)
+    recent = Message.objects.filter(kind=ORDER, created_at__gte=clock.now() - timedelta(days=7))
+    return recent.exclude(Exists(answers)).count()
+
+
+def expect_all(outcome: Outcome) -> None:
+    if outcome.moved != [movement.amount for movement in outcome.ordered]:
+        raise ValueError("The depository did not move what the clearing house holds")
 
 
 def book_confirmation(listeners: Mapping[str, Listener], confirmation: Message) -> None:
     sent = Message.objects.get(reference=confirmation.body["order"], kind=ORDER)
-    outcome = Outcome(sent.body["context"], movements_of(sent), confirmation.body["moved"])
+    outcome = Outcome(
+        sent.body["context"], movements_of(sent), confirmation.body["moved"], confirmation.body.get("short", ())
+    )
     pairs = list(zip(outcome.ordered, outcome.moved, strict=True))
     whole = outcome.context.get("whole")
     if not all(amount in (0, each.amount) if whole else 0 <= amount <= each.amount for each, amount in pairs):

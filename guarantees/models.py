@@ -1,11 +1,14 @@
 from guarantees.calls.models import IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
+from guarantees.fund.models import AccountStress, Contribution, MemberStress
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.margin.models import AccountClose, Exposure, ExposureStamp, LargePosition, MemberClose, ShareOffset
 
 __all__ = [
     "AccountClose",
+    "AccountStress",
     "CollateralRequest",
+    "Contribution",
     "Exposure",
     "ExposureStamp",
     "Holding",
@@ -14,6 +17,7 @@ __all__ = [
     "LimitCall",
     "MarginCall",
     "MemberClose",
+    "MemberStress",
     "RequestStep",
     "ShareOffset",
     "StandbyLetter",

@@ -4,6 +4,7 @@ from guarantees.calls import views as calls
 from guarantees.collateral import forms
 from guarantees.collateral import views as collateral
 from guarantees.collateral.api import CollateralRequestApi, HoldingApi
+from guarantees.fund import views as fund
 from guarantees.limits import views as limits
 from guarantees.margin import views as margin
 from guarantees.margin.api import MarginApi, MarginCloseApi
@@ -28,10 +29,15 @@ pages = [
     path("calls/price/", calls.PricePage.as_view(), name="intraday-price"),
     path("calls/<int:pk>/", calls.CallPage.as_view(), name="margin-call"),
     path("what-if/", WhatIfPage.as_view(), name="what-if"),
+    path("fund/", fund.FundPage.as_view(), name="default-fund"),
+    path("fund/accounts/", fund.AccountStressList.as_view(), name="stress-accounts"),
 ]
 urlpatterns = [path("guarantees/", include(pages))]
 
 API = {
+    "stress": fund.StressApi,
+    "stress-accounts": fund.AccountStressApi,
+    "fund-contributions": fund.ContributionApi,
     "margins": MarginApi,
     "margin-closes": MarginCloseApi,
     "collateral": HoldingApi,

@@ -21,6 +21,7 @@ class Definition:
 
 
 PESOS = 10**15
+FEES = "Art. 1.10.1.1"
 
 # The upper end of each bucket of modified duration, and its fluctuation (art. 2.5.1.4).
 TES_BUCKETS = (
@@ -94,6 +95,32 @@ DEFINITIONS = {
     "fund_minimum_individual": _pesos(
         _("Minimum default fund contribution, individual member"), 1_240_000_000, "Art. 4.5.3.7"
     ),
+    "fund_floor": _pesos(_("Least size of the default fund"), 20_700_000_000, "Art. 4.5.3.8"),
+    "fund_step": Definition(_("Contributions round up to"), "10000000", "Art. 1.6.2.9", 1, PESOS, whole=True),
+    "fund_replenishment": Definition(_("Replenishment, in contributions"), "1", "Assumed", most=10),
+    "house_dedicated": _pesos(_("The clearing house's dedicated resources"), 1_000_000_000, "Assumed"),
+    "general_fund": _pesos(_("General guarantee fund"), 0, "Assumed"),
+    "house_equity": _pesos(_("The rest of the clearing house's equity"), 50_000_000_000, "Assumed"),
+    "stress_fluctuation": Definition(_("Stress fluctuation of an instrument (fraction)"), per_instrument=True),
+    "stress_share": Definition(_("Stress fluctuation, in fluctuations, where none is set"), "1.5", "Assumed", most=10),
+    "stress_group": Definition(_("Stress group of a share"), least=1, most=4, whole=True, per_instrument=True),
+    "delay_days": Definition(_("Business days to deliver late"), "4", "Art. 4.6.1.3", least=1, most=20, whole=True),
+    "penalty_spread": Definition(_("Penalty rate above IBR (fraction)"), "0.03", "Art. 4.6.1.2"),
+    "cash_settlement_cap": Definition(_("Most that a cash settlement raises the close"), "0.2", "Art. 4.4.3.36"),
+    "delay_wages": Definition(_("Minimum wages for a delay or a measure"), "10", FEES, most=100),
+    "extension_wages": Definition(_("Minimum wages for an hour's extension"), "2", FEES, most=100),
+    "fee_cash_extension": _pesos(_("Fee for extending cash settlement"), 403_000, FEES),
+    "fee_clearing_member": _pesos(_("Monthly fee of a clearing member"), 3_259_000, FEES),
+    "fee_non_clearing": _pesos(_("Monthly fee of a non-clearing member"), 1_222_000, FEES),
+    "fee_cash": Definition(_("Fee on cash trades (pesos a million)"), "26", FEES, most=10_000),
+    "fee_repo": Definition(_("Daily fee on repos (pesos a million)"), "0.685", FEES, most=10_000),
+    "fee_ttv": Definition(_("Daily fee on loans (pesos a million)"), "0.033", FEES, most=10_000),
+    "fee_residual": Definition(_("Fee on the residual account, in clearing fees"), "0.5", FEES, most=10),
+    "fee_investment": Definition(_("Fee on interest earned (fraction)"), "0.28375", FEES),
+    **_numbered("fee_releases_above", _("Releases in a month before fee tier"), ("25", "30", "50"), FEES, 10_000),
+    **_numbered("fee_release", _("Fee for a release in tier"), ("1000", "2000", "5000"), FEES, PESOS),
+    "investment_share": Definition(_("Most cash awarded to one bidder (fraction)"), "0.25", "Art. 1.6.5.13"),
+    "investment_least": _pesos(_("That cap is never below"), 20_000_000_000, "Art. 1.6.5.13"),
     **_numbered(
         "tes_duration", _("Longest duration of TES bucket"), (each[0] for each in TES_BUCKETS), "Art. 2.5.1.4", 50
     ),

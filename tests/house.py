@@ -19,7 +19,7 @@ from accounts.sas.opening import open_account
 from accounts.screening.services import load_list
 from accounts.users.models import PROFILE_RIGHTS
 from accounts.users.tokens import issue_token
-from clearing.models import Trade
+from clearing.models import Shortage, Trade
 from clearing.packages.services import act_on_package, create_package
 from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
@@ -176,6 +176,13 @@ class House:
         )
         run_due()
         return Holding.objects.get(pk=request.holding_id)
+
+    def shortage(self, where, available, *days, symbol="ECOPETROL"):
+        """Of shares in `M02/T0101`, or of cash at `M02`."""
+        firm, _, account = where.partition("/")
+        share = self.shares[symbol] if account else None
+        for day in days:
+            Shortage.objects.create(day=day, firm=firm, account=account, instrument=share, available=available)
 
     def equity(self, code, pesos):
         Member.objects.filter(code=code).update(technical_equity=pesos)

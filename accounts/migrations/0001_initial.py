@@ -802,7 +802,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "trade_key",
-                    models.BigIntegerField(db_default=0, help_text="The id of its trade if it settles alone, or 0."),
+                    models.BigIntegerField(
+                        db_default=0, help_text="Its trade's id if it settles alone, minus its delay's, or 0."
+                    ),
                 ),
                 ("bought", models.BigIntegerField(verbose_name="bought")),
                 ("sold", models.BigIntegerField(verbose_name="sold")),

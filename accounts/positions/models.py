@@ -40,7 +40,9 @@ class Position(models.Model):
     settlement_date = models.DateField(_("settlement date"))
     product = models.CharField(_("product"), max_length=10, choices=Product, db_default="cash")
     agent_key = models.BigIntegerField(db_default=0, help_text="The id of the agent that admitted it, or 0.")
-    trade_key = models.BigIntegerField(db_default=0, help_text="The id of its trade if it settles alone, or 0.")
+    trade_key = models.BigIntegerField(
+        db_default=0, help_text="Its trade's id if it settles alone, minus its delay's, or 0."
+    )
     bought = models.BigIntegerField(_("bought"))
     sold = models.BigIntegerField(_("sold"))
     buy_amount = models.BigIntegerField(_("amount bought"))

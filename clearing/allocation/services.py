@@ -213,9 +213,9 @@ def _quantities(trade: Trade, parts: Sequence[Part]) -> dict[str, int]:
     quantities = {account.strip().upper(): quantity for account, quantity in parts}
     if len(quantities) < len(parts) or min(quantities.values()) <= 0:
         raise Refusal("invalid_fractions", _("Name each account once, with a quantity above zero."), ALLOCATION)
-    rest = trade.quantity - sum(quantities.values())
+    rest = trade.shares_now - sum(quantities.values())
     if rest < 0:
-        facts = {"asked": formats.number(trade.quantity - rest), "quantity": formats.number(trade.quantity)}
+        facts = {"asked": formats.number(trade.shares_now - rest), "quantity": formats.number(trade.shares_now)}
         message = _("The fractions add up to %(asked)s shares, and the trade has %(quantity)s.") % facts
         raise Refusal("quantity_exceeded", message, ALLOCATION)
     if rest:

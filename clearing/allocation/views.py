@@ -141,7 +141,7 @@ class AllocatePage(Page):
         if "formset" not in kwargs:
             final = Fraction.objects.open().filter(trade=trade, side=side).exclude(account__code=DAILY_CODE)
             rows = [Part(*row) for row in final.order_by("id").values_list("account__code", "quantity")]
-            kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in rows] or [{"quantity": trade.quantity}])
+            kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in rows] or [{"quantity": trade.shares_now}])
         closed = refusal_of(lambda: check_allocatable(trade, clock.now()))
         return {
             "trade": trade,

@@ -1,7 +1,7 @@
 """The daily settlement: the charges of the last close, as one net payment per clearing member."""
 
 import json
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from django.db.models import Q, Sum
 from django.db.models.functions import Coalesce
@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import Member
 from accounts.positions.book import mark_changed
 from clearing.daily.models import Charge, DailySettlement
+from clearing.delays.debts import note_late_cash
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
 from core.database import copy_rows, query
@@ -21,6 +22,8 @@ from core.transfers import Listener, Movement, Outcome
 from guarantees.calls.services import follow_calls
 from guarantees.collateral.models import collateral_account
 from guarantees.margin.close import close_margins
+from market import sessions
+from market.parameters import Parameters
 
 SUBJECT = "daily"
 # Apart from the account through which trades settle, so that each is seen to be flat on its own.
@@ -44,7 +47,7 @@ def charge_shortfalls(day: date) -> dict[str, int]:
 
 
 def _unsettled_by_clearer(which: Q) -> dict[int, int]:
-    charges = Charge.objects.filter(which, settlement=None).annotate(
+    charges = Charge.objects.filter(which, settlement=None, is_paid_apart=False).annotate(
         clearer=Coalesce("member__clearing_member", "member")
     )
     return dict(charges.values_list("clearer").annotate(Sum("amount")).order_by("clearer"))
@@ -52,7 +55,7 @@ def _unsettled_by_clearer(which: Q) -> dict[int, int]:
 
 def settle_charges(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
-    earlier = Q(computed_on__lt=day)
+    earlier = Q(computed_on__lt=day, is_paid_apart=False)
     amounts = _unsettled_by_clearer(earlier)
     for member in Member.objects.filter(pk__in=amounts):
         settlement = DailySettlement.objects.create(business_date=day, member=member, amount=amounts[member.pk])
@@ -69,7 +72,26 @@ def _order(settlement: DailySettlement) -> None:
     ends = (ledger.cash_account(settlement.member.code), HOUSE_DAILY)
     source, target = ends if settlement.amount < 0 else ends[::-1]
     movement = Movement(SUBJECT, settlement.pk, PESO, source, target, abs(settlement.amount))
-    transfers.order(f"{SUBJECT}:{settlement.pk}", SUBJECT, [movement], whole=True)
+    settlement.attempts, settlement.next_try = settlement.attempts + 1, None
+    settlement.save(update_fields=["attempts", "next_try"])
+    transfers.order(f"{SUBJECT}:{settlement.pk}:{settlement.attempts}", SUBJECT, [movement], whole=True)
+
+
+def chase_unpaid(now: datetime) -> int:
+    due = list(DailySettlement.objects.filter(paid_at=None, next_try__lte=now).order_by("id"))
+    if not (due and sessions.is_open(sessions.Session.DEPOSITS, now)):
+        return 0
+    for settlement in due:
+        _order(settlement)
+    return len(due)
+
+
+def declare_late(day: date) -> dict[str, int]:
+    locks.take(locks.Lock.BOOKS)
+    late = list(DailySettlement.objects.filter(business_date=day, paid_at=None, amount__lt=0))
+    for settlement in late:
+        note_late_cash(settlement.member, -settlement.amount)
+    return {"late": len(late)}
 
 
 def _note_outcome(outcome: Outcome) -> None:
@@ -77,6 +99,10 @@ def _note_outcome(outcome: Outcome) -> None:
     settlement = DailySettlement.objects.get(pk=outcome.ordered[0].item, paid_at=None)
     if outcome.moved != [0]:
         _book(settlement)
+        return
+    settlement.next_try = clock.now() + timedelta(minutes=int(Parameters(clock.today())["retry_minutes"]))
+    settlement.save(update_fields=["next_try"])
+    if settlement.attempts > 1:
         return
     text = gettext_noop("The daily settlement of %(member)s was not paid.")
     readers = [*users_with(Right.READ_FIRM, settlement.member), *users_with(Right.OPERATE, None)]

@@ -31,6 +31,10 @@ class ChargeFilters(MemberFilterSet):
 
 
 def origin_of(record: Charge) -> str | None:
+    if record.concept == Charge.Concept.DEFAULT_FUND:
+        return reverse("default-fund")
+    if path := record.facts.get("path"):
+        return path
     if record.concept == Charge.Concept.POSITION and record.account:
         criteria = f"member={record.member.code}&account={record.account.code}&business_date={record.computed_on}"
         return f"{reverse('margin-closes')}?{criteria}"
@@ -44,10 +48,15 @@ class ChargeTable(tables.Table):
     concept = tables.Column(_("Concept"))
     arithmetic = tables.Column(_("How it adds up"), orderable=False, attrs={"td": {"class": "wrap"}})
     amount = Pesos(_("Amount"), linkify=origin_of)
-    paid_at = tables.Column(_("Paid at"), accessor="settlement__paid_at", default=_("Pending"))
+    paid_at = tables.Column(_("Paid at"), accessor="settlement__paid_at", empty_values=())
 
     class Meta:
         order_by = ("-computed_on", "member", "account")
+
+    def render_paid_at(self, record: Charge) -> Text:
+        if record.settlement and record.settlement.paid_at:
+            return formats.moment(record.settlement.paid_at)
+        return _("Paid apart") if record.is_paid_apart else _("Pending")
 
 
 class ChargeList(ListPage):

@@ -1,12 +1,13 @@
 """What the depository's confirmations do to instructions, payments and positions (art. 4.4.3.23)."""
 
 from accounts.positions.book import mark_changed
+from clearing.delivery.shares import INSTRUCTION
 from clearing.netting.models import Instruction, Payment
 from core import audit, clock, locks
 from core.database import array, query
 from core.transfers import Listener, Outcome
 
-INSTRUCTION = "instruction"
+LATE = "late_delivery"
 PAYMENT = "payment"
 RECEIPT = "cash_settlement_receipt"
 DISTRIBUTION = "cash_settlement_distribution"
@@ -41,7 +42,7 @@ def settle_payer(payment_id: int) -> None:
     query(
         """WITH settled AS (
                UPDATE clearing_instruction SET status = 'settled', settled_at = %(now)s
-               WHERE payment_id = %(payment)s AND pending = 0 AND status <> 'settled' RETURNING id)
+               WHERE payment_id = %(payment)s AND pending = 0 AND status IN ('sent', 'delivered') RETURNING id)
            INSERT INTO clearing_record (type, at, actor, side, instruction_id)
            SELECT 'B', %(now)s, %(actor)s, '', id FROM settled""",
         {"now": now, "payment": payment_id, "actor": audit.SYSTEM},
@@ -51,7 +52,7 @@ def settle_payer(payment_id: int) -> None:
                SELECT coalesce(client_id, account_id) AS account_id, instrument_id, trade_date, settlement_date,
                       coalesce(agent_id, 0) AS agent_key
                FROM clearing_instruction WHERE payment_id = %s
-               GROUP BY 1, 2, 3, 4, 5 HAVING bool_and(status = 'settled')
+               GROUP BY 1, 2, 3, 4, 5 HAVING bool_and(status IN ('settled', 'delayed'))
            ) closed
            WHERE p.trade_key = 0 AND p.agent_key = closed.agent_key
              AND (p.account_id, p.instrument_id, p.trade_date, p.settlement_date)

@@ -1,40 +1,76 @@
-"""The stages of the cash settlement session (arts. 4.4.3.20 and 4.7.1.1(18)), as orders to the depository."""
+"""The stages of the cash settlement session (arts. 4.4.3.20 and 4.7.1.1(18)), as orders to the depository.
+
+A stage that runs more than once in a day is told apart by its `turn`.
+"""
 
 from collections import defaultdict
 from datetime import date
 
-from django.db.models import F, QuerySet
+from django.db.models import Q, QuerySet
 
-from clearing.delivery.confirmations import DISTRIBUTION, INSTRUCTION, PAYMENT, RECEIPT, settle_payer
+from clearing.delays import debts
+from clearing.delivery import shares
+from clearing.delivery.confirmations import DISTRIBUTION, LATE, PAYMENT, RECEIPT, settle_payer
+from clearing.delivery.shares import Moves, rows_of
 from clearing.netting.models import Instruction, Payment
-from core import ledger, transfers
+from core import ledger, locks, transfers
 from core.money import PESO
 from core.transfers import Movement
+from market import sessions
+from market.parameters import Parameters
+
+Status = Instruction.Status
+SELLERS, BUYERS = Q(quantity__lt=0, pending__gt=0), Q(quantity__gt=0, pending__gt=0)
+OWN, CLIENTS = Q(client=None), Q(client__isnull=False)
 
 
 class SettlementIncomplete(RuntimeError):
     """The job stays failed, in the operators' sight, and is tried again at every tick."""
 
 
-def order_client_deliveries(day: date) -> dict[str, int]:
-    return _order(day, "clients", RECEIPT, _share_movements(_of(day).filter(quantity__lt=0, client__isnull=False)))
+def require_answers() -> None:
+    """Nothing is decided about an order whose outcome is unknown."""
+    locks.take(locks.Lock.BOOKS)
+    if count := transfers.unanswered():
+        raise SettlementIncomplete(f"{count} orders have not been confirmed")
 
 
-def order_deliveries(day: date) -> dict[str, int]:
-    return _order(day, "shares", RECEIPT, _share_movements(_of(day).filter(quantity__lt=0, client=None)))
+def order_client_deliveries(day: date, turn: str = "") -> dict[str, int]:
+    return _ask(day, f"clients{turn}", SELLERS & CLIENTS, days_more=1)
 
 
-def order_payments(day: date) -> dict[str, int]:
-    return _order(day, "cash", RECEIPT, {each.pk: [_cash_movement(each)] for each in _payments(day) if each.amount < 0})
+def order_deliveries(day: date, turn: str = "") -> dict[str, int]:
+    return _ask(day, f"shares{turn}", SELLERS & OWN, days_more=0)
+
+
+def _ask(day: date, stage: str, which: Q, days_more: int) -> dict[str, int]:
+    """Today's deliveries, and those in delay that are still within their days (arts. 4.6.1.3, 4.6.1.5)."""
+    require_answers()
+    oldest = sessions.calendar().add(day, -int(Parameters(day)["delay_days"]) - days_more)
+    late = Instruction.objects.filter(which, status=Status.DELAYED, payment__business_date__gte=oldest)
+    _order(day, f"late-{stage}", LATE, _by_payer(shares.deliverable(rows_of(late))))
+    return _order(day, stage, RECEIPT, _by_payer(shares.deliverable(rows_of(of_day(day).filter(which)))))
+
+
+def order_payments(day: date, turn: str = "") -> dict[str, int]:
+    require_answers()
+    unpaid = {each.pk: [_cash_movement(each)] for each in _payments(day) if each.amount < 0 and not each.paid_at}
+    return _order(day, f"cash{turn}", RECEIPT, unpaid, whole=True)
+
+
+def cover_late_payments(day: date) -> dict[str, int]:
+    require_answers()
+    unpaid = list(_payments(day).filter(amount__lt=0, paid_at=None))
+    for payment in unpaid:
+        debts.cover_payment(payment)
+    return {"late": len(unpaid)}
 
 
 def order_distribution(day: date) -> dict[str, int]:
-    """Delivery versus payment: nothing leaves the clearing house before everything has come in."""
-    undelivered = _of(day).filter(quantity__lt=0, pending__gt=0).count()
-    unpaid = _payments(day).filter(amount__lt=0, paid_at=None).count()
-    if undelivered or unpaid:
-        raise SettlementIncomplete(f"{undelivered} deliveries and {unpaid} payments have not been confirmed")
-    movements = _share_movements(_of(day).filter(quantity__gt=0))
+    """The cash, and the shares of every pool that has been delivered in full."""
+    require_answers()
+    short = {row.pool for row in rows_of(of_day(day).filter(SELLERS))}
+    movements = _by_payer((row, row.pending) for row in rows_of(of_day(day).filter(BUYERS)) if row.pool not in short)
     for payment in _payments(day):
         if payment.amount > 0:
             movements[payment.pk].append(_cash_movement(payment))
@@ -43,34 +79,43 @@ def order_distribution(day: date) -> dict[str, int]:
     return _order(day, "distribution", DISTRIBUTION, movements)
 
 
+def order_partial_distribution(day: date) -> dict[str, int]:
+    require_answers()
+    short = of_day(day).filter(OWN, instrument__in=of_day(day).filter(BUYERS).values("instrument"))
+    return _order(day, "partial", DISTRIBUTION, _by_payer(shares.pro_rata(rows_of(short))))
+
+
+def serve_clients(day: date, turn: str = "") -> dict[str, int]:
+    """What has reached an omnibus account late, or in part, goes on to its clients."""
+    require_answers()
+    late = rows_of(Instruction.objects.filter(BUYERS & CLIENTS, status=Status.DELAYED))
+    _order(day, f"late-service{turn}", LATE, _by_payer(shares.to_clients(late)))
+    todays = rows_of(of_day(day).filter(BUYERS & CLIENTS))
+    return _order(day, f"service{turn}", DISTRIBUTION, _by_payer(shares.to_clients(todays)))
+
+
 def check_settled(day: date) -> dict[str, int]:
-    """At the session's end everything is settled, and the clearing house holds no share and no peso."""
-    unsettled = _of(day).exclude(status=Instruction.Status.SETTLED).count()
+    """At the session's end everything is settled or in delay, and the clearing house holds no share and no peso."""
+    unsettled = of_day(day).exclude(status__in=[Status.SETTLED, Status.DELAYED]).count()
     held = ledger.balances(ledger.HOUSE, since=day)
     if unsettled or held:
         raise SettlementIncomplete(f"{unsettled} instructions are unsettled; the clearing house holds {held}")
-    return {"settled": _of(day).count()}
+    return {"settled": of_day(day).filter(status=Status.SETTLED).count()}
 
 
 def _payments(day: date) -> QuerySet[Payment]:
     return Payment.objects.filter(business_date=day).select_related("member", "agent")
 
 
-def _of(day: date) -> QuerySet[Instruction]:
+def of_day(day: date) -> QuerySet[Instruction]:
     return Instruction.objects.filter(payment__business_date=day)
 
 
-def _share_movements(instructions: QuerySet[Instruction]) -> dict[int, list[Movement]]:
-    """By payer. An omnibus account's own instruction comes before its clients', which draw on it."""
-    rows = instructions.order_by(F("client").asc(nulls_first=True), "id").values_list(
-        "id", "payment", "member__code", "account__code", "client__code", "instrument__symbol", "quantity", "pending"
-    )
-    movements = defaultdict(list)
-    for pk, payment, member, account, client, symbol, quantity, pending in rows:
-        holder = ledger.securities_account(member, client or account)
-        other = ledger.securities_account(member, account) if client else ledger.HOUSE
-        source, target = (other, holder) if quantity > 0 else (holder, other)
-        movements[payment].append(Movement(INSTRUCTION, pk, symbol, source, target, pending))
+def _by_payer(moves: Moves) -> dict[int, list[Movement]]:
+    movements, retainer = defaultdict(list), debts.Retainer()
+    for row, quantity in moves:
+        if quantity > 0:
+            movements[row.payment].append(retainer.movement(row, quantity))
     return movements
 
 
@@ -80,7 +125,7 @@ def _cash_movement(payment: Payment) -> Movement:
     return Movement(PAYMENT, payment.pk, PESO, source, target, abs(payment.amount))
 
 
-def _order(day: date, stage: str, purpose: str, movements: dict[int, list[Movement]]) -> dict[str, int]:
+def _order(day: date, stage: str, purpose: str, movements: dict[int, list[Movement]], **terms: bool) -> dict[str, int]:
     for payment in sorted(movements):
-        transfers.order(f"{day}:{stage}:{payment}", purpose, movements[payment], payment=payment)
+        transfers.order(f"{day}:{stage}:{payment}", purpose, movements[payment], payment=payment, **terms)
     return {"orders": len(movements), "movements": sum(map(len, movements.values()))}

@@ -40,6 +40,8 @@ def check_can_settle_early(trade: Trade, now: datetime) -> None:
         raise Refusal("not_accepted", _("Only an accepted trade can settle early."), article)
     if trade.settlement_date <= today or trade.legs.exclude(kind=Leg.Kind.OPENING).filter(attempts__gt=0).exists():
         raise Refusal("too_late", _("It cannot be asked for on the settlement date or after it."), article)
+    if trade.records.filter(type=Record.Type.PORTING).exists():
+        raise Refusal("ported", _("A trade that has changed member cannot settle early."), article)
     if trade.is_financing and (trade.date == today or not trade.legs.filter(status=Leg.Status.SETTLED).exists()):
         raise Refusal("opening_day", _("A repo or loan cannot settle early on the day of its opening leg."), article)
     sessions.require_open(SESSIONS[trade.product], now, article)

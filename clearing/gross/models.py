@@ -29,6 +29,9 @@ class Leg(models.Model):
         FAILED = "failed", _("Not delivered; tried again")
         SETTLED = "settled", _("Settled")
         CANCELLED = "cancelled", _("Annulled")
+        CLOSED = "closed", _("Closed without delivery")
+
+    FINISHED = (Status.SETTLED, Status.CANCELLED, Status.CLOSED)
 
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="legs", verbose_name=_("trade"))
     kind = models.CharField(_("kind"), max_length=10, choices=Kind)
@@ -36,6 +39,8 @@ class Leg(models.Model):
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.SCHEDULED, db_index=True)
     attempts = models.PositiveIntegerField(default=0)
     sent_at = models.DateTimeField(null=True)
+    short_of = models.CharField(max_length=30, blank=True, help_text="The asset that its last attempt lacked.")
+    is_switched = models.BooleanField(default=False, help_text="Its cash is now asked of the clearing member.")
 
     objects = LegQuerySet.as_manager()
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Q
 
-from clearing.delivery.confirmations import INSTRUCTION
+from clearing.delivery.shares import INSTRUCTION
 from clearing.financing.escrow import ESCROW, cash_source, shares_source
 from clearing.financing.models import Escrow
 from clearing.gross.models import Leg, RepoPledge
@@ -17,7 +17,7 @@ from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.models import Fraction, Record, Side
 from core import audit, clock, ledger, locks, transfers
 from core.money import PESO
-from core.transfers import Listener, Movement, Outcome
+from core.transfers import Movement, Outcome
 from guarantees.collateral.holdings import change_holding
 from market import sessions
 from market.parameters import Parameters
@@ -49,6 +49,9 @@ def _is_time(leg: Leg, now: datetime) -> bool:
     windows = sessions.windows(day)
     if leg.status == Status.FAILED:
         assert leg.sent_at
+        last = sessions.calendar().add(day, int(Parameters(day)["delay_days"]))
+        if product != "repo" and leg.short_of != PESO and now.date() > last:
+            return False  # it is now bought in or settled in cash
         waited = now - leg.sent_at >= timedelta(minutes=int(Parameters(now.date())["retry_minutes"]))
         return (
             waited
@@ -106,8 +109,14 @@ def _send(leg: Leg, now: datetime) -> None:
     fractions = open_fractions(leg.trade)
     if not leg.attempts:
         fall_back([fraction for fraction in fractions if fraction.awaits_agent])
-        Instruction.objects.bulk_create(_instruct(leg, fraction) for fraction in fractions)
-    instructions = {(each.side, each.client_id or each.account_id): each for each in leg.instructions.all()}
+    live = leg.instructions.exclude(status=Instruction.Status.CLOSED)
+    instructions = {(each.side, each.client_id or each.account_id): each for each in live}
+    holders = {(each.side, each.account_id): each for each in fractions}
+    moved_away = [each.pk for holder, each in instructions.items() if holder not in holders]
+    live.filter(pk__in=moved_away).update(status=Instruction.Status.CLOSED)
+    for holder in holders.keys() - instructions.keys():
+        instructions[holder] = _instruct(leg, holders[holder])
+    Instruction.objects.bulk_create(each for _holder, each in sorted(instructions.items()) if not each.pk)
     movements = [
         movement for each in fractions for movement in _movements(leg, each, instructions[each.side, each.account_id])
     ]
@@ -120,6 +129,8 @@ def _send(leg: Leg, now: datetime) -> None:
 def _movements(leg: Leg, fraction: Fraction, instruction: Instruction) -> Iterator[Movement]:
     trade, symbol = leg.trade, leg.trade.symbol
     shares, cash = shares_source(fraction), cash_source(fraction)
+    if leg.is_switched and instruction.cash < 0:
+        cash = ledger.cash_account(fraction.account.member.clearer.code)
     collected = set(trade.escrows.filter(status=Escrow.Status.HELD).values_list("source", flat=True))
     is_repo_buyer = trade.product == "repo" and fraction.side == Side.BUY
 
@@ -143,18 +154,19 @@ def _movements(leg: Leg, fraction: Fraction, instruction: Instruction) -> Iterat
         )
 
 
-def _note_outcome(outcome: Outcome) -> None:
+def note_outcome(outcome: Outcome) -> None:
     locks.take(locks.Lock.BOOKS)
     leg = Leg.objects.select_related("trade").get(pk=outcome.context["leg"], status=Status.SENT)
     leg.status = Status.SETTLED if any(outcome.moved) else Status.FAILED
-    leg.save(update_fields=["status"])
+    leg.short_of = next((asset for asset in outcome.short if asset != PESO), PESO) if outcome.short else ""
+    leg.save(update_fields=["status", "short_of"])
     if leg.status == Status.FAILED:
         return
     trade, now = leg.trade, clock.now()
-    leg.instructions.update(status=Instruction.Status.SETTLED, pending=0, settled_at=now)
+    settled = leg.instructions.exclude(status=Instruction.Status.CLOSED)
+    settled.update(status=Instruction.Status.SETTLED, pending=0, settled_at=now)
     Record.objects.bulk_create(
-        Record(type=Record.Type.SETTLEMENT, at=now, actor=audit.SYSTEM, instruction=each, note="")
-        for each in leg.instructions.all()
+        Record(type=Record.Type.SETTLEMENT, at=now, actor=audit.SYSTEM, instruction=each, note="") for each in settled
     )
     fractions = open_fractions(trade)
     for fraction in (each for each in fractions if trade.product == "repo" and each.side == Side.BUY):
@@ -170,6 +182,3 @@ def _note_outcome(outcome: Outcome) -> None:
     else:
         change_positions(fractions, -1)
     audit.record_all(None, "leg.settled", ((leg, member, {}) for member in sorted({trade.buyer, trade.seller})))
-
-
-LISTENERS: dict[str, Listener] = {PURPOSE: _note_outcome}

@@ -1,3 +1,6 @@
+from decimal import Decimal
+
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.expressions
 import pgtrigger.compiler
@@ -15,6 +18,85 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Delay",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("began_on", models.DateField(verbose_name="settlement date")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("pending", models.BigIntegerField(verbose_name="shares pending")),
+                ("refund", models.BigIntegerField(verbose_name="refund")),
+                (
+                    "is_knock_on",
+                    models.BooleanField(default=False, help_text="The seller itself waits for the same shares."),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "In delay"),
+                            ("settled", "Delivered late"),
+                            ("bought_in", "Bought in"),
+                            ("cash_settled", "Settled in cash"),
+                            ("terminated", "Repo ended"),
+                        ],
+                        db_index=True,
+                        default="open",
+                        max_length=12,
+                        verbose_name="status",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "delay",
+            },
+        ),
+        migrations.CreateModel(
+            name="Leg",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("opening", "Opening leg"), ("return", "Return leg"), ("early", "Early settlement")],
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("due_on", models.DateField(verbose_name="settlement date")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("scheduled", "Scheduled"),
+                            ("suspended", "Excluded"),
+                            ("sent", "Sent to the depository"),
+                            ("failed", "Not delivered; tried again"),
+                            ("settled", "Settled"),
+                            ("cancelled", "Annulled"),
+                            ("closed", "Closed without delivery"),
+                        ],
+                        db_index=True,
+                        default="scheduled",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("sent_at", models.DateTimeField(null=True)),
+                (
+                    "short_of",
+                    models.CharField(blank=True, help_text="The asset that its last attempt lacked.", max_length=30),
+                ),
+                (
+                    "is_switched",
+                    models.BooleanField(default=False, help_text="Its cash is now asked of the clearing member."),
+                ),
+            ],
+            options={
+                "verbose_name": "leg",
+            },
+        ),
         migrations.CreateModel(
             name="Trade",
             fields=[
@@ -100,6 +182,10 @@ class Migration(migrations.Migration):
                         verbose_name="reason",
                     ),
                 ),
+                (
+                    "split_factor",
+                    models.BigIntegerField(db_default=1, default=1, help_text="Shares now, for each one traded."),
+                ),
                 ("received_at", models.DateTimeField(verbose_name="received")),
                 (
                     "instrument",
@@ -134,12 +220,93 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Bid",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True, editable=False, verbose_name="date")),
+                (
+                    "rate",
+                    models.DecimalField(
+                        decimal_places=6,
+                        max_digits=7,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1")),
+                        ],
+                        verbose_name="annual rate (fraction)",
+                    ),
+                ),
+                ("amount", models.PositiveBigIntegerField(verbose_name="amount")),
+                ("awarded", models.PositiveBigIntegerField(editable=False, null=True, verbose_name="awarded")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        limit_choices_to={"clearing_member": None},
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "bid for cash collateral",
+                "verbose_name_plural": "bids for cash collateral",
+            },
+        ),
+        migrations.CreateModel(
+            name="CorporateAction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Dividend in cash (pesos a share)"),
+                            ("shares", "Dividend in shares (shares a share)"),
+                            ("split", "Split (new shares for an old one)"),
+                        ],
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                (
+                    "rate",
+                    models.DecimalField(
+                        decimal_places=6,
+                        max_digits=14,
+                        validators=[django.core.validators.MinValueValidator(Decimal("0.000001"))],
+                        verbose_name="rate",
+                    ),
+                ),
+                ("ex_date", models.DateField(verbose_name="first day without the right")),
+                ("due_on", models.DateField(verbose_name="paid or applied on")),
+                ("is_applied", models.BooleanField(default=False, editable=False, verbose_name="applied")),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        limit_choices_to={"kind": "share"},
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "dividend or split",
+                "verbose_name_plural": "dividends and splits",
+            },
+        ),
+        migrations.CreateModel(
             name="DailySettlement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("business_date", models.DateField(verbose_name="business date")),
                 ("amount", models.BigIntegerField(verbose_name="net cash")),
                 ("paid_at", models.DateTimeField(null=True, verbose_name="paid")),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("next_try", models.DateTimeField(null=True)),
                 (
                     "member",
                     models.ForeignKey(
@@ -164,6 +331,12 @@ class Migration(migrations.Migration):
                             ("individual_guarantee", "Individual guarantee below its minimum"),
                             ("extraordinary_guarantee", "Extraordinary guarantee: LMC or margin call"),
                             ("default_fund_guarantee", "Default fund contribution"),
+                            ("delay_penalty", "Penalty for a delay"),
+                            ("delay_fee", "Fee for a repo's delay"),
+                            ("cash_settlement", "Cash settlement of a delay"),
+                            ("interest", "Interest on cash collateral"),
+                            ("fees", "The month's fees"),
+                            ("default", "Close-out of a default"),
                         ],
                         max_length=30,
                         verbose_name="concept",
@@ -171,6 +344,10 @@ class Migration(migrations.Migration):
                 ),
                 ("amount", models.BigIntegerField(verbose_name="amount")),
                 ("facts", models.JSONField(default=dict)),
+                (
+                    "is_paid_apart",
+                    models.BooleanField(db_default=False, default=False, help_text="In no daily settlement."),
+                ),
                 (
                     "account",
                     models.ForeignKey(
@@ -204,6 +381,60 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Default",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reason", models.CharField(max_length=300, verbose_name="reason")),
+                ("declared_at", models.DateTimeField(verbose_name="declared")),
+                ("closed_at", models.DateTimeField(null=True, verbose_name="closed out")),
+                ("report", models.JSONField(null=True)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        limit_choices_to={"clearing_member": None},
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "default",
+            },
+        ),
+        migrations.CreateModel(
+            name="DelayStep",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "what",
+                    models.CharField(
+                        choices=[
+                            ("refund", "Refund to the buyer (art. 4.4.3.20)"),
+                            ("penalty", "Penalty (arts. 4.6.1.1, 4.6.1.2, 4.6.1.6)"),
+                            ("delivery", "Late delivery, and its cash back to the seller"),
+                            ("buy_in", "Buy-in (art. 4.6.1.4)"),
+                            ("cash_settlement", "Cash settlement, payment concepts 197 and 198 (arts. 4.4.3.34–37)"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                ("amount", models.BigIntegerField()),
+                ("working", models.JSONField()),
+                (
+                    "delay",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="clearing.delay"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
         ),
         migrations.CreateModel(
             name="Extension",
@@ -255,6 +486,216 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Fee",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True, verbose_name="date")),
+                (
+                    "concept",
+                    models.CharField(
+                        choices=[
+                            ("maintenance", "Monthly maintenance"),
+                            ("cash", "Clearing of cash trades"),
+                            ("residual", "Use of the residual account"),
+                            ("repo", "Clearing of repos"),
+                            ("ttv", "Clearing of loans"),
+                            ("releases", "Releases of collateral"),
+                            ("investment", "Investment of cash collateral"),
+                            ("extension", "Extended hours"),
+                            ("delay", "Late cash"),
+                            ("measure", "Preventive measure"),
+                        ],
+                        max_length=15,
+                        verbose_name="concept",
+                    ),
+                ),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("working", models.JSONField()),
+                ("is_billed", models.BooleanField(default=False)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Instruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "product",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash trade"),
+                            ("repo", "Repo"),
+                            ("ttv", "Securities loan (TTV)"),
+                            ("derivative", "Derivative"),
+                        ],
+                        max_length=10,
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "side",
+                    models.CharField(
+                        blank=True, choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"
+                    ),
+                ),
+                ("trade_date", models.DateField(verbose_name="trade date")),
+                ("settlement_date", models.DateField(verbose_name="settlement date")),
+                ("bought", models.BigIntegerField(verbose_name="bought")),
+                ("sold", models.BigIntegerField(verbose_name="sold")),
+                ("buy_amount", models.BigIntegerField(verbose_name="amount bought")),
+                ("sell_amount", models.BigIntegerField(verbose_name="amount sold")),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("DVP", "Delivery versus payment"),
+                            ("DWP", "Delivery with payment"),
+                            ("DFP", "Delivery free of payment"),
+                            ("RVP", "Receipt versus payment"),
+                            ("RWP", "Receipt with payment"),
+                            ("RFP", "Receipt free of payment"),
+                            ("COLLECT", "Collection without delivery"),
+                            ("PAY", "Payment without delivery"),
+                            ("NIL", "Zero cash, no delivery"),
+                        ],
+                        max_length=7,
+                        verbose_name="type",
+                    ),
+                ),
+                ("quantity", models.BigIntegerField(verbose_name="shares")),
+                ("cash", models.BigIntegerField(verbose_name="cash")),
+                ("pending", models.BigIntegerField(verbose_name="shares pending")),
+                (
+                    "late",
+                    models.BigIntegerField(
+                        db_default=0, default=0, help_text="Shares pending when its own session ended."
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("sent", "Awaiting settlement"),
+                            ("delivered", "Shares delivered"),
+                            ("settled", "Settled"),
+                            ("delayed", "In delay"),
+                            ("closed", "Closed without delivery"),
+                        ],
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("settled_at", models.DateTimeField(null=True, verbose_name="settled")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                        verbose_name="agent",
+                    ),
+                ),
+                (
+                    "client",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="client",
+                    ),
+                ),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+                (
+                    "leg",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="If it settles gross.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="instructions",
+                        to="clearing.leg",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "settlement instruction",
+                "verbose_name_plural": "settlement instructions",
+            },
+        ),
+        migrations.AddField(
+            model_name="delay",
+            name="buyer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="delays_suffered", to="clearing.instruction"
+            ),
+        ),
+        migrations.AddField(
+            model_name="delay",
+            name="seller",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="delays_caused", to="clearing.instruction"
+            ),
+        ),
+        migrations.CreateModel(
+            name="InvestmentChoice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("effective_from", models.DateField()),
+                ("invests", models.BooleanField(verbose_name="cash collateral is invested")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="MimlAssignment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -286,51 +727,15 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.CreateModel(
-            name="Leg",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[("opening", "Opening leg"), ("return", "Return leg"), ("early", "Early settlement")],
-                        max_length=10,
-                        verbose_name="kind",
-                    ),
-                ),
-                ("due_on", models.DateField(verbose_name="settlement date")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("scheduled", "Scheduled"),
-                            ("suspended", "Excluded"),
-                            ("sent", "Sent to the depository"),
-                            ("failed", "Not delivered; tried again"),
-                            ("settled", "Settled"),
-                            ("cancelled", "Annulled"),
-                        ],
-                        db_index=True,
-                        default="scheduled",
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                ("attempts", models.PositiveIntegerField(default=0)),
-                ("sent_at", models.DateTimeField(null=True)),
-                (
-                    "trade",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="legs",
-                        to="clearing.trade",
-                        verbose_name="trade",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "leg",
-            },
+        migrations.AddField(
+            model_name="leg",
+            name="trade",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="legs",
+                to="clearing.trade",
+                verbose_name="trade",
+            ),
         ),
         migrations.CreateModel(
             name="Escrow",
@@ -436,6 +841,45 @@ class Migration(migrations.Migration):
                     "trade",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.trade"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Occasion",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(verbose_name="date")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Measure",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_on", models.DateField(verbose_name="in force from")),
+                ("ends_on", models.DateField(null=True, verbose_name="until")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+                (
+                    "occasion",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="measure", to="clearing.occasion"
                     ),
                 ),
             ],
@@ -608,153 +1052,51 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "net payments",
             },
         ),
+        migrations.AddField(
+            model_name="instruction",
+            name="payment",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="instructions",
+                to="clearing.payment",
+                verbose_name="net payment",
+            ),
+        ),
         migrations.CreateModel(
-            name="Instruction",
+            name="Debt",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("since", models.DateTimeField(verbose_name="since")),
+                ("attempts", models.PositiveIntegerField(default=0)),
                 (
-                    "product",
-                    models.CharField(
-                        choices=[
-                            ("cash", "Cash trade"),
-                            ("repo", "Repo"),
-                            ("ttv", "Securities loan (TTV)"),
-                            ("derivative", "Derivative"),
-                        ],
-                        max_length=10,
-                        verbose_name="product",
-                    ),
+                    "next_try",
+                    models.DateTimeField(help_text="Empty while the payment system has not answered.", null=True),
                 ),
+                ("paid_at", models.DateTimeField(null=True, verbose_name="paid")),
                 (
-                    "side",
-                    models.CharField(
-                        blank=True, choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"
-                    ),
-                ),
-                ("trade_date", models.DateField(verbose_name="trade date")),
-                ("settlement_date", models.DateField(verbose_name="settlement date")),
-                ("bought", models.BigIntegerField(verbose_name="bought")),
-                ("sold", models.BigIntegerField(verbose_name="sold")),
-                ("buy_amount", models.BigIntegerField(verbose_name="amount bought")),
-                ("sell_amount", models.BigIntegerField(verbose_name="amount sold")),
-                (
-                    "type",
-                    models.CharField(
-                        choices=[
-                            ("DVP", "Delivery versus payment"),
-                            ("DWP", "Delivery with payment"),
-                            ("DFP", "Delivery free of payment"),
-                            ("RVP", "Receipt versus payment"),
-                            ("RWP", "Receipt with payment"),
-                            ("RFP", "Receipt free of payment"),
-                            ("COLLECT", "Collection without delivery"),
-                            ("PAY", "Payment without delivery"),
-                            ("NIL", "Zero cash, no delivery"),
-                        ],
-                        max_length=7,
-                        verbose_name="type",
-                    ),
-                ),
-                ("quantity", models.BigIntegerField(verbose_name="shares")),
-                ("cash", models.BigIntegerField(verbose_name="cash")),
-                ("pending", models.BigIntegerField(verbose_name="shares pending")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("sent", "Awaiting settlement"),
-                            ("delivered", "Shares delivered"),
-                            ("settled", "Settled"),
-                        ],
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                ("settled_at", models.DateTimeField(null=True, verbose_name="settled")),
-                (
-                    "account",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.account",
-                        verbose_name="account",
-                    ),
-                ),
-                (
-                    "agent",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.agent",
-                        verbose_name="agent",
-                    ),
-                ),
-                (
-                    "client",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.account",
-                        verbose_name="client",
-                    ),
-                ),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="market.instrument",
-                        verbose_name="instrument",
-                    ),
+                    "retained",
+                    models.JSONField(default=list, help_text="Shares held back meanwhile: symbol, owner and quantity."),
                 ),
                 (
                     "member",
                     models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
                         to="accounts.member",
                         verbose_name="member",
                     ),
                 ),
                 (
-                    "leg",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        help_text="If it settles gross.",
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="instructions",
-                        to="clearing.leg",
-                    ),
-                ),
-                (
                     "payment",
                     models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="instructions",
-                        to="clearing.payment",
-                        verbose_name="net payment",
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.payment"
                     ),
                 ),
             ],
-            options={
-                "verbose_name": "settlement instruction",
-                "verbose_name_plural": "settlement instructions",
-            },
         ),
         migrations.CreateModel(
             name="Record",
@@ -766,7 +1108,10 @@ class Migration(migrations.Migration):
                         choices=[
                             ("D", "Allocation"),
                             ("T", "Correction of the allocation"),
-                            ("F", "Early settlement"),
+                            ("F", "Early settlement or ending"),
+                            ("Z", "Transfer of the position"),
+                            ("C", "Dividend"),
+                            ("A", "Adjustment for a split"),
                             ("X", "Annulment"),
                             ("3", "Client instruction"),
                             ("N", "Closed by netting"),
@@ -913,6 +1258,35 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Claim",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("cash", models.BigIntegerField(verbose_name="cash")),
+                ("shares", models.BigIntegerField(verbose_name="shares")),
+                ("working", models.JSONField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
+                    ),
+                ),
+                (
+                    "action",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="claims",
+                        to="clearing.corporateaction",
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.record"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="RepoPledge",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -941,6 +1315,32 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="Shortage",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True, verbose_name="date")),
+                ("firm", models.CharField(max_length=10, verbose_name="member or agent")),
+                ("account", models.CharField(blank=True, max_length=5, verbose_name="account")),
+                ("available", models.PositiveBigIntegerField(verbose_name="available")),
+                ("used", models.PositiveBigIntegerField(default=0, editable=False)),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Empty for cash.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="market.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "simulated shortage",
+                "verbose_name_plural": "simulated shortages",
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="upload",
             trigger=pgtrigger.compiler.Trigger(
@@ -951,6 +1351,68 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_657dd",
                     table="clearing_upload",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bid",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="6236c251e7eba2a6f35324cb639234cca6fefe63",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_3f37e",
+                    table="clearing_bid",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bid",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."day" IS DISTINCT FROM (NEW."day") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."rate" IS DISTINCT FROM (NEW."rate") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="920767318741b1316df734765ba05babf7828ebc",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_dac45",
+                    table="clearing_bid",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="corporateaction",
+            constraint=models.UniqueConstraint(fields=("instrument", "kind", "due_on"), name="one_action_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="corporateaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="5655407878c36a0ca4d97ac77489d2b45bb2c4ae",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_611c8",
+                    table="clearing_corporateaction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="corporateaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."instrument_id" IS DISTINCT FROM (NEW."instrument_id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."rate" IS DISTINCT FROM (NEW."rate") OR OLD."ex_date" IS DISTINCT FROM (NEW."ex_date") OR OLD."due_on" IS DISTINCT FROM (NEW."due_on"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="fec58672bc7d043d6f183f52c44646ae72dbf11a",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_b9115",
+                    table="clearing_corporateaction",
                     when="BEFORE",
                 ),
             ),
@@ -1017,6 +1479,55 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddConstraint(
+            model_name="default",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("closed_at", None)), fields=("member",), name="one_open_default"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="default",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="280b0123cb9a1a0cb7aae0d765feae519d2f3d72",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_1ee58",
+                    table="clearing_default",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="default",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."declared_at" IS DISTINCT FROM (NEW."declared_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="f18b56a4c741e3921c8cc46b9f5e9e92ec743e35",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_76182",
+                    table="clearing_default",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="delaystep",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="cf70a4d4474589107b2f4a1a730c6cc7b7dcc5ef",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_fa0e0",
+                    table="clearing_delaystep",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="extension",
             trigger=pgtrigger.compiler.Trigger(
@@ -1042,6 +1553,78 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_b5544",
                     table="clearing_extension",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fee",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="359433f9b24982e1f946a94d780aaa0435a95fc1",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_90f80",
+                    table="clearing_fee",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fee",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."day" IS DISTINCT FROM (NEW."day") OR OLD."concept" IS DISTINCT FROM (NEW."concept") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."working" IS DISTINCT FROM (NEW."working"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="bd0b5b3ffcb6c5a15e80c347f302a3924cdf8b75",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_a9b3d",
+                    table="clearing_fee",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="delay",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8b6ae33fc1f36ee2e81e6bc9238bb76cbe317133",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_98a20",
+                    table="clearing_delay",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="delay",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."seller_id" IS DISTINCT FROM (NEW."seller_id") OR OLD."buyer_id" IS DISTINCT FROM (NEW."buyer_id") OR OLD."began_on" IS DISTINCT FROM (NEW."began_on") OR OLD."quantity" IS DISTINCT FROM (NEW."quantity") OR OLD."is_knock_on" IS DISTINCT FROM (NEW."is_knock_on"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="c8db8bfdd8f76430725b8653b97e838ae90f66bb",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_6adbb",
+                    table="clearing_delay",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="investmentchoice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="49aab8954b922dfa153a5cf33f95d5948c119125",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_65edf",
+                    table="clearing_investmentchoice",
                     when="BEFORE",
                 ),
             ),
@@ -1204,6 +1787,53 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddConstraint(
+            model_name="occasion",
+            constraint=models.UniqueConstraint(fields=("member", "day"), name="one_occasion_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="occasion",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="184dca1b08d20ef139444e030fcf38b53dc17b13",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_0edd1",
+                    table="clearing_occasion",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="measure",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="0e6f4263f2a849d4865ade48f13ce9f3989dfc03",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_2d769",
+                    table="clearing_measure",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="measure",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."occasion_id" IS DISTINCT FROM (NEW."occasion_id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."starts_on" IS DISTINCT FROM (NEW."starts_on"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="90f4721a062f605ddba97c37bfa06f8ed2653dab",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_db83a",
+                    table="clearing_measure",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="package",
             trigger=pgtrigger.compiler.Trigger(
@@ -1283,6 +1913,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="instruction",
+            index=models.Index(condition=models.Q(("status", "delayed")), fields=["id"], name="delayed_instructions"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
             index=models.Index(condition=models.Q(("leg__isnull", False)), fields=["leg"], name="instructions_of_legs"),
         ),
         migrations.AddConstraint(
@@ -1336,11 +1970,44 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="debt",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="b923fcbfe4c03aff994ce47eda143effcd86079e",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_16715",
+                    table="clearing_debt",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="debt",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."payment_id" IS DISTINCT FROM (NEW."payment_id") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."since" IS DISTINCT FROM (NEW."since"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="b196941afc03eaaa5caeb0f5c4795ad535067138",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_6a283",
+                    table="clearing_debt",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddIndex(
             model_name="record",
             index=models.Index(
                 condition=models.Q(("trade__isnull", False)), fields=["trade"], name="records_of_trades"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="record",
+            index=models.Index(condition=models.Q(("type", "Z")), fields=["note"], name="records_of_porting"),
         ),
         migrations.AddIndex(
             model_name="record",
@@ -1397,6 +2064,20 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_68140",
                     table="clearing_fraction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="claim",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="606892a383a2eab6985d369e1374414d55f92223",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_10ce5",
+                    table="clearing_claim",
                     when="BEFORE",
                 ),
             ),

@@ -77,6 +77,8 @@ class Instruction(models.Model):
         SENT = "sent", _("Awaiting settlement")
         DELIVERED = "delivered", _("Shares delivered")
         SETTLED = "settled", _("Settled")
+        DELAYED = "delayed", _("In delay")
+        CLOSED = "closed", _("Closed without delivery")
 
     product = models.CharField(_("product"), max_length=10, choices=Product)
     payment = models.ForeignKey(
@@ -101,6 +103,7 @@ class Instruction(models.Model):
     quantity = models.BigIntegerField(_("shares"))
     cash = models.BigIntegerField(_("cash"))
     pending = models.BigIntegerField(_("shares pending"))
+    late = models.BigIntegerField(db_default=0, default=0, help_text="Shares pending when its own session ended.")
     status = models.CharField(_("status"), max_length=10, choices=Status)
     settled_at = models.DateTimeField(_("settled"), null=True)
 
@@ -109,10 +112,11 @@ class Instruction(models.Model):
     class Meta:
         verbose_name = _("settlement instruction")
         verbose_name_plural = _("settlement instructions")
-        triggers = only_changes("pending", "status", "settled_at")
+        triggers = only_changes("pending", "late", "status", "settled_at")
         indexes = [
             models.Index(fields=["settlement_date", "member"]),
             models.Index(fields=["payment"]),
+            models.Index(fields=["id"], condition=Q(status="delayed"), name="delayed_instructions"),
             models.Index(fields=["leg"], condition=Q(leg__isnull=False), name="instructions_of_legs"),
         ]
         constraints = [

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.positions.models import Product
-from clearing.delivery.confirmations import INSTRUCTION
+from clearing.delivery.shares import INSTRUCTION
 from clearing.netting.models import Instruction, Payment
 from clearing.trades.views import trade_url
 from core import formats, transfers

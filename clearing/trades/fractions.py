@@ -24,11 +24,13 @@ def replace_fractions(closing: Sequence[Fraction], opening: Sequence[Fraction]) 
     changes.apply()
 
 
-def move_fractions(fractions: Sequence[Fraction], record_type: str, actor: Actor | None, **changes: Any) -> None:
+def move_fractions(
+    fractions: Sequence[Fraction], record_type: str, actor: Actor | None, note: str = "", **changes: Any
+) -> None:
     """Replace each fraction by one that differs in `changes`, under a record of its own."""
     now, name = clock.now(), audit.name_of(actor)
     records = Record.objects.bulk_create(
-        Record(type=record_type, at=now, actor=name, trade=each.trade, side=each.side, note="") for each in fractions
+        Record(type=record_type, at=now, actor=name, trade=each.trade, side=each.side, note=note) for each in fractions
     )
     for fraction, record in zip(fractions, records, strict=True):
         fraction.closed_by = record

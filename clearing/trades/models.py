@@ -50,7 +50,9 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         if user.agent:
             return self.filter(pk__in=Fraction.objects.visible_to(user).open().values("trade"))
         codes = user.visible_member_codes
-        return self.filter(Q(buyer__in=codes) | Q(seller__in=codes))
+        own = Q(buyer__in=codes) | Q(seller__in=codes)
+        taken_over = Record.objects.filter(type=Record.Type.PORTING, note__in=codes).values("trade")
+        return self.filter(own | Q(pk__in=taken_over) if taken_over.exists() else own)
 
     def with_fractions(self, user: User) -> Self:
         """Adds `open_fractions`: the present ones, on the sides that `user` may see."""
@@ -68,7 +70,13 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             .select_related("account__member", "agent", "marked_agent")
             .order_by("id")
         )
-        fractions = fractions.annotate(settled=~Exists(position))
+        delayed = Position.objects.filter(
+            Q(account=OuterRef("account")) | Q(account=OuterRef("account__omnibus")),
+            instrument=OuterRef("trade__instrument"),
+            trade_date=OuterRef("trade__date"),
+            trade_key__lt=0,
+        )
+        fractions = fractions.annotate(settled=~Exists(position), delayed=Exists(delayed))
         return self.prefetch_related(Prefetch("fractions", fractions, to_attr="open_fractions"))
 
 
@@ -102,6 +110,7 @@ class Trade(models.Model):
     return_amount = models.BigIntegerField(_("final amount or premium"), null=True, help_text="As it now stands.")
     status = models.CharField(_("status"), max_length=10, choices=Status)
     reason = models.CharField(_("reason"), max_length=30, choices=Reason, blank=True)
+    split_factor = models.BigIntegerField(db_default=1, default=1, help_text="Shares now, for each one traded.")
     received_at = models.DateTimeField(_("received"))
 
     objects = TradeQuerySet.as_manager()
@@ -110,7 +119,7 @@ class Trade(models.Model):
     class Meta:
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
-        triggers = only_changes("status", "reason", "settlement_date", "return_amount")
+        triggers = only_changes("status", "reason", "settlement_date", "return_amount", "split_factor")
         constraints = [models.UniqueConstraint(fields=["trade"], name="one_trade_per_id")]
         indexes = [
             models.Index(fields=["date", "id"]),
@@ -126,9 +135,15 @@ class Trade(models.Model):
         if self.status == Trade.Status.ACCEPTED and self.open_fractions:
             if any(fraction.account.code == DAILY_CODE for fraction in self.open_fractions):
                 return "unallocated", _("To allocate")
+            if any(fraction.delayed for fraction in self.open_fractions):
+                return "delayed", _("In delay")
             if all(fraction.settled for fraction in self.open_fractions):
                 return "settled", _("Settled")
         return self.status, self.get_status_display()
+
+    @property
+    def shares_now(self) -> int:
+        return self.quantity * self.split_factor
 
     @property
     def options(self) -> dict[str, Any]:
@@ -156,7 +171,9 @@ class Trade(models.Model):
         """The clearing house stands between the parties, so a member is not told who was on the other side."""
         if user.agent:
             return [side for side in Side if any(fraction.side == side for fraction in self.open_fractions)]
-        return [side for side in Side if user.sees_every_member or self.member_on(side) in user.visible_member_codes]
+        held = {fraction.side for fraction in getattr(self, "open_fractions", ())}
+        codes = user.visible_member_codes
+        return [side for side in Side if user.sees_every_member or side in held or self.member_on(side) in codes]
 
 
 class Record(models.Model):
@@ -165,7 +182,10 @@ class Record(models.Model):
     class Type(models.TextChoices):
         ALLOCATION = "D", _("Allocation")
         TRANSFER = "T", _("Correction of the allocation")
-        EARLY = "F", _("Early settlement")
+        EARLY = "F", _("Early settlement or ending")
+        PORTING = "Z", _("Transfer of the position")
+        DIVIDEND = "C", _("Dividend")
+        SPLIT = "A", _("Adjustment for a split")
         ANNULMENT = "X", _("Annulment")
         CLIENT_INSTRUCTION = "3", _("Client instruction")
         NETTING = "N", _("Closed by netting")
@@ -187,6 +207,7 @@ class Record(models.Model):
         triggers = append_only()
         indexes = [
             models.Index(fields=["trade"], condition=Q(trade__isnull=False), name="records_of_trades"),
+            models.Index(fields=["note"], condition=Q(type="Z"), name="records_of_porting"),
             models.Index(
                 fields=["instruction"], condition=Q(instruction__isnull=False), name="records_of_instructions"
             ),

@@ -8,6 +8,7 @@ from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
 from accounts.sas.models import DAILY_CODE
+from clearing.delays.occasions import barred_on
 from clearing.trades.rules import Conditions, Report
 from market import sessions
 from market.models import Instrument
@@ -45,12 +46,16 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
         "member__code", "code", "id", Coalesce("custodian", "payment_agent")
     )
     accounts = [row for row in rows if row[:2] in wanted]
+    barred = barred_on(today)
     return Reference(
         Conditions(
             today=today,
             now=now.time(),
             hours=hours if calendar.is_business_day(today) else {},
-            member_can_trade={each.code: each.can_trade for each in Member.objects.select_related("clearing_member")},
+            member_can_trade={
+                each.code: each.can_trade and each.clearer.pk not in barred
+                for each in Member.objects.select_related("clearing_member")
+            },
             shares={share.symbol for share in shares},
             eligible={share.symbol for share in shares if share.is_eligible},
             repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},

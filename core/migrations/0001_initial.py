@@ -227,6 +227,10 @@ class Migration(migrations.Migration):
             model_name="message",
             index=models.Index(condition=models.Q(("handled_at", None)), fields=["id"], name="unhandled_messages"),
         ),
+        migrations.AddIndex(
+            model_name="message",
+            index=models.Index(fields=["created_at"], name="core_messag_created_a655d0_idx"),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="message",
             trigger=pgtrigger.compiler.Trigger(

@@ -54,6 +54,11 @@ def void(request: CollateralRequest, why: str, actor: User | None = None) -> Non
         void(other, What.DEPOSIT_FAILED)
 
 
+def void_waiting_releases(holding: Holding) -> None:
+    for request in holding.requests.filter(kind=Kind.RELEASE, status__in=[Status.PENDING, Status.SCHEDULED]):
+        void(request, What.NO_EXCESS)
+
+
 def execute_due_requests() -> int:
     """Oldest first, each in its own transaction, and only within its session."""
     now = clock.now()

@@ -16,6 +16,7 @@ from core.notifications import notify, users_with
 from guarantees.basis import Basis
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
+from guarantees.fund.models import Contribution, Segment
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.limits.rules import Limit
 from guarantees.margin import exposures
@@ -102,7 +103,12 @@ def minimum(basis: Basis, member: Member, purpose: str) -> int:
     prefixes: dict[str, str] = {Purpose.INDIVIDUAL: "individual_minimum", Purpose.DEFAULT_FUND: "fund_minimum"}
     if purpose not in prefixes or (member.status != Member.Status.ACTIVE and not _has_positions(member)):
         return 0
-    return int(basis.parameters[f"{prefixes[purpose]}_{member.kind}"])
+    least = int(basis.parameters[f"{prefixes[purpose]}_{member.kind}"])
+    if purpose == Purpose.INDIVIDUAL:
+        return least
+    latest = Contribution.objects.filter(member=member).order_by("segment", "-id").distinct("segment")
+    required = dict(latest.values_list("segment", "required"))
+    return max(least, required.pop(Segment.EQUITIES, 0)) + sum(required.values())
 
 
 def _has_positions(member: Member) -> bool:

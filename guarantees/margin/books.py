@@ -62,7 +62,7 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
     }
     positions = query(
         """SELECT coalesce(a.omnibus_id, a.id), p.instrument_id,
-                  CASE WHEN p.settlement_date <= %(near)s THEN 1 ELSE 2 END,
+                  CASE WHEN p.trade_key < 0 THEN 3 WHEN p.settlement_date <= %(near)s THEN 1 ELSE 2 END,
                   sum(bought)::bigint, sum(sold)::bigint, sum(buy_amount)::bigint, sum(sell_amount)::bigint
            FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id
            WHERE (a.id = ANY(%(ids)s::bigint[]) OR a.omnibus_id = ANY(%(ids)s::bigint[])) AND p.product = 'cash'

@@ -18,6 +18,8 @@ from guarantees.basis import Basis
 from guarantees.calls.models import MarginCall
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
+from guarantees.fund.sizing import size_on
+from guarantees.fund.stress import StressRun
 from guarantees.limits.standing import Standing, minimum, standings
 from guarantees.margin import exposures
 from guarantees.margin.books import Margined, accounts_at_risk
@@ -60,7 +62,7 @@ class CallRisk:
 def close_margins(day: date) -> list[Shortfall]:
     locks.take(locks.Lock.BOOKS)
     basis = Basis(day, closing=True)
-    call_risk = CallRisk(basis)
+    call_risk, stress = CallRisk(basis), StressRun(basis)
     shortfalls: list[Shortfall] = []
     totals: dict[int, Counter[str]] = defaultdict(Counter)
     use: Counter[int] = Counter()
@@ -75,11 +77,15 @@ def close_margins(day: date) -> list[Shortfall]:
             totals[each.member].update(required=required, collateral=cover[pk], shortfall=missing)
             use[each.clearing_member] += missing
             call_risk.add(each, required)
+            stress.add(each, lines, required, cover[pk])
             held_instruments.update(line.instrument for line in lines)
             if missing:
                 shortfalls.append(Shortfall(each.member, pk, Purpose.POSITION, required, cover[pk]))
         copy_rows(AccountClose, ("business_date", "account_id", "required", "collateral", "lines"), rows)
         LargePosition.objects.bulk_create(_large_positions(basis, books))
+    stress.store()
+    if day.month % 3 == 0 and basis.next_day.month != day.month:
+        size_on(day)
     standing = standings(basis, use)
     sources = {pk: source for pk, source in basis.sources().items() if int(pk) in held_instruments}
     MemberClose.objects.bulk_create(

@@ -25,6 +25,38 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Contribution",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(verbose_name="business date")),
+                (
+                    "segment",
+                    models.CharField(
+                        choices=[("equities", "Equities"), ("derivatives", "Derivatives")],
+                        max_length=12,
+                        verbose_name="segment",
+                    ),
+                ),
+                ("two_largest", models.BigIntegerField()),
+                ("floor", models.BigIntegerField()),
+                ("total_risk", models.BigIntegerField()),
+                ("average_risk", models.BigIntegerField()),
+                ("minimum", models.BigIntegerField()),
+                ("pro_rata", models.BigIntegerField()),
+                ("additional", models.BigIntegerField()),
+                ("required", models.BigIntegerField()),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Exposure",
             fields=[
                 (
@@ -280,6 +312,59 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="MemberStress",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(db_index=True, verbose_name="business date")),
+                (
+                    "segment",
+                    models.CharField(
+                        choices=[("equities", "Equities"), ("derivatives", "Derivatives")],
+                        max_length=12,
+                        verbose_name="segment",
+                    ),
+                ),
+                ("scenario", models.CharField(max_length=200, verbose_name="scenario")),
+                ("risk", models.BigIntegerField()),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AccountStress",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("loss", models.BigIntegerField()),
+                ("cover", models.BigIntegerField()),
+                ("risk", models.BigIntegerField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                    ),
+                ),
+                (
+                    "stress",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="guarantees.memberstress",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="RequestStep",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -458,6 +543,20 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_4af63",
                     table="guarantees_accountclose",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="contribution",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="601babed990ca5921fc1611bf45dc41266e65c5d",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_7bb32",
+                    table="guarantees_contribution",
                     when="BEFORE",
                 ),
             ),
@@ -641,6 +740,34 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_84c07",
                     table="guarantees_memberclose",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="memberstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="d78cf52789308f6f74888bb2961ae960b22f87ea",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_0b7b1",
+                    table="guarantees_memberstress",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accountstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="dbaf9adcaa091d528dcf9671227df9c5069a6deb",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_862e9",
+                    table="guarantees_accountstress",
                     when="BEFORE",
                 ),
             ),

@@ -20,7 +20,7 @@ from guarantees.limits.chart import margin_chart
 from guarantees.limits.views import standings_for
 from market import sessions
 from portal.dashboards.tasks import Task, tasks_for
-from portal.timetable.table import cut_offs
+from portal.timetable.table import JOBS, cut_offs
 
 MOST_GAUGES = 3
 
@@ -55,6 +55,7 @@ class HomePage(Page):
             "timetable": [
                 (each, states.get(each.job, "waiting") if each.job else "done" if each.at <= now else "waiting")
                 for each in cut_offs(day)
+                if not (each.job and JOBS[each.job].is_minor) or states.get(each.job) == "failed"
             ],
         }
 

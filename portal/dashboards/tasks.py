@@ -12,7 +12,8 @@ from django.utils.translation import ngettext
 from accounts.models import Alert, Holder, User
 from accounts.screening.outcomes import edition
 from clearing.allocation.views import own_members
-from clearing.models import EarlySettlement, Extension, Fraction, Leg, Package, Payment, Trade
+from clearing.delays.occasions import proposed_measures
+from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.services import candidates
 from core import clock, formats, jobs
@@ -36,6 +37,7 @@ def tasks_for(user: User, day: date) -> list[Task]:
         *_guarantee_tasks(user),
         *_allocation_tasks(user, day),
         *_workflow_tasks(user, day),
+        *_delay_tasks(user, day),
         *_payment_tasks(user),
         *_people_tasks(user),
     ]
@@ -105,6 +107,19 @@ def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
             yield Task(
                 _("%(member)s asks for extended hours.") % {"member": extension.member}, reverse("extensions"), True
             )
+
+
+def _delay_tasks(user: User, day: date) -> Iterator[Task]:
+    if user.may(Right.READ_BOOKS) and (count := Delay.objects.visible_to(user).open().count()):
+        text = ngettext("%(count)s delivery is in delay.", "%(count)s deliveries are in delay.", count)
+        yield Task(text % {"count": count}, f"{reverse('delays')}?status=open", urgent=True)
+    for debt in Debt.objects.visible_to(user).filter(paid_at=None) if user.may(Right.READ_FIRM) else ():
+        facts = {"member": debt.member.code, "amount": formats.pesos(debt.amount)}
+        yield Task(_("%(member)s owes %(amount)s of late cash.") % facts, reverse("late-cash"), urgent=True)
+    for measure in proposed_measures(day) if user.may(Right.OPERATE) else ():
+        yield Task(
+            _("A preventive measure is proposed for %(member)s.") % {"member": measure.member}, reverse("late-cash")
+        )
 
 
 def _payment_tasks(user: User) -> Iterator[Task]:

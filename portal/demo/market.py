@@ -14,10 +14,11 @@ from accounts.screening.services import load_list
 from core import clock
 from core.clock import SimulatedClock
 from core.tables.writer import csv_chunks
+from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import cast, exchange, financing, guarantees
+from portal.demo import bad_days, cast, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -37,7 +38,10 @@ def load_demo_market(near: date) -> None:
     _admit_members()
     guarantees.post_collateral(first, calendar.add(first, -1))
     ensure_logins()
+    _live_until(calendar.add(today, -4), OPENS_AT)
+    bad_days.sell_short()
     _live_until(calendar.add(today, -2), OPENS_AT)
+    bad_days.bid_for_cash()
     financing.open_repos_and_loans()
     _live_until(today, time(9))
     financing.exclude_a_return_leg()
@@ -51,6 +55,7 @@ def _live_until(day: date, hour: time) -> None:
 
 
 def _leave_work_waiting() -> None:
+    size_on(clock.today())
     financing.leave_requests_waiting()
     guarantees.leave_a_release_waiting()
     guarantees.leave_a_margin_call_open()

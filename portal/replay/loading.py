@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 from accounts.members.services import admit_member
 from accounts.models import Account, Member
 from accounts.sas.checks import check_structure
+from clearing.depository.models import Shortage
 from core import clock
+from core.database import save_valid
 from core.refusals import Refusal
 from core.tables.reader import Row
 from guarantees.basis import Basis
@@ -58,6 +60,7 @@ class Loader:
             Account.objects.bulk_create([each for each in self.accounts.values() if not each.pk], batch_size=5_000)
         each_row("instruments", scenario["instruments"], self._instrument)
         each_row("collateral", scenario["collateral"], self._collateral)
+        each_row("shortages", scenario["shortages"], self._shortage)
         each_row("rates", scenario["rates"], self._rate)
         each_row("prices", scenario["prices"], lambda symbol, **_rest: look_up(self.instruments, symbol, "symbol"))
 
@@ -87,6 +90,10 @@ class Loader:
 
     def _rate(self, date: Any, name: str, value: Any) -> None:
         save_reference(actor=None, row=Parameter(name=name, effective_from=date, value=value, source="rates.csv"))
+
+    def _shortage(self, date: Any, member: str, account: str, symbol: str, available: int) -> None:
+        share = look_up(self.instruments, symbol, "symbol")
+        save_valid(Shortage(day=date, firm=member, account=account, instrument=share, available=available))
 
     def _collateral(self, member: str, account: str, **_rest: Any) -> None:
         holding_for(

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import BigIntegerField, Count, F
+from django.db.models.functions import Sign
 
 from clearing.models import Charge, Instruction, Payment, Trade
 from core import ledger
@@ -23,7 +24,7 @@ INSTRUCTIONS: dict[str, Any] = {
     "type": "type",
     "quantity": "quantity",
     "cash": "cash",
-    "pending": "pending",
+    "pending": F("late") * Sign("quantity", output_field=BigIntegerField()),
 }
 TRADES = {"trade": "trade", "status": "status", "reason": "reason"}
 MARGINS = {

@@ -53,9 +53,10 @@ FILES: dict[str, Sequence[Column]] = {
         Number("value", ("valor",), decimals=10, allow_zero=True),
     ),
     "collateral": (DATE, MEMBER, ACCOUNT, Number("amount", ("monto",), decimals=0, below=10**15)),
+    "shortages": (DATE, MEMBER, ACCOUNT, SYMBOL, Number("available", ("disponible",), decimals=0, allow_zero=True)),
     "trades": trade_files.ALL_COLUMNS,
 }
-NOT_USED = ("groups", "offsets", "shortages")
+NOT_USED = ("groups", "offsets")
 
 
 @dataclass

@@ -134,7 +134,7 @@ def _by_concept(charges: QuerySet[Charge]) -> dict[str, Any] | None:
 
 def _daily_settlement(member: Member, day: date) -> dict[str, Any]:
     """A clearing member's has its non-clearing members' items too, since it pays for them."""
-    charges = Charge.objects.filter(Q(member=member) | Q(member__clearing_member=member))
+    charges = Charge.objects.filter(Q(member=member) | Q(member__clearing_member=member), is_paid_apart=False)
     return {
         "today": _by_concept(charges.filter(settlement__business_date=day)),
         "next": _by_concept(charges.filter(computed_on=day)),

@@ -4,11 +4,13 @@ from datetime import date, datetime
 from functools import partial
 
 from clearing import continuous, exchange
+from clearing.corporate import dividends
 from clearing.daily import services as daily
+from clearing.delays import closing as delays
+from clearing.delays import debts
 from clearing.delivery import confirmations
 from clearing.depository import simulator
 from clearing.financing import escrow
-from clearing.gross import settlement as gross
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
 from guarantees.collateral import execution
@@ -16,7 +18,8 @@ from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable.table import JOBS, job_times
 
-LISTENERS = confirmations.LISTENERS | daily.LISTENERS | execution.LISTENERS | escrow.LISTENERS | gross.LISTENERS
+LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
+LISTENERS = {purpose: listener for module in LISTENING for purpose, listener in module.LISTENERS.items()}
 HANDLERS: dict[str, messages.Handler] = {
     exchange.EXCHANGE: simulator.take_note,
     exchange.DEPOSITORY: simulator.take_note,

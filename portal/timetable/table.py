@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from typing import Literal
 
 from django.utils.translation import gettext_lazy as _
 
 from clearing.continuous import move_on_at_cut_off
-from clearing.daily.services import charge_shortfalls, settle_charges
+from clearing.corporate.services import apply_corporate_actions
+from clearing.daily.services import charge_shortfalls, declare_late, settle_charges
+from clearing.delays import closing as delays
+from clearing.delays.opening import end_cash_settlement
 from clearing.delivery import orders
 from clearing.delivery.pledged_shares import release_for_delivery
 from clearing.early.services import lapse_requests
+from clearing.fees.accrual import accrue_fees
+from clearing.interest.services import invest_cash
 from clearing.netting.services import net_cash_trades
 from clearing.packages.fallback import end_cash_admission
 from core import clock
@@ -29,12 +35,37 @@ class Job:
     name: str
     work: Work
     label: Text
+    is_minor: bool = False  # a step that members need not follow
 
 
-# fmt: off
 TIMETABLE = (
     Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
     Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back")),
+    Job(Session.DEPOSITS, "opens", "corporate_actions", apply_corporate_actions, _("Dividends and splits"), True),
+    Job(
+        Session.LATE_DELIVERY,
+        "opens",
+        "late_clients",
+        partial(orders.order_client_deliveries, turn="-am"),
+        _("Clients deliver"),
+        True,
+    ),
+    Job(
+        Session.LATE_DELIVERY,
+        "opens",
+        "late_delivery",
+        partial(orders.order_deliveries, turn="-am"),
+        _("Deliveries in delay"),
+    ),
+    Job(
+        Session.LATE_DELIVERY,
+        "opens",
+        "late_service",
+        partial(orders.serve_clients, turn="-am"),
+        _("Clients receive"),
+        True,
+    ),
+    Job(Session.DAILY_SETTLEMENT, "closes", "late_daily", declare_late, _("Late cash"), True),
     Job(Session.REPO_RETURN, "opens", "repo_returns", move_on_at_cut_off, _("Repos' return legs go out")),
     Job(Session.CASH_AGENTS_DUE, "closes", "cash_admission_end", end_cash_admission, _("Admission of trades due ends")),
     Job(Session.CASH_SETTLEMENT, "opens", "netting", net_cash_trades, _("Netting of cash trades")),
@@ -43,17 +74,51 @@ TIMETABLE = (
     Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
     Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
     Job(Session.REPO_RETURN, "closes", "excluded_returns", move_on_at_cut_off, _("Excluded return legs go out")),
+    Job(
+        Session.PAYMENT, "closes", "last_payment", partial(orders.order_payments, turn="-2"), _("Net payers pay"), True
+    ),
+    Job(Session.PAYMENT, "closes", "late_cash", orders.cover_late_payments, _("Late cash"), True),
     Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
     Job(Session.REPO_AGENTS, "closes", "repo_admission_end", move_on_at_cut_off, _("Admission of repos ends")),
-    Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", orders.check_settled, _("Cash settlement ends")),
+    Job(
+        Session.PARTIAL,
+        "opens",
+        "last_clients",
+        partial(orders.order_client_deliveries, turn="-2"),
+        _("Clients deliver"),
+        True,
+    ),
+    Job(
+        Session.PARTIAL,
+        "opens",
+        "last_delivery",
+        partial(orders.order_deliveries, turn="-2"),
+        _("Sellers deliver"),
+        True,
+    ),
+    Job(Session.BUY_IN, "closes", "cash_settlements", delays.settle_in_cash_when_due, _("Old delays settle in cash")),
+    Job(
+        Session.PARTIAL,
+        "closes",
+        "partial_distribution",
+        orders.order_partial_distribution,
+        _("Partial deliveries go out"),
+    ),
+    Job(Session.PARTIAL, "closes", "service", orders.serve_clients, _("Clients receive"), True),
+    Job(
+        Session.PARTIAL, "closes", "old_clients", delays.close_client_instructions, _("Old delays settle in cash"), True
+    ),
+    Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", end_cash_settlement, _("Cash settlement ends")),
     Job(Session.REPO_SETTLEMENT, "closes", "repo_end", move_on_at_cut_off, _("Repos end")),
     Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
     Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end")),
     Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse")),
+    Job(Session.CLOSE, "opens", "penalties", delays.charge_penalties, _("Penalties"), True),
+    Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), True),
+    Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), True),
     Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits")),
     Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
 )
-# fmt: on
 JOBS = {job.name: job for job in TIMETABLE}
 
 # Moments that matter to members although no job runs at them.

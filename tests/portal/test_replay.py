@@ -36,7 +36,7 @@ def test_a_made_up_week_matches_its_expected_figures(name, tmp_path):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["cash-march-2020"])
+@pytest.mark.parametrize("name", ["cash-march-2020", "equities-march-2020"])
 def test_the_crash_of_march_2020(name, tmp_path):
     scenario = SHARED / "scenarios" / name
     assert replay(scenario, tmp_path).returncode == 0

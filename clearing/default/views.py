@@ -1,0 +1,157 @@
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Member
+from clearing.default import porting
+from clearing.default.close_out import close_out
+from clearing.default.models import Default
+from clearing.default.plan import last_prices, plan_close_out
+from clearing.default.report import report_for
+from core import formats
+from core.access import Right
+from core.actors import require
+from core.refusals import Refusal
+from core.web.forms import NumberField, form_for
+from core.web.pages import ActPage, ListPage, UserView
+from core.web.pdf import pdf_response, render_pdf
+from core.web.reviewed import ReviewedActPage
+
+DEFAULTS = Default.objects.select_related("member")
+CLEARERS = Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN)
+
+
+def account_named(name: str, field: str) -> Account:
+    member, _slash, code = name.strip().upper().partition("/")
+    if account := Account.objects.filter(member__code=member, code=code).first():
+        return account
+    raise Refusal("invalid_account", _("Write an existing account as MEMBER/ACCOUNT."), field=field)
+
+
+class DefaultTable(tables.Table):
+    member = tables.Column(_("Member"), linkify=lambda record: record.path)
+    declared_at = tables.Column(_("Declared"))
+    closed_at = tables.Column(_("Closed out"))
+
+
+class DefaultList(ListPage):
+    access = Right.READ_FIRM
+    template_name = "default/list.html"
+    title = _("Defaults")
+    empty_text = _("No member has been declared in default.")
+    links = [("declare-default", _("Declare a default"))]
+    queryset = DEFAULTS
+    table_class = DefaultTable
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(clearers=CLEARERS.all(), **kwargs)
+
+
+class DeclarePage(ActPage):
+    access = Right.OPERATE
+    title = button = _("Declare a default")
+    intro = _("A second operator must approve. The member, and those it clears for, can then no longer trade.")
+    form_class = form_for(Default, "member", "reason", member=forms.ModelChoiceField(CLEARERS, label=_("Member")))
+
+    def perform(self, form: Any) -> HttpResponse:
+        return self.done(_("Done"), porting.declare_default(actor=self.actor, **form.cleaned_data).path)
+
+
+class PortForm(forms.Form):
+    account = forms.CharField(label=_("Client's account"), max_length=16, help_text="M01/T0101")
+    target = forms.CharField(label=_("The same client's account at another member"), max_length=16)
+
+
+class DefaultPage(ActPage):
+    access = Right.READ_FIRM
+    template_name = "default/default.html"
+    queryset = DEFAULTS
+    form_class = PortForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        default = self.get_object()
+        report, delays = report_for(self.actor, default.report), porting.delays_of(default.member).count()
+        return super().get_context_data(default=default, report=report, delays=delays, **kwargs)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require(self.actor, Right.OPERATE)
+        if "delays" in request.POST:
+            porting.end_delays(actor=self.actor, default=self.get_object())
+        return super().post(request, *args, **kwargs)
+
+    def perform(self, form: PortForm) -> HttpResponse:
+        accounts = {field: account_named(name, field) for field, name in form.cleaned_data.items()}
+        porting.port_account(actor=self.actor, default=(default := self.get_object()), **accounts)
+        return self.done(_("Done"), default.path)
+
+
+class DefaultPdf(UserView):
+    access = Right.READ_FIRM
+    queryset = DEFAULTS.exclude(closed_at=None)
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        default = self.get_object()
+        context = {"default": default, "report": report_for(self.actor, default.report)}
+        return pdf_response(f"default-{default.member.code}", render_pdf("reports/default.html", context))
+
+
+class DrillPage(ReviewedActPage):
+    access = Right.OPERATE
+    template_name = "default/close_out.html"
+    title = _("Default drill")
+    intro = _("What closing this member out at these prices would lose, and who would bear it. Nothing changes.")
+
+    def member(self) -> Member:
+        return get_object_or_404(CLEARERS, code=self.kwargs["member"])
+
+    def get_form(self, form_class: Any = None) -> forms.Form:
+        form = super().get_form()
+        for symbol, close in last_prices(self.member()).items():
+            shown = formats.number(close, 2) if close is not None else ""
+            form.fields[f"price:{symbol}"] = NumberField(
+                label=symbol, decimals=6, below=10**10, allow_zero=True, initial=shown
+            )
+        for code in CLEARERS.exclude(pk=self.member().pk).values_list("code", flat=True):
+            label = _("Voluntary contribution of %(member)s") % {"member": code}
+            form.fields[f"voluntary:{code}"] = NumberField(label=label, required=False)
+        return form
+
+    def terms(self, form: forms.Form) -> dict[str, Any]:
+        def named(prefix: str) -> dict[str, Any]:
+            given = form.cleaned_data.items()
+            return {
+                name.removeprefix(prefix): value
+                for name, value in given
+                if name.startswith(prefix) and value is not None
+            }
+
+        return {"prices": named("price:"), "voluntary": named("voluntary:")}
+
+    def effect(self, form: forms.Form) -> Any:
+        return report_for(self.actor, plan_close_out(self.member(), **self.terms(form)))
+
+    def confirm(self, form: forms.Form) -> HttpResponse:
+        return self.render_to_response(self.get_context_data(form=form, effect=self.effect(form)))
+
+
+class CloseOutPage(DrillPage):
+    title = _("Close out a defaulter")
+    intro = _("Another member takes over the remaining positions at these prices. A second operator must approve.")
+    queryset = DEFAULTS
+
+    def member(self) -> Member:
+        return self.get_object().member
+
+    def get_form(self, form_class: Any = None) -> forms.Form:
+        form = super().get_form()
+        form.fields["taker"] = forms.ModelChoiceField(CLEARERS.exclude(pk=self.member().pk), label=_("Taken over by"))
+        return form
+
+    def confirm(self, form: forms.Form) -> HttpResponse:
+        default = self.get_object()
+        close_out(actor=self.actor, default=default, taker=form.cleaned_data["taker"], **self.terms(form))
+        return self.done(_("Done"), default.path)

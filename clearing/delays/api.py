@@ -1,0 +1,158 @@
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.models import Member
+from clearing.delays.closing import record_buy_in
+from clearing.delays.explanation import Explainer
+from clearing.delays.models import Debt, Delay, DelayStep, Measure, Occasion
+from clearing.delays.occasions import order_measure
+from clearing.delays.views import DELAYS, LATE_CLIENTS, DelayFilters, proposals_for
+from clearing.netting.models import Instruction
+from core.access import Right
+from core.web.viewsets import ListApi, ReadApi, code_of, validated
+
+
+class EstimateSerializer(serializers.Serializer):
+    amount = serializers.IntegerField()
+    arithmetic = serializers.CharField()
+
+
+class DelayStepSerializer(serializers.ModelSerializer):
+    arithmetic = serializers.CharField()
+
+    class Meta:
+        model = DelayStep
+        fields = ["what", "at", "amount", "arithmetic"]
+
+
+class ExplainedSerializer(serializers.ModelSerializer):
+    @cached_property
+    def explainer(self) -> Explainer:
+        return Explainer(self.context["request"].user)
+
+
+class DelaySerializer(ExplainedSerializer):
+    symbol = code_of("seller.instrument", "symbol")
+    owed_by, owed_to = (serializers.CharField(allow_null=True) for _side in range(2))
+    day = serializers.IntegerField(allow_null=True)
+    last_day = serializers.DateField(allow_null=True)
+    cost = serializers.IntegerField()
+    next_penalty, cash_settlement = (EstimateSerializer(allow_null=True) for _figure in range(2))
+    steps = DelayStepSerializer(many=True)
+
+    class Meta:
+        model = Delay
+        exclude = ["seller", "buyer"]
+
+    def to_representation(self, instance: Delay) -> dict[str, Any]:
+        return super().to_representation(self.explainer.delay(instance))
+
+
+class BuyInSerializer(serializers.Serializer):
+    price = serializers.DecimalField(max_digits=16, decimal_places=6, min_value=Decimal("0.000001"))
+
+
+class DelayApi(ReadApi):
+    """Pairs in delay. The side that is not the user's is null."""
+
+    access = {"read": Right.READ_BOOKS, "write": Right.OPERATE}
+    queryset = DELAYS
+    serializer_class = DelaySerializer
+    filterset_class = DelayFilters
+
+    @extend_schema(request=BuyInSerializer, responses={202: None})
+    @action(detail=True, methods=["post"], url_path="buy-in")
+    def buy_in(self, request: Request, pk: str) -> Response:
+        """Record the purchase of all that the seller owes. A second operator approves it."""
+        record_buy_in(actor=self.actor, delay=self.get_object(), **validated(BuyInSerializer, request))
+        return self.retrieve(request)
+
+
+class LateClientSerializer(ExplainedSerializer):
+    member = code_of("member")
+    client = code_of("client")
+    symbol = code_of("instrument", "symbol")
+    penalty, cash_value = (EstimateSerializer(allow_null=True) for _figure in range(2))
+
+    class Meta:
+        model = Instruction
+        fields = ["id", "member", "client", "symbol", "settlement_date", "quantity", "pending", "penalty", "cash_value"]
+
+    def to_representation(self, instance: Instruction) -> dict[str, Any]:
+        return super().to_representation(self.explainer.client(instance))
+
+
+class LateClientApi(ListApi):
+    """Advisory figures for the clients of omnibus accounts (art. 4.6.1.5)."""
+
+    access = Right.READ_FIRM
+    queryset = LATE_CLIENTS
+    serializer_class = LateClientSerializer
+
+
+class DebtSerializer(serializers.ModelSerializer):
+    member = code_of("member")
+
+    class Meta:
+        model = Debt
+        fields = ["id", "member", "amount", "since", "paid_at"]
+
+
+class DebtApi(ListApi):
+    """Cash that the clearing house advanced for a member."""
+
+    access = Right.READ_FIRM
+    queryset = Debt.objects.select_related("member")
+    serializer_class = DebtSerializer
+
+
+class OccasionSerializer(serializers.ModelSerializer):
+    member = code_of("member")
+
+    class Meta:
+        model = Occasion
+        fields = "__all__"
+
+
+class OccasionApi(ListApi):
+    """The dates on which a clearing member was in delay."""
+
+    access = Right.READ_FIRM
+    queryset = Occasion.objects.select_related("member")
+    serializer_class = OccasionSerializer
+
+
+class MeasureSerializer(serializers.ModelSerializer):
+    member = serializers.CharField(source="member.code", max_length=10)
+
+    class Meta:
+        model = Measure
+        fields = ["id", "member", "starts_on", "ends_on"]
+        read_only_fields = ["starts_on", "ends_on"]
+
+
+class MeasureApi(ListApi):
+    """Preventive measures (art. 4.6.3.1)."""
+
+    access = {"read": Right.READ_FIRM, "write": Right.OPERATE}
+    queryset = Measure.objects.select_related("member")
+    serializer_class = MeasureSerializer
+
+    def create(self, request: Request) -> Response:
+        """Order the measure that is proposed for a member."""
+        member = get_object_or_404(Member, **validated(MeasureSerializer, request)["member"])
+        return Response(MeasureSerializer(order_measure(actor=self.actor, member=member)).data, status=201)
+
+    @extend_schema(responses=MeasureSerializer(many=True))
+    @action(detail=False, pagination_class=None)
+    def proposed(self, request: Request) -> Response:
+        """Those that are due and have not been ordered."""
+        return Response(MeasureSerializer(proposals_for(self.actor), many=True).data)

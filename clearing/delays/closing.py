@@ -1,0 +1,165 @@
+"""How a delay goes on and ends: penalties, late delivery, buy-in or cash settlement (arts. 4.6.1.2 to 4.6.1.7)."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from accounts.models import User
+from clearing.daily.models import Charge
+from clearing.delays import book, debts
+from clearing.delays.costs import Costs
+from clearing.delays.models import Delay, DelayQuerySet, DelayStep
+from clearing.delivery.confirmations import LATE, note_movements
+from clearing.delivery.orders import require_answers
+from clearing.delivery.shares import INSTRUCTION, rows_of
+from clearing.gross import settlement as gross
+from clearing.gross.models import Leg
+from clearing.netting.models import Instruction
+from clearing.trades.fractions import change_positions, open_fractions
+from core import audit, clock, ledger, locks, transfers
+from core.access import Right
+from core.actors import require
+from core.approvals.services import four_eyes
+from core.ledger import Transfer
+from core.money import PESO, round_pesos, share_out
+from core.refusals import Refusal
+from core.transfers import Listener, Outcome
+from core.workings import working
+from market import sessions
+
+Status, What = Instruction.Status, DelayStep.What
+MARKET = "market"
+# A repo's return leg is secured by its pledge, so it is tried again until it settles or its member defaults.
+NOT_REPOS = ~Q(seller__product="repo")
+
+
+def charge_penalties(day: date) -> dict[str, int]:
+    locks.take(locks.Lock.BOOKS)
+    delays = list(Delay.objects.open().filter(NOT_REPOS).with_parties().order_by("id"))
+    costs = Costs(day)
+    for delay in delays:
+        penalty = costs.penalty(delay.seller, delay.pending)
+        book.note(delay, What.PENALTY, *penalty)
+        book.charge_pair(delay, Charge.Concept.PENALTY, *penalty)
+    return {"penalties": len(delays)}
+
+
+def _note_late_movements(outcome: Outcome) -> None:
+    note_movements(outcome)
+    moved = outcome.moved_by_item(INSTRUCTION)
+    for seller, quantity in moved.items():
+        pairs = list(Delay.objects.open().filter(seller=seller).with_parties().order_by("id"))
+        for delay, part in zip(
+            pairs, share_out(quantity, [each.pending for each in pairs]) if pairs else (), strict=True
+        ):
+            if part:
+                step, freed = _hand_over(delay, part, Delay.Status.DELIVERED)
+                debts.settle_cash(f"{step}:seller", delay.seller, freed)
+                book.note(delay, What.DELIVERY, -freed, working("{:n} → {:n}", delay.pending + part, delay.pending))
+    book.close_instructions(Instruction.objects.filter(pk__in=moved, pending=0), Status.SETTLED)
+
+
+def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
+    """The buyer gets shares that the clearing house now has, and pays for them."""
+    step = f"delay:{delay.pk}:{delay.pending}"
+    freed = book.reduce(delay, delay.pending - quantity, status)
+    [row] = rows_of(Instruction.objects.filter(pk=delay.buyer_id))
+    movement = debts.Retainer().movement(row, quantity)
+    if delay.buyer.leg_id:  # no omnibus account stands in between
+        movement = movement._replace(source=ledger.HOUSE)
+    transfers.order(f"{step}:shares", LATE, [movement])
+    debts.settle_cash(f"{step}:buyer", delay.buyer, -freed)
+    return step, freed
+
+
+def settle_in_cash_when_due(day: date) -> dict[str, int]:
+    require_answers()
+    costs = Costs(day)
+    oldest = costs.basis.calendar.add(day, -int(costs.parameters["delay_days"]) - 1)
+    return {"settled": settle_in_cash(Delay.objects.filter(began_on__lte=oldest), costs)}
+
+
+def close_client_instructions(day: date) -> dict[str, int]:
+    """After their last day, the member settles them in cash with its own clients (art. 4.6.1.5)."""
+    require_answers()
+    costs = Costs(day)
+    oldest = costs.basis.calendar.add(day, -int(costs.parameters["delay_days"]) - 1)
+    due = list(
+        Instruction.objects.filter(status=Status.DELAYED, client__isnull=False, payment__business_date__lte=oldest)
+    )
+    book.close_instructions(due, Status.CLOSED)
+    return {"closed": len(due)}
+
+
+def settle_in_cash(which: DelayQuerySet, costs: Costs) -> int:
+    delays = list(which.open().filter(NOT_REPOS).with_parties().order_by("id"))
+    for delay in delays:
+        cost = costs.cash_settlement(delay)
+        book.note(delay, What.CASH_SETTLEMENT, *cost)
+        book.charge_pair(delay, Charge.Concept.CASH_SETTLEMENT, *cost, at_once=True)
+        debts.settle_cash(f"ldre:{delay.pk}:seller", delay.seller, -cost.amount)
+        debts.settle_cash(f"ldre:{delay.pk}:buyer", delay.buyer, cost.amount)
+        book.reduce(delay, 0, Delay.Status.CASH_SETTLED)
+    _close_undelivered(each for delay in delays for each in (delay.seller, delay.buyer))
+    return len(delays)
+
+
+def _close_undelivered(instructions: Iterable[Instruction]) -> None:
+    still_open = Q(delays_caused__status=Delay.Status.OPEN) | Q(delays_suffered__status=Delay.Status.OPEN)
+    chosen = Instruction.objects.filter(pk__in=[each.pk for each in instructions], status=Status.DELAYED)
+    done = list(chosen.exclude(pk__in=chosen.filter(still_open)))
+    book.close_instructions(done, Status.CLOSED)
+    for leg in Leg.objects.filter(pk__in=[each.leg_id for each in done if each.leg_id], status=Leg.Status.FAILED):
+        if not Delay.objects.open().filter(seller__leg=leg).exists():
+            change_positions(open_fractions(leg.trade), -1)
+            leg.status = Leg.Status.CLOSED
+            leg.save(update_fields=["status"])
+
+
+def check_buy_in(delay: Delay) -> None:
+    now = clock.now()
+    day = Costs(now.date()).last_day(delay.began_on)
+    if delay.status != Delay.Status.OPEN or delay.seller.product == "repo":
+        raise Refusal("not_in_delay", _("Only an open delay of a cash trade or a loan is bought in."), "4.6.1.4")
+    if now.date() != day:
+        raise Refusal("not_the_day", _("A buy-in is recorded on %(day)s.") % {"day": day}, "4.6.1.4")
+    sessions.require_open(sessions.Session.BUY_IN, now, "4.6.1.4")
+
+
+@four_eyes("delay.buy_in", gettext_lazy("Record a buy-in"), Right.OPERATE)
+@transaction.atomic
+def record_buy_in(*, actor: User | None, delay: Delay, price: Decimal) -> None:
+    """For all that the delay's seller owes on that instruction. The seller pays, or gets, the difference."""
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.BOOKS)
+    delay.refresh_from_db()
+    check_buy_in(delay)
+    for each in Delay.objects.open().filter(seller=delay.seller_id).with_parties().order_by("id"):
+        quantity, cost = each.pending, round_pesos(each.pending * price)
+        ledger.post(
+            [
+                Transfer(f"buy-in:{each.pk}:shares", each.seller.instrument.symbol, MARKET, ledger.HOUSE, quantity),
+                *([Transfer(f"buy-in:{each.pk}:cash", PESO, debts.PASSING, MARKET, cost)] if cost else []),
+            ]
+        )
+        step, freed = _hand_over(each, quantity, Delay.Status.BOUGHT_IN)
+        debts.settle_cash(f"{step}:seller", each.seller, freed - cost)
+        book.note(each, What.BUY_IN, cost - freed, working("{:n} × {:$} − ({:$})", quantity, price, freed))
+    _close_undelivered([delay.seller])
+    audit.record(actor, "delay.bought_in", delay, delay.seller.member.code, price=str(price))
+
+
+def _note_leg(outcome: Outcome) -> None:
+    gross.note_outcome(outcome)
+    if any(outcome.moved):
+        for delay in Delay.objects.open().filter(seller__leg=outcome.context["leg"]).with_parties():
+            book.note(delay, What.DELIVERY, 0, working("{:n} → {:n}", delay.pending, 0))
+            book.reduce(delay, 0, Delay.Status.DELIVERED)
+
+
+LISTENERS: dict[str, Listener] = {LATE: _note_late_movements, gross.PURPOSE: _note_leg}

@@ -1,0 +1,71 @@
+"""What a delay costs on a given day, with the arithmetic."""
+
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from clearing.delays import rules
+from clearing.delays.models import Delay
+from clearing.netting.models import Instruction
+from core.money import round_pesos
+from core.refusals import Refusal
+from core.workings import working
+from guarantees.basis import Basis
+from market.instruments import Close, latest_closes
+
+
+class Cost(NamedTuple):
+    amount: int
+    working: dict[str, Any]
+
+
+class Costs:
+    def __init__(self, day: date) -> None:
+        self.basis = Basis(day)
+        self.parameters = self.basis.parameters
+
+    @cached_property
+    def previous_closes(self) -> dict[int, Close]:
+        return latest_closes(self.basis.previous_day)
+
+    def day_of(self, began_on: date) -> int:
+        """0 on the settlement date."""
+        return len(list(self.basis.calendar.business_days(began_on, self.basis.day))) - 1
+
+    def last_day(self, began_on: date) -> date:
+        return self.basis.calendar.add(began_on, int(self.parameters["delay_days"]) + 1)
+
+    def penalty(self, instruction: Instruction, pending: int) -> Cost:
+        rates = (self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury"))
+        rate, close = rules.penalty_rate(instruction.product, *rates), _close(self.basis.closes, instruction)
+        return Cost(rules.interest(pending * close, rate), working("{:n} × {:$} × {:%} / 360", pending, close, rate))
+
+    def cash_value(self, pending: int, *instructions: Instruction) -> Cost:
+        """`pending × L`, which the buyer ends with in place of the shares."""
+        first = instructions[0]
+        close, fluctuation = _close(self.previous_closes, first), self.basis.terms.quotes[first.instrument_id][1]
+        cap = self.parameters["cash_settlement_cap"]
+        if first.product == "ttv":
+            others = [pending * _close(latest_closes(first.settlement_date), first)]
+        else:
+            others = [rules.value_at_price_of(pending, each.quantity, each.cash) for each in instructions]
+        value = max(pending * rules.raised_close(close, fluctuation, cap), *others)
+        formula = "{:n} × max({:$} × (1 + {:%})" + "; {:$}" * len(others) + ")"
+        return Cost(
+            round_pesos(value),
+            working(formula, pending, close, min(cap, fluctuation), *(each / pending for each in others)),
+        )
+
+    def cash_settlement(self, delay: Delay) -> Cost:
+        value = self.cash_value(delay.pending, delay.seller, delay.buyer)
+        formula = value.working["formula"] + (" − {:$}" if delay.refund >= 0 else " + {:$}")
+        return Cost(value.amount - delay.refund, working(formula, *value.working["terms"], abs(delay.refund)))
+
+
+def _close(closes: dict[int, Close], instruction: Instruction) -> Decimal:
+    if instruction.instrument_id not in closes:
+        raise Refusal("no_price", _("%(symbol)s has no closing price.") % {"symbol": instruction.instrument})
+    return closes[instruction.instrument_id].price

@@ -1,0 +1,142 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Member, User
+from clearing.netting.models import Instruction, Payment
+from core import workings
+from core.database import append_only, only_changes
+from guarantees.margin.models import ByMember
+
+
+class DelayQuerySet(models.QuerySet["Delay"]):
+    def visible_to(self, user: User) -> Self:
+        accounts = Account.objects.visible_to(user)
+        return self.filter(Q(seller__account__in=accounts) | Q(buyer__account__in=accounts))
+
+    def open(self) -> Self:
+        return self.filter(status=Delay.Status.OPEN)
+
+    def with_parties(self) -> Self:
+        related = ("account__member__clearing_member", "agent", "instrument", "leg__trade")
+        return self.select_related(*(f"{side}__{name}" for side in ("seller", "buyer") for name in related))
+
+
+class Delay(models.Model):
+    """A fixed pair: an instruction that has not delivered, and one that waits for those shares.
+
+    `refund` is what the buyer must pay for the pending shares when they come. A loan's is its premium, negated.
+    """
+
+    class Status(models.TextChoices):
+        OPEN = "open", _("In delay")
+        DELIVERED = "settled", _("Delivered late")
+        BOUGHT_IN = "bought_in", _("Bought in")
+        CASH_SETTLED = "cash_settled", _("Settled in cash")
+        TERMINATED = "terminated", _("Repo ended")
+
+    seller = models.ForeignKey(Instruction, models.PROTECT, related_name="delays_caused")
+    buyer = models.ForeignKey(Instruction, models.PROTECT, related_name="delays_suffered")
+    began_on = models.DateField(_("settlement date"))
+    quantity = models.BigIntegerField(_("quantity"))
+    pending = models.BigIntegerField(_("shares pending"))
+    refund = models.BigIntegerField(_("refund"))
+    is_knock_on = models.BooleanField(default=False, help_text="The seller itself waits for the same shares.")
+    status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.OPEN, db_index=True)
+
+    objects = DelayQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("delay")
+        triggers = only_changes("pending", "refund", "status")
+
+    def __str__(self) -> str:
+        return f"{self.pk} · {self.seller.instrument}"
+
+    @property
+    def path(self) -> str:
+        return f"/delays/{self.pk}/"
+
+
+class DelayStep(models.Model):
+    """What happened to a delay. `amount` is what its seller paid."""
+
+    class What(models.TextChoices):
+        REFUND = "refund", _("Refund to the buyer (art. 4.4.3.20)")
+        PENALTY = "penalty", _("Penalty (arts. 4.6.1.1, 4.6.1.2, 4.6.1.6)")
+        DELIVERY = "delivery", _("Late delivery, and its cash back to the seller")
+        BUY_IN = "buy_in", _("Buy-in (art. 4.6.1.4)")
+        CASH_SETTLEMENT = "cash_settlement", _("Cash settlement, payment concepts 197 and 198 (arts. 4.4.3.34–37)")
+
+    delay = models.ForeignKey(Delay, models.PROTECT, related_name="steps")
+    what = models.CharField(max_length=20, choices=What)
+    at = models.DateTimeField()
+    amount = models.BigIntegerField()
+    working = models.JSONField()
+
+    class Meta:
+        ordering = ["id"]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.what
+
+    @property
+    def arithmetic(self) -> str:
+        return workings.in_figures(self.working)
+
+
+class Debt(models.Model):
+    """Cash that was not paid in time, which the clearing house advanced and the clearing member owes (art. 1.7.1.3)."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
+    amount = models.BigIntegerField(_("amount"))
+    since = models.DateTimeField(_("since"))
+    attempts = models.PositiveIntegerField(default=0)
+    next_try = models.DateTimeField(null=True, help_text="Empty while the payment system has not answered.")
+    paid_at = models.DateTimeField(_("paid"), null=True)
+    retained = models.JSONField(default=list, help_text="Shares held back meanwhile: symbol, owner and quantity.")
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = only_changes("attempts", "next_try", "paid_at", "retained")
+
+    def __str__(self) -> str:
+        return f"{self.member.code} {self.amount}"
+
+
+class Occasion(models.Model):
+    """A clearing member's delays of one settlement date count once (our reading of art. 4.6.3.1)."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    day = models.DateField(_("date"))
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = append_only()
+        constraints = [models.UniqueConstraint(fields=["member", "day"], name="one_occasion_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.member.code} {self.day}"
+
+
+class Measure(models.Model):
+    """The member, and those it clears for, may not trade on these days."""
+
+    occasion = models.OneToOneField(Occasion, models.PROTECT, related_name="measure")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    starts_on = models.DateField(_("in force from"))
+    ends_on = models.DateField(_("until"), null=True)
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = only_changes("ends_on")
+
+    def __str__(self) -> str:
+        return f"{self.member.code} {self.starts_on}"

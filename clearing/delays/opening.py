@@ -1,0 +1,144 @@
+"""At the end of a settlement session, what was not delivered becomes a delay (arts. 4.4.3.20, 4.4.3.26, 4.6.1.3)."""
+
+from collections import Counter, defaultdict
+from datetime import date, datetime
+
+from django.db.models import F, Q, QuerySet, Sum
+from django.utils.translation import gettext_noop
+
+from clearing.daily.models import Charge
+from clearing.delays import book, debts, rules
+from clearing.delays.models import Delay, DelayStep
+from clearing.delays.occasions import count_occasion
+from clearing.delivery.confirmations import settle_payer
+from clearing.delivery.orders import check_settled, of_day, require_answers
+from clearing.financing.escrow import give_back
+from clearing.gross.models import Leg
+from clearing.gross.settlement import ENDS_WITH
+from clearing.netting.models import Instruction
+from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.models import Record
+from core import audit, clock
+from core.access import Right
+from core.money import PESO
+from core.notifications import notify, users_with
+from core.workings import working
+from market import sessions
+from market.parameters import Parameters
+
+Status, What = Instruction.Status, DelayStep.What
+MOST_DAYS_OF_A_REPO_PENALTY = 3
+
+
+def end_cash_settlement(day: date) -> dict[str, int]:
+    require_answers()
+    unfinished = of_day(day).exclude(status=Status.SETTLED)
+    payments = set(unfinished.values_list("payment", flat=True))
+    delays = _pair(unfinished.filter(pending__gt=0), day)
+    for payment in sorted(payments):
+        settle_payer(payment)
+    for delay in delays:
+        book.change_positions(delay, delay.pending, delay.refund)
+        prices = [rules.value_at_price_of(1, each.quantity, each.cash) for each in (delay.seller, delay.buyer)]
+        book.note(delay, What.REFUND, delay.refund, working("{:n} × {:$}", delay.pending, min(prices)))
+        debts.settle_cash(f"refund:{delay.pk}:seller", delay.seller, -delay.refund)
+        debts.settle_cash(f"refund:{delay.pk}:buyer", delay.buyer, delay.refund)
+    return check_settled(day) | {"delays": len(delays)}
+
+
+def _pair(unfinished: QuerySet[Instruction], day: date) -> list[Delay]:
+    """An omnibus account answers for its clients in a net settlement; in a gross one each stands alone."""
+    pools = defaultdict(list)
+    for each in (
+        unfinished.filter(Q(client=None) | Q(leg__isnull=False))
+        .select_related("member", "account__member", "instrument")
+        .order_by("member__code", "account__code", "id")
+    ):
+        pools[each.instrument_id, each.trade_date, each.settlement_date].append(each)
+    awaited = Counter(
+        {
+            (member, share): pending
+            for member, share, pending in Delay.objects.open()
+            .values_list("buyer__member", "buyer__instrument")
+            .annotate(Sum("pending"))
+        }
+    )
+    delays = []
+    for pool in pools.values():
+        sellers, buyers = ([each for each in pool if each.quantity * sign > 0] for sign in (-1, 1))
+        knocked_on = [_take(awaited, (each.member_id, each.instrument_id), each.pending) for each in sellers]
+        for s, b, quantity in rules.pairs([each.pending for each in sellers], [each.pending for each in buyers]):
+            delay = Delay(seller=sellers[s], buyer=buyers[b], began_on=day, quantity=quantity, pending=quantity)
+            delay.refund, delay.is_knock_on = book.refund_of(delay, quantity), knocked_on[s]
+            delays.append(delay)
+    unfinished.update(status=Status.DELAYED, late=F("pending"))
+    for delay in Delay.objects.bulk_create(delays):
+        _announce(delay)
+    return delays
+
+
+def _take(awaited: Counter, key: tuple[int, int], quantity: int) -> bool:
+    """Whether the seller is itself still waiting for at least as many of these shares (art. 4.6.1.3(4))."""
+    covered = awaited[key] >= quantity
+    awaited[key] -= quantity * covered
+    return covered
+
+
+def _announce(delay: Delay) -> None:
+    if not delay.is_knock_on:
+        count_occasion(delay.seller.member, delay.began_on)
+    for party, text in (
+        (delay.seller, gettext_noop("Account %(account)s did not deliver %(quantity)s %(symbol)s.")),
+        (delay.buyer, gettext_noop("Account %(account)s waits for %(quantity)s %(symbol)s that were not delivered.")),
+    ):
+        facts = {"account": party.account.code, "quantity": str(delay.quantity), "symbol": party.instrument.symbol}
+        notify(users_with(Right.MAINTAIN, party.member), text, delay.path, **facts)
+        audit.record(None, "delay.opened", delay, party.member.code, **facts)
+
+
+def declare_late_legs(now: datetime) -> int:
+    """A gross leg that is still failing when its session has ended. The caller holds `Lock.BOOKS`."""
+    failing = Leg.objects.filter(status=Leg.Status.FAILED).select_related("trade").order_by("id")
+    declared = 0
+    for leg in failing:
+        assert leg.sent_at
+        day = leg.sent_at.astimezone(clock.BOGOTA).date()
+        if now < sessions.closing_of(ENDS_WITH[leg.trade.product], day):
+            continue
+        instructions = leg.instructions.filter(status=Status.SENT)
+        if leg.short_of == PESO and not leg.is_switched:
+            leg.is_switched, declared = True, declared + 1
+            leg.save(update_fields=["is_switched"])
+            for payer in instructions.filter(cash__lt=0):
+                debts.note_late_cash(payer.member.clearer, -payer.cash)
+        elif leg.short_of != PESO and instructions.exists():
+            delays, declared = _pair(instructions, day), declared + 1
+            if leg.kind == Leg.Kind.OPENING:
+                _end_repo(leg, delays)
+    return declared
+
+
+def _end_repo(leg: Leg, delays: list[Delay]) -> None:
+    """The shares never came: there is no return leg, and the seller pays once (arts. 4.4.3.26, 4.6.1.1)."""
+    trade, parameters = leg.trade, Parameters(leg.due_on)
+    assert trade.end_date
+    days = min(MOST_DAYS_OF_A_REPO_PENALTY, (trade.end_date - trade.date).days)
+    for delay in delays:
+        terms = (trade.amount * delay.quantity // trade.quantity, parameters["usury"], days)
+        penalty = working("{:$} × {:%} × {:n} / 360", *terms)
+        book.note(delay, What.PENALTY, rules.interest(*terms), penalty)
+        book.charge_pair(delay, Charge.Concept.PENALTY, rules.interest(*terms), penalty)
+        book.reduce(delay, 0, Delay.Status.TERMINATED)
+    wages, wage = parameters["delay_wages"], parameters["smmlv"]
+    Charge.objects.create(
+        computed_on=clock.today(),
+        member=delays[0].seller.member,
+        concept=Charge.Concept.DELAY_FEE,
+        amount=-int(wages * wage),
+        facts=working("{:n} × {:$}", wages, wage) | {"path": delays[0].path},
+    )
+    Record.objects.create(type=Record.Type.EARLY, at=clock.now(), actor=audit.SYSTEM, trade=trade, note="Art. 4.4.3.26")
+    change_positions(open_fractions(trade), -1)
+    book.close_instructions(leg.instructions.all(), Status.CLOSED)
+    trade.legs.update(status=Leg.Status.CANCELLED)
+    give_back(trade)

@@ -1,0 +1,49 @@
+"""Who goes short, and what a delay costs (arts. 4.4.3.20, 4.4.3.34, 4.4.3.36, 4.6.1.x, 4.6.3.1)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+from core.money import round_pesos
+
+YEAR = 360
+MEASURE_DAYS = (1, 3, 5)  # after these, a measure lasts until it is lifted
+OCCASIONS_FOR_A_MEASURE = 3
+
+
+def pairs(sellers: Sequence[int], buyers: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """Matches what sellers owe with what buyers lack, in order: the two indexes and the quantity."""
+    lacking, buyer = list(buyers), 0
+    for seller, owed in enumerate(sellers):
+        while owed:
+            quantity = min(owed, lacking[buyer])
+            if quantity:
+                yield seller, buyer, quantity
+            owed, lacking[buyer] = owed - quantity, lacking[buyer] - quantity
+            buyer += not lacking[buyer]
+
+
+def value_at_price_of(pending: int, quantity: int, cash: int) -> Decimal:
+    """`pending` shares at an instruction's price, which is never negative. Dividing last keeps it exact."""
+    return max(Decimal(0), Decimal(-cash * pending) / quantity)
+
+
+def refund(pending: int, *instructions: tuple[int, int]) -> int:
+    """Stage 6: at the lesser price of the pair's instructions, each given as its quantity and cash."""
+    return round_pesos(min(value_at_price_of(pending, *each) for each in instructions))
+
+
+def penalty_rate(product: str, ibr: Decimal, spread: Decimal, usury: Decimal) -> Decimal:
+    return min(ibr + spread, usury) if product == "cash" else usury
+
+
+def interest(value: int | Decimal, rate: Decimal, days: int = 1) -> int:
+    return round_pesos(value * rate * days / YEAR)
+
+
+def raised_close(close: Decimal, fluctuation: Decimal, cap: Decimal) -> Decimal:
+    return close * (1 + min(cap, fluctuation))
+
+
+def friday_of_next_week(day: date) -> date:
+    return day + timedelta(days=11 - day.weekday())

@@ -1,0 +1,134 @@
+from collections.abc import Callable
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import Count, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Member, User
+from clearing.delays.closing import check_buy_in, record_buy_in
+from clearing.delays.explanation import Explainer
+from clearing.delays.models import Debt, Delay, Measure, Occasion
+from clearing.delays.occasions import lift_measures, order_measure, proposed_measures
+from clearing.netting.models import Instruction
+from core import clock
+from core.access import Right
+from core.actors import require
+from core.web.columns import Badge, Figure, Pesos
+from core.web.filters import CodeFilter, DayFilter, OneOf
+from core.web.forms import NumberField
+from core.web.pages import PAGE_SIZE, ActPage, ListPage, refusal_of
+
+DELAYS = Delay.objects.with_parties().prefetch_related("steps")
+LATE_CLIENTS = Instruction.objects.filter(client__isnull=False, late__gt=0, leg=None).with_names()
+
+
+class DelayFilters(django_filters.FilterSet):
+    status = OneOf(label=_("Status"), choices=Delay.Status.choices)
+    began_on = DayFilter(label=_("Settlement date"))
+    symbol = CodeFilter("seller__instrument__symbol", label=_("Instrument"))
+
+
+class DelayTable(tables.Table):
+    id = tables.Column(_("Delay"), linkify=lambda record: record.path)
+    status = Badge(_("Status"))
+    day = Figure(_("Day"), orderable=False)
+    began_on = tables.Column(_("Settlement date"))
+    symbol = tables.Column(_("Instrument"), accessor="seller__instrument__symbol")
+    owed_by = tables.Column(_("Owed by"), orderable=False, default=_("Clearing house"))
+    owed_to = tables.Column(_("Owed to"), orderable=False, default=_("Clearing house"))
+    pending = Figure(_("Shares pending"))
+    cost = Pesos(_("Cost so far"), orderable=False)
+    next_penalty = Pesos(_("Next penalty"), accessor="next_penalty__amount", orderable=False)
+
+
+class DelayList(ListPage):
+    access = Right.READ_BOOKS
+    title = _("Delays")
+    intro = _("Shares that were not delivered on their date. Each row is a fixed pair of seller and buyer.")
+    links = [("late-clients", _("Clients of omnibus accounts")), ("late-cash", _("Late cash and measures"))]
+    queryset = DELAYS
+    filterset_class = DelayFilters
+    table_class = DelayTable
+    export_name = "delays"
+
+    def completer(self) -> Callable[[Any], Any]:
+        return Explainer(self.actor).delay
+
+
+class BuyInForm(forms.Form):
+    price = NumberField(label=_("Price paid in the market"), decimals=6, below=10**10)
+
+
+class DelayPage(ActPage):
+    access = Right.READ_BOOKS
+    template_name = "delays/delay.html"
+    queryset = DELAYS
+    form_class = BuyInForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        delay = Explainer(self.actor).delay(self.get_object())
+        return super().get_context_data(delay=delay, closed=refusal_of(lambda: check_buy_in(delay)), **kwargs)
+
+    def perform(self, form: BuyInForm) -> HttpResponse:
+        record_buy_in(actor=self.actor, delay=(delay := self.get_object()), **form.cleaned_data)
+        return self.done(_("Done"), delay.path)
+
+
+class LateClientTable(tables.Table):
+    id = tables.Column(_("Instruction"), linkify=("instruction", [tables.A("pk")]))
+    status = Badge(_("Status"))
+    client = tables.Column(_("Client"))
+    settlement_date = tables.Column(_("Settlement date"))
+    instrument = tables.Column(_("Instrument"))
+    quantity = Figure(_("Shares"))
+    pending = Figure(_("Shares pending"))
+    penalty = Pesos(_("Penalty a day"), accessor="penalty__amount", orderable=False)
+    cash_value = Pesos(_("Value in cash"), accessor="cash_value__amount", orderable=False)
+    arithmetic = tables.Column(_("How it adds up"), accessor="cash_value__arithmetic", orderable=False)
+
+
+class LateClientList(ListPage):
+    access = Right.READ_FIRM
+    title = _("Clients of omnibus accounts")
+    intro = _("Advisory figures at the latest close. The member itself charges and pays its clients (art. 4.6.1.5).")
+    queryset = LATE_CLIENTS
+    table_class = LateClientTable
+    export_name = "late-clients"
+
+    def completer(self) -> Callable[[Any], Any]:
+        return Explainer(self.actor).client
+
+
+def occasions_this_year(user: User) -> QuerySet:
+    occasions = Occasion.objects.visible_to(user).filter(day__year=clock.today().year)
+    return occasions.values_list("member__code").annotate(Count("id")).order_by("member__code")
+
+
+def proposals_for(user: User) -> list[Measure]:
+    return [each for each in proposed_measures(clock.today()) if each.member.code in user.visible_member_codes]
+
+
+class LateCashPage(ActPage):
+    access = Right.READ_FIRM
+    template_name = "delays/late_cash.html"
+    title = _("Late cash and measures")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            debts=Debt.objects.visible_to(self.actor).select_related("member").order_by("-id")[:PAGE_SIZE],
+            occasions=occasions_this_year(self.actor),
+            measures=[*proposals_for(self.actor), *Measure.objects.visible_to(self.actor).order_by("-id")[:PAGE_SIZE]],
+            **kwargs,
+        )
+
+    def perform(self, form: Any) -> HttpResponse:
+        require(self.actor, Right.OPERATE)
+        posted = self.request.POST
+        member = get_object_or_404(Member, code=posted.get("order") or posted.get("lift") or "")
+        (order_measure if "order" in posted else lift_measures)(actor=self.actor, member=member)
+        return self.done(_("Done"), "late-cash")

@@ -1,0 +1,103 @@
+"""Bids, their award at the close, and members' opting out. The principal's overnight trip is not simulated."""
+
+from datetime import date, timedelta
+
+from django.db import transaction
+from django.db.models import Q, Sum
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from accounts.models import Member, User
+from clearing.daily.models import Charge
+from clearing.fees.events import Concept, charge_fee
+from clearing.interest import rules
+from clearing.interest.models import Bid, InvestmentChoice
+from core import audit, clock, locks
+from core.access import Right
+from core.actors import require
+from core.approvals.services import four_eyes
+from core.database import save_valid
+from core.money import round_pesos, share_out
+from core.refusals import Forbidden, Refusal
+from core.workings import working
+from guarantees.models import Holding
+from market import sessions
+from market.parameters import Parameters
+
+DAYS_TO_CHOOSE = 10
+
+
+@transaction.atomic
+def record_bid(*, actor: User | None, bid: Bid) -> None:
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.BOOKS)
+    now = clock.now()
+    sessions.require_open(sessions.Session.RELEASES, now, "1.6.5.14")
+    bid.day = now.date()
+    save_valid(bid)
+    audit.record(actor, "bid.recorded", bid, bid.member.code, rate=str(bid.rate), amount=bid.amount)
+
+
+def next_month(day: date) -> date:
+    return (day.replace(day=1) + timedelta(days=32)).replace(day=1)
+
+
+def check_can_choose(day: date) -> None:
+    opens = sessions.calendar().add(next_month(day), -DAYS_TO_CHOOSE)
+    if day < opens:
+        message = _("The choice for next month can be made from %(day)s.") % {"day": opens}
+        raise Refusal("outside_session", message, "1.6.5.14")
+
+
+@four_eyes("interest.choose", gettext_lazy("Choose whether cash collateral is invested"), Right.SIGN, InvestmentChoice)
+@transaction.atomic
+def choose_investment(*, actor: User, invests: bool) -> InvestmentChoice:
+    if not (actor.may(Right.SIGN) and actor.member) or actor.member.clearing_member_id:
+        raise Forbidden
+    check_can_choose(today := clock.today())
+    audit.record(actor, "investment.chosen", actor.member, actor.member.code, invests=invests)
+    return InvestmentChoice.objects.create(member=actor.member, effective_from=next_month(today), invests=invests)
+
+
+def invest_cash(day: date) -> dict[str, int]:
+    """Award today's bids, and then apply the choices that start with the next business day."""
+    locks.take(locks.Lock.BOOKS)
+    next_day = sessions.calendar().add(day, 1)
+    earned = _award(day, (next_day - day).days)
+    for choice in InvestmentChoice.objects.filter(effective_from__gt=day, effective_from__lte=next_day).order_by("id"):
+        structure = Q(pk=choice.member_id) | Q(clearing_member=choice.member_id)
+        Member.objects.filter(structure).update(invests_cash=choice.invests)
+    return {"interest": earned}
+
+
+def _award(day: date, nights: int) -> int:
+    bids, parameters = list(Bid.objects.filter(day=day).order_by("id")), Parameters(day)
+    if not bids:
+        return 0
+    invested = Holding.objects.filter(instrument=None, quantity__gt=0, member__invests_cash=True)
+    cash = dict(invested.values_list("member").annotate(Sum("quantity")).order_by("member"))
+    total, earned = sum(cash.values()), 0
+    offers = [rules.Offer(bid.member_id, bid.rate, bid.amount) for bid in bids]
+    awards = rules.award(total, offers, parameters["investment_share"], int(parameters["investment_least"]))
+    for bid, amount in zip(bids, awards, strict=True):
+        bid.awarded = amount
+        bid.save(update_fields=["awarded"])
+        if owed := rules.interest(amount, bid.rate, nights):
+            earned += owed
+            _charge(day, bid.member_id, -owed, working("{:$} × {:%} × {:n} / 360", amount, bid.rate, nights))
+    for pk, share in zip(cash, share_out(earned, list(cash.values())), strict=True) if earned else ():
+        _charge(day, pk, share, working("{:$} × {:$} / {:$}", earned, cash[pk], total))
+        rate = parameters["fee_investment"]
+        charge_fee(
+            Member.objects.get(pk=pk),
+            Concept.INVESTMENT,
+            round_pesos(share * rate),
+            working("{:$} × {:%}", share, rate),
+        )
+    return earned
+
+
+def _charge(day: date, member: int, amount: int, facts: dict) -> None:
+    Charge.objects.create(
+        computed_on=day, member_id=member, concept=Charge.Concept.INTEREST, amount=amount, facts=facts
+    )

@@ -1,0 +1,75 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Member
+from core.database import BULK_KEY, append_only
+from guarantees.margin.models import ByAccount, ByMember
+
+
+class Segment(models.TextChoices):
+    EQUITIES = "equities", _("Equities")
+    DERIVATIVES = "derivatives", _("Derivatives")
+
+
+class MemberStress(models.Model):
+    """A clearing member's risk in its worst scenario at one close."""
+
+    business_date = models.DateField(_("business date"), db_index=True)
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    segment = models.CharField(_("segment"), max_length=12, choices=Segment)
+    scenario = models.CharField(_("scenario"), max_length=200)
+    risk = models.BigIntegerField()
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.business_date} {self.member.code}"
+
+
+class AccountStress(models.Model):
+    """An account's part in it."""
+
+    stress = models.ForeignKey(MemberStress, models.PROTECT, related_name="accounts")
+    account = models.ForeignKey(Account, related_name="+", **BULK_KEY)
+    loss = models.BigIntegerField()
+    cover = models.BigIntegerField()
+    risk = models.BigIntegerField()
+
+    objects = ByAccount.as_manager()
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return str(self.account)
+
+
+class Contribution(models.Model):
+    """What one sizing of a segment's fund asks of a member, with each step of the way."""
+
+    business_date = models.DateField(_("business date"))
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    segment = models.CharField(_("segment"), max_length=12, choices=Segment)
+    two_largest = models.BigIntegerField()
+    floor = models.BigIntegerField()
+    total_risk = models.BigIntegerField()
+    average_risk = models.BigIntegerField()
+    minimum = models.BigIntegerField()
+    pro_rata = models.BigIntegerField()
+    additional = models.BigIntegerField()
+    required = models.BigIntegerField()
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.business_date} {self.member.code}"
+
+    @property
+    def size(self) -> int:
+        return max(self.two_largest, self.floor)
