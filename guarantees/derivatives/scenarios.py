@@ -1,0 +1,188 @@
+"""One day's contracts and parameters, and each contract's row of scenarios (art. 2.5.1.3(1))."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from guarantees.derivatives.pricing import value_and_delta
+
+ZERO, ONE = Decimal(0), Decimal(1)
+STEPS = range(-5, 6)
+COLUMNS = 2 * len(STEPS)  # every step at reduced volatility, then at raised
+CENTRAL = (5, 16)
+OPTIONS = ("call", "put")
+
+
+class MissingPrice(ValueError):
+    """A position cannot be valued. `contract` is its key."""
+
+    def __init__(self, contract: Hashable, what: str) -> None:
+        super().__init__(contract, what)
+        self.contract, self.what = contract, what
+
+    def __str__(self) -> str:
+        return f"Contract {self.contract} has no {self.what}."
+
+
+class Contract(NamedTuple):
+    """`kind` is `future`, `forward` (settled only at expiry), `call` or `put`."""
+
+    kind: str
+    group: str
+    multiplier: Decimal
+    expiry: date
+    strike: Decimal | None
+    close: Decimal | None
+    volatility: Decimal | None
+
+
+class Group(NamedTuple):
+    fluctuation: Decimal
+    spread_factor: Decimal
+    spread_minimum: Decimal
+    volatility_shift: Decimal
+    underlying_price: Decimal | None
+
+
+class GroupOffset(NamedTuple):
+    """Opposite deltas in two groups form spreads of `delta_a` against `delta_b`."""
+
+    a: str
+    b: str
+    delta_a: Decimal
+    delta_b: Decimal
+    credit: Decimal
+
+
+class Row(NamedTuple):
+    """The loss and the delta of one bought contract, in each column."""
+
+    losses: tuple[Decimal, ...]
+    deltas: tuple[Decimal, ...]
+
+
+class Market:
+    """Rows are built on first use and kept, so a contract that nobody holds needs no price."""
+
+    def __init__(
+        self,
+        day: date,
+        rate: Decimal,
+        contracts: Mapping[Any, Contract],
+        groups: Mapping[str, Group],
+        offsets: Sequence[GroupOffset],
+    ) -> None:
+        self.day, self.rate, self.contracts, self.groups, self.offsets = day, rate, contracts, groups, offsets
+        self._rows: dict[tuple[Hashable, Decimal], Row] = {}
+
+    def moved(
+        self,
+        moves: Mapping[str, Decimal],
+        fluctuations: Mapping[str, Decimal] | None = None,
+        volatilities: Mapping[str, Decimal] | None = None,
+    ) -> "Market":
+        """Prices, and volatilities, moved by a fraction in each named group; `fluctuations` replace the groups' own."""
+        fluctuations, volatilities = fluctuations or {}, volatilities or {}
+        contracts = {
+            key: each._replace(volatility=_moved(each.volatility, volatilities.get(each.group)))
+            if each.kind in OPTIONS
+            else each._replace(close=_moved(each.close, moves.get(each.group)))
+            for key, each in self.contracts.items()
+        }
+        groups = {
+            code: group._replace(
+                fluctuation=fluctuations.get(code, group.fluctuation),
+                underlying_price=_moved(group.underlying_price, moves.get(code)),
+            )
+            for code, group in self.groups.items()
+        }
+        return Market(self.day, self.rate, contracts, groups, self.offsets)
+
+    def value(self, key: Hashable) -> Decimal:
+        """Of one unit: a future's close, or an option's model value."""
+        if self.contracts[key].kind in OPTIONS:
+            return _decimal(self._option(key, ONE, ONE)[0])
+        return self._close(key)
+
+    def row(self, key: Hashable, rise: Decimal = ZERO) -> Row:
+        if (key, rise) not in self._rows:
+            self._rows[key, rise] = self._build_row(key, rise)
+        return self._rows[key, rise]
+
+    def underlying(self, key: Hashable) -> Decimal:
+        """The price of a contract's underlying, or else of its group's nearest future (art. 2.5.1.3(4)(b))."""
+        code = self.contracts[key].group
+        price = self._group(key).underlying_price or self._nearest.get(code)
+        if price is None:
+            raise MissingPrice(key, f"underlying price, and no future of group {code} has a close")
+        return price
+
+    def expiry_price(self, key: Hashable) -> Decimal:
+        """What a time spread compares: the close of the future that expires with the contract, else the underlying."""
+        contract = self.contracts[key]
+        return self._closes.get((contract.group, contract.expiry)) or self.underlying(key)
+
+    @cached_property
+    def _futures(self) -> list[tuple[str, date, Decimal]]:
+        """In the order in which they stand for a group: live ones, futures before forwards, nearest, largest."""
+        ranked = sorted(
+            self.contracts.values(),
+            key=lambda each: (each.expiry < self.day, each.kind != "future", each.expiry, -each.multiplier),
+        )
+        return [(each.group, each.expiry, each.close) for each in ranked if each.close and each.kind not in OPTIONS]
+
+    @cached_property
+    def _closes(self) -> dict[tuple[str, date], Decimal]:
+        return {(group, expiry): close for group, expiry, close in reversed(self._futures)}
+
+    @cached_property
+    def _nearest(self) -> dict[str, Decimal]:
+        return {group: close for group, _expiry, close in reversed(self._futures)}
+
+    def _group(self, key: Hashable) -> Group:
+        code = self.contracts[key].group
+        if code not in self.groups:
+            raise MissingPrice(key, f"parameters for its group {code}")
+        return self.groups[code]
+
+    def _close(self, key: Hashable) -> Decimal:
+        if not (close := self.contracts[key].close):
+            raise MissingPrice(key, "closing price")
+        return close
+
+    def _option(self, key: Hashable, price_factor: Decimal, volatility_factor: Decimal) -> tuple[float, float]:
+        contract = self.contracts[key]
+        days = (contract.expiry - self.day).days
+        if not contract.strike:
+            raise MissingPrice(key, "strike")
+        if not contract.volatility and days > 0:
+            raise MissingPrice(key, "volatility")
+        spot, volatility = self.underlying(key) * price_factor, (contract.volatility or ZERO) * volatility_factor
+        return value_and_delta(
+            contract.kind == "call", float(spot), float(contract.strike), days, float(self.rate), float(volatility)
+        )
+
+    def _build_row(self, key: Hashable, rise: Decimal) -> Row:
+        contract, group = self.contracts[key], self._group(key)
+        size = contract.multiplier
+        moves = [step * group.fluctuation * (1 + rise) / 5 for step in STEPS]
+        if contract.kind not in OPTIONS:
+            close = self._close(key)
+            return Row(tuple(-size * close * move for move in moves) * 2, (size,) * COLUMNS)
+        shifts = (-group.volatility_shift, group.volatility_shift)
+        cells = [self._option(key, 1 + move, 1 + shift) for shift in shifts for move in moves]
+        return Row(
+            tuple(-size * _decimal(value) for value, _delta in cells),
+            tuple(size * _decimal(delta) for _value, delta in cells),
+        )
+
+
+def _moved(price: Decimal | None, move: Decimal | None) -> Decimal | None:
+    return price * (1 + move) if price and move else price
+
+
+def _decimal(number: float) -> Decimal:
+    # A fixed number of places keeps the sums of these exact, and so independent of their order.
+    return Decimal(f"{number:.14f}")
