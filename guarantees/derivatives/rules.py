@@ -104,7 +104,7 @@ def _group_margin(market: Market, code: str, positions: Mapping[Hashable, int], 
     margin = max(columns)
     worst = columns.index(margin)
     price, fluctuation = market.underlying(next(iter(positions))), group.fluctuation * (1 + rise)
-    loss = margin - sum(columns[index] for index in CENTRAL) / len(CENTRAL)
+    loss = margin - sum((columns[index] for index in CENTRAL), ZERO) / len(CENTRAL)
     cap = (loss / (fluctuation * price)).quantize(CENT, ROUND_HALF_UP) if fluctuation else ZERO
     delta = max(-cap, min(cap, sum(by_column[worst], ZERO)))
     return GroupMargin(code, columns, worst, *spreads[by_column[worst]], margin, delta, price, fluctuation, ZERO)
