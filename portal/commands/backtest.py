@@ -1,0 +1,102 @@
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from portal import environment
+from portal.offline import options
+
+PERCENTAGES = ("fluctuation", "breach_rate", "covering", "worst")
+
+
+def _own_fluctuation(text: str) -> tuple[str, Decimal]:
+    symbol, equals, value = text.partition("=")
+    if not (symbol.strip() and equals):
+        raise ValueError(f"{text!r} is not SYMBOL=FRACTION, as in ISA=0.155.")
+    return symbol.strip().upper(), options.fraction(value)
+
+
+@click.command()
+@click.argument("prices", type=click.Path(exists=True, path_type=Path), nargs=-1, required=True)
+@click.option("--instruments", type=options.FILE, help="Shares' fluctuations, in place of the shipped ones of 2020.")
+@click.option(
+    "--fluctuation", "own", type=_own_fluctuation, multiple=True, metavar="SYMBOL=FRACTION", help="May be repeated."
+)
+@click.option("--from", "first", type=options.day, metavar="YYYY-MM-DD", help="Count moves that end on or after it.")
+@click.option("--to", "last", type=options.day, metavar="YYYY-MM-DD", help="Count moves that end on or before it.")
+@options.FORMAT
+def backtest(
+    prices: tuple[Path, ...],
+    instruments: Path | None,
+    own: tuple[tuple[str, Decimal], ...],
+    first: date | None,
+    last: date | None,
+    form: str,
+) -> None:
+    """Count, by share, the two-day moves in PRICES (files or folders) that broke through its fluctuation.
+
+    A file has the columns date, symbol and close; or date and close, with the symbol in its name; or a date and one
+    column per share. No database.
+    """
+    environment.start_without_database()
+
+    from guarantees.derivatives.tables import GROUPS
+    from market.calendar import Calendar
+    from portal.offline import files, output, shares
+    from portal.offline.backtest import Outcome, outcome, two_day_moves
+    from portal.offline.history import NotPrices, read_history
+
+    given = shares.own_fluctuations(files.read_instruments(instruments)) | dict(own)
+    index = {group.code: group.fluctuation for group in GROUPS if group.code == "COLCAP"}
+    fluctuations = shares.SHIPPED | index | given
+    notes: list[str] = []
+    rows: list[tuple[Any, ...]] = []
+    for path in dict.fromkeys(_files(prices, files.SUFFIXES)):
+        try:
+            history = read_history(path, fluctuations, notes)
+        except NotPrices:
+            if path in prices:
+                raise
+            notes.append(f"{path.name} has no prices of shares, and was skipped.")
+            continue
+        # Two files of one share stay apart: a step between their bases would pass for a move.
+        for symbol, closes in history.items():
+            moves = two_day_moves(closes, Calendar())
+            moves = {day: move for day, move in moves.items() if (first or day) <= day <= (last or day)}
+            if not moves:
+                notes.append(f"{path.name}: {symbol} has no two closes two business days apart in the period.")
+                continue
+            rows.append((symbol, *outcome(moves, fluctuations.get(symbol)), path.name))
+            if symbol not in fluctuations:
+                notes.append(f"{symbol} has no fluctuation. Give one with --fluctuation SYMBOL=FRACTION.")
+            elif symbol not in given:
+                notes.append("Fluctuations that you did not give are shipped ones: of 2020, and of 2024 for COLCAP.")
+    rows.sort(key=lambda row: (row[0], row[-1]))
+    notes += [f"No moves of {symbol} were found." for symbol, _value in own if all(row[0] != symbol for row in rows)]
+    output.print_notes(notes)
+    if not rows:
+        raise click.ClickException("There are no two-day moves to count.")
+    header = ("symbol", *Outcome._fields, "file")
+    if form == "json":
+        output.print_json([dict(zip(header, row, strict=True)) for row in rows])
+    elif form == "csv":
+        output.print_csv(header, rows)
+    else:
+        output.print_table(header, [list(map(_shown, header, row)) for row in rows])
+
+
+def _files(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:
+    for path in paths:
+        if path.is_dir():
+            # Excel leaves a ~$ file beside an open workbook, and macOS a ._ one.
+            visible = (each for each in path.iterdir() if each.is_file() and not each.name.startswith(("~$", ".")))
+            yield from sorted(each for each in visible if each.suffix.lower() in suffixes)
+        else:
+            yield path
+
+
+def _shown(name: str, value: Any) -> Any:
+    return f"{value:.2%}" if name in PERCENTAGES and value is not None else value

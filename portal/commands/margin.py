@@ -1,0 +1,65 @@
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+import click
+
+from portal import environment
+from portal.offline import options
+from portal.offline.options import FILE
+
+SAMPLE = Path(options.__file__).with_name("sample")
+SAMPLE_DAY = date(2026, 7, 15)
+
+
+@click.command()
+@click.argument("positions", type=FILE, required=False)
+@click.option("--prices", type=FILE, help="Closes and volatilities, by date and symbol.")
+@click.option("--date", "day", type=options.day, metavar="YYYY-MM-DD", help="The close to compute.")
+@click.option("--instruments", type=FILE, help="Contracts' terms and shares' fluctuations.")
+@click.option("--groups", type=FILE, help="Derivatives groups, in place of the shipped ones.")
+@click.option("--offsets", type=FILE, help="Offsets between groups, in place of the shipped ones.")
+@click.option("--rates", type=FILE, help="Rates by date, for the overnight IBR.")
+@click.option("--rate", type=options.fraction, help="The overnight IBR itself, as 0.09 or 9%.")
+@click.option("--explain", is_flag=True, help="Show the terms that add up to each margin.")
+@options.FORMAT
+@click.option("--sample", is_flag=True, help="Try it on the made-up files that come with the program.")
+def margin(
+    positions: Path | None,
+    prices: Path | None,
+    day: date | None,
+    rate: Decimal | None,
+    explain: bool,
+    form: str,
+    sample: bool,
+    **companions: Path | None,
+) -> None:
+    """Compute each account's margin on the POSITIONS file, for equities and derivatives. No database.
+
+    POSITIONS has the columns account, symbol and quantity (negative when sold), and for shares price and
+    settlement_date. Files named instruments, groups, offsets and rates (.csv or .xlsx) are found beside the prices.
+    """
+    if sample:
+        positions, prices = positions or SAMPLE / "positions.csv", prices or SAMPLE / "prices.csv"
+        day = day or SAMPLE_DAY
+    if not (positions and prices and day):
+        raise click.UsageError("Give POSITIONS, --prices and --date, or try --sample.")
+    environment.start_without_database()
+
+    from market.calendar import Calendar
+    from portal.offline.margin import account_margins
+    from portal.offline.margin_report import print_margins
+    from portal.offline.market_data import MarketData
+    from portal.offline.output import print_notes
+    from portal.offline.positions import Positions
+
+    data = MarketData(day, prices, rate, **companions)
+    if sample:
+        data.notes = [f"The sample is made up. Copy its files from {SAMPLE} to start your own."]
+    if not Calendar().is_business_day(day):
+        data.notes.append(f"{day} is not a business day.")
+    try:
+        margins = account_margins(Positions(positions, data))
+    finally:
+        print_notes(data.notes)  # which files were picked up may explain a refusal
+    print_margins(day, margins, form, explain)

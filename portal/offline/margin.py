@@ -1,0 +1,128 @@
+"""Each account's margin at a close, by the portal's own rules, with the terms that add up to it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.refusals import Refusal
+from guarantees.derivatives.rules import Explanation, Market, MissingPrice, explain_margin
+from guarantees.derivatives.scenarios import STEPS
+from guarantees.margin.rules import ZERO, Line, Quote, Terms
+from market.definitions import DEFINITIONS
+from portal.offline import shares
+from portal.offline.positions import Books, Positions
+
+EQUITY_TERMS = {
+    "net": "net position, block {block}",
+    "gross": "gross position, block {block}",
+    "daily": "larger side",
+    "blocks": "credit between blocks 2 and 3",
+    "adjustment": "traded amount against the close",
+    "repo": "net repo position",
+    "repo_value": "repo's present value against the close",
+    "ttv": "net loan position",
+    "loan": "lent shares and premium",
+    "floor": "floor at zero",
+}
+
+
+class Term(NamedTuple):
+    segment: str
+    item: str
+    term: str
+    quantity: int | Decimal | None
+    price: Decimal | None
+    fluctuation: Decimal | None
+    amount: Decimal
+
+
+class AccountMargin(NamedTuple):
+    """`scenarios` has each derivatives group's 22 columns."""
+
+    member: str
+    account: str
+    cash: int
+    financing: int
+    derivatives: int
+    required: int
+    terms: list[Term]
+    scenarios: dict[str, tuple[Decimal, ...]]
+
+
+def account_margins(positions: Positions) -> list[AccountMargin]:
+    terms = _equity_terms(positions)
+    market = positions.data.market({symbol for books in positions.accounts.values() for symbol in books.contracts})
+    results = []
+    for (member, account), books in sorted(positions.accounts.items()):
+        try:
+            explanation = _explain(market, books)
+        except MissingPrice as missing:
+            raise Refusal("missing_price", f"Nothing was computed for {market.day}. {missing}") from missing
+        figures = books.cash.margin(terms), books.financing.margin(terms), explanation.required
+        lines = [
+            *_floored([_share_term("cash", line, positions) for line in books.cash.lines(terms)]),
+            *(_share_term("financing", line, positions) for line in books.financing.lines(terms)),
+            *_floored(list(_derivative_terms(explanation))),
+        ]
+        scenarios = {group.group: group.columns for group in explanation.groups}
+        results.append(AccountMargin(member, account, *figures, sum(figures), lines, scenarios))
+    return results
+
+
+def _equity_terms(positions: Positions) -> Terms:
+    data = positions.data
+    for symbol in positions.shares:
+        data.note_if_stale(symbol)
+    if shipped := [symbol for symbol in positions.shares if symbol not in data.own_fluctuations]:
+        data.notes.append(f"These take the shipped fluctuations of 2020: {', '.join(shipped)}.")
+    fluctuations = shares.SHIPPED | data.own_fluctuations
+    return Terms(
+        quotes={place: Quote(data.latest(each), fluctuations[each]) for place, each in enumerate(positions.shares)},
+        block_credit=Decimal(str(DEFINITIONS["block_credit"].shipped)),
+        today=data.day,
+        next_day=positions.next_day,
+        curve=[(1, data.rate or ZERO)],
+        haircut_weight=Decimal(str(DEFINITIONS["haircut_weight"].shipped)),
+    )
+
+
+def _explain(market: Market, books: Books) -> Explanation:
+    """Forwards settle only at expiry, so what they have lost is margin (art. 2.5.1.3(5) and (6))."""
+    losses = (
+        quantity * market.contracts[symbol].multiplier * (price - market.value(symbol))
+        for symbol, quantity, price in books.forwards
+    )
+    return explain_margin(market, books.contracts, books.rises, sum(losses, ZERO))
+
+
+def _share_term(segment: str, line: Line, positions: Positions) -> Term:
+    name = EQUITY_TERMS.get(line.kind, line.kind).format(block=line.block)
+    if line.kind == "floor":
+        return Term(segment, "", name, None, None, None, line.amount)
+    symbol = positions.shares[line.instrument]
+    return Term(segment, symbol, name, line.quantity, line.price, line.fluctuation or None, line.amount)
+
+
+def _derivative_terms(explanation: Explanation) -> Iterator[Term]:
+    def term(item: str, name: str, quantity: Decimal | None, amount: Decimal) -> Term:
+        return Term("derivatives", item, name, quantity, None, None, amount)
+
+    for group in explanation.groups:
+        raised, step = divmod(group.worst, len(STEPS))
+        name = f"worst scenario: price {STEPS[step]:+}/5"
+        if group.columns[: len(STEPS)] != group.columns[len(STEPS) :]:
+            name += f", volatility {'up' if raised else 'down'}"
+        loss = group.margin - group.spread_cost
+        yield Term("derivatives", group.group, name, group.delta, group.price, group.fluctuation, loss)
+        if group.spreads:
+            yield term(group.group, "time spreads", group.spreads, group.spread_cost)
+    for offset in explanation.offsets:
+        yield term(offset.a, f"offset against {offset.b}", offset.spreads, -offset.credit_a)
+        yield term(offset.b, f"offset against {offset.a}", offset.spreads, -offset.credit_b)
+    if explanation.adjustment:
+        yield term("", "forwards against the close", None, explanation.adjustment)
+
+
+def _floored(terms: list[Term]) -> list[Term]:
+    total = sum((term.amount for term in terms), ZERO)
+    return [*terms, Term(terms[0].segment, "", "floor at zero", None, None, None, -total)] if total < 0 else terms

@@ -1,0 +1,138 @@
+"""The prices and parameters of one close, from files."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from core.refusals import Refusal
+from guarantees.derivatives import tables
+from guarantees.derivatives.hedge import WINDOW, hedge_ratio
+from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
+from portal.offline import files, shares
+
+COMPANIONS = ("instruments", "groups", "offsets", "rates")
+QUOTED = ("close", "volatility")
+GROUP_TERMS = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shift")
+
+
+def beside(prices: Path, name: str) -> Path | None:
+    found = [path for path in prices.parent.iterdir() if path.name.lower() in (name + end for end in files.SUFFIXES)]
+    if found[1:]:
+        raise Refusal("ambiguous_file", f"Both {found[0]} and {found[1]} exist. Choose one with --{name}.")
+    return found[0] if found else None
+
+
+class MarketData:
+    """`notes` collects what the user should know about the figures: stale prices and shipped parameters."""
+
+    def __init__(self, day: date, prices: Path, rate: Decimal | None, **named: Path | None) -> None:
+        self.day = day
+        paths = {name: named.get(name) or beside(prices, name) for name in COMPANIONS}
+        self.notes = [f"Using {path}." for name, path in paths.items() if path and not named.get(name)]
+        self.instruments = files.read_instruments(paths["instruments"])
+        self.own_fluctuations = shares.own_fluctuations(self.instruments)
+        self.series: dict[str, dict[str, dict[date, Decimal]]] = {name: defaultdict(dict) for name in QUOTED}
+        for _number, row in files.read(prices, files.PRICES):
+            for name in QUOTED:
+                if row[name] and row["date"] <= day:  # a later row for the same date corrects the earlier one
+                    self.series[name][row["symbol"]][row["date"]] = row[name]
+        self.rate = _overnight_rate(paths["rates"], day) if rate is None else rate
+        self._shipped_groups = paths["groups"] is None
+        self._terms = _group_terms(paths["groups"])
+        self._own_offsets = _read_offsets(paths["offsets"], self._terms) if paths["offsets"] else None
+
+    def latest(self, symbol: str, name: str = "close") -> Decimal | None:
+        series = self.series[name].get(symbol)
+        return series[max(series)] if series else None
+
+    def note_if_stale(self, symbol: str, name: str = "close") -> None:
+        if (series := self.series[name].get(symbol)) and max(series) < self.day:
+            self.notes.append(f"The {name} of {symbol} is stale: it is that of {max(series)}.")
+
+    def kind(self, symbol: str) -> str | None:
+        if symbol in self.instruments:
+            return self.instruments[symbol]["kind"]
+        return "share" if symbol in shares.SHIPPED else None
+
+    def fluctuation(self, symbol: str) -> Decimal | None:
+        return self.own_fluctuations.get(symbol) or shares.SHIPPED.get(symbol)
+
+    def table_of(self, group: str) -> str | None:
+        """The code that a group's parameters stand under: `TES-H3:JUL28` is one bond of bucket `TES-H3`."""
+        return next((code for code in (group, group.partition(":")[0]) if code in self._terms), None)
+
+    def market(self, held: set[str]) -> Market:
+        """Of the groups in which the symbols `held` are, with all their contracts: any future may lend its price."""
+        tabled = {group: self.table_of(group) or "" for group in {self.instruments[each]["group"] for each in held}}
+        contracts = {
+            symbol: Contract(
+                *(row["kind"], row["group"], row["multiplier"], row["expiry"], row["strike"]),
+                close=self.latest(symbol),
+                volatility=self.latest(symbol, "volatility"),
+            )
+            for symbol, row in self.instruments.items()
+            if row["kind"] in files.DERIVATIVES and row["group"] in tabled
+        }
+        for symbol in sorted(held):
+            self.note_if_stale(symbol, "volatility" if contracts[symbol].kind in ("call", "put") else "close")
+        if held and self._shipped_groups:
+            self.notes.append("Derivatives take the shipped parameters of art. 2.5.1.4 (May 2024).")
+        groups = {group: self._group(code) for group, code in sorted(tabled.items())}
+        offsets = self._own_offsets
+        if offsets is None:
+            offsets = list(self._shipped_offsets(set(tabled.values()))) if self._shipped_groups else []
+        return Market(self.day, self.rate or Decimal(0), contracts, groups, tables.offsets_between(tabled, offsets))
+
+    def _group(self, code: str) -> Group:
+        terms = self._terms[code]
+        price = self.latest(terms["underlying"])
+        self.note_if_stale(terms["underlying"])
+        if terms["underlying"] and price is None:
+            self.notes.append(f"{terms['underlying']} has no close: group {code} uses its nearest future's.")
+        return Group._make([*(terms[name] for name in GROUP_TERMS), price])
+
+    def _shipped_offsets(self, codes: set[str]) -> Iterator[GroupOffset]:
+        for offset in tables.OFFSETS:
+            if offset.credit and {offset.group_a, offset.group_b} <= codes:
+                delta_a = offset.delta_a or self._hedge_ratio(offset)
+                if delta_a:
+                    yield GroupOffset(offset.group_a, offset.group_b, delta_a, offset.delta_b, offset.credit)
+
+    def _hedge_ratio(self, offset: tables.OffsetTerms) -> Decimal | None:
+        # A share's options take the ratio of its future, whose group has the share's name.
+        index, share = (self._terms[code]["underlying"] for code in (offset.group_a, offset.group_b))
+        closes = self.series["close"]
+        fluctuations = self._terms[share]["fluctuation"], self._terms[index]["fluctuation"]
+        ratio = hedge_ratio(closes[share], closes[index], self.day, offset.credit, *fluctuations)
+        days = sum(day in closes[index] and day < self.day.replace(day=1) for day in closes[share])
+        if days < WINDOW:
+            outcome = f"rests on {days} of the {WINDOW} closes" if ratio else "is left out: it needs both closes"
+            self.notes.append(f"The offset of {index} against {offset.group_b} {outcome} before this month.")
+        return ratio
+
+
+def _overnight_rate(path: Path | None, day: date) -> Decimal | None:
+    def check(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+        if row["name"].lower() == "ibr_overnight" and row["value"] >= 1:
+            yield "value", "A rate is a fraction: write 0.09 or 9%, not 9."
+
+    rows = [row.values for row in files.read(path, files.RATES, check)] if path else []
+    rates = {row["date"]: row["value"] for row in rows if row["name"].lower() == "ibr_overnight" and row["date"] <= day}
+    return rates[max(rates)] if rates else None
+
+
+def _group_terms(path: Path | None) -> dict[str, dict[str, Any]]:
+    if path is None:
+        return {group.code: group._asdict() for group in tables.GROUPS}
+    return {row.values["group"]: row.values for row in files.read(path, files.GROUPS, files.once("group"))}
+
+
+def _read_offsets(path: Path, groups: Mapping[str, Any]) -> list[GroupOffset]:
+    def check(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+        return ((name, "There is no such group.") for name in ("group_a", "group_b") if row[name] not in groups)
+
+    rows = sorted((row.values for row in files.read(path, files.OFFSETS, check)), key=lambda row: row["priority"])
+    return [GroupOffset(row["group_a"], row["group_b"], row["delta_a"], row["delta_b"], row["credit"]) for row in rows]
