@@ -63,11 +63,14 @@ def margins(
             exact |= risk.doubtful
     total -= _credits(market, on_offer, len(names))
 
-    # The nudge takes an exact half peso up even when floats land just under it.
-    required = np.floor(np.maximum(total, 0) + 0.5 + NOISE * gross)
-    result = dict(zip(names, map(int, required.tolist()), strict=True))
+    # Floats cannot tell which way a total next to half a peso rounds, so the exact rule takes those accounts too.
+    exact |= np.abs(total % 1 - 0.5) <= NOISE * gross
+    result = dict(zip(names, map(int, np.rint(np.maximum(total, 0)).tolist()), strict=True))
+    redone = np.flatnonzero(exact[owner])
+    redone = redone[np.argsort(owner[redone])]
+    bounds = np.searchsorted(owner[redone], np.arange(len(names) + 1))
     for index in np.flatnonzero(exact):
-        name, rows = names[index], np.flatnonzero(owner == index)
+        name, rows = names[index], redone[bounds[index] : bounds[index + 1]]
         positions = {keys[contract[row]]: int(quantity[row]) for row in rows}
         result[name] = explain_margin(market, positions, rises.get(name, {}), adjustments.get(name, ZERO)).required
     return result

@@ -57,6 +57,10 @@ def test_half_a_peso_rounds_up():
     assert explained(market_of(f=future(30, "1005", size=1)), f=1).required == 101
 
 
+def test_just_under_half_a_peso_rounds_down_although_floats_cannot_see_it():
+    assert explained(market_of(f=future(30, "10000000000004.99999", size=1)), f=1).required == 10**12
+
+
 def test_expiries_pair_in_the_order_of_the_article():
     assert [(far + 1, near + 1) for far, near in spread_order(4)] == [(4, 3), (3, 2), (2, 1), (4, 2), (3, 1), (4, 1)]
 
