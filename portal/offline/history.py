@@ -32,6 +32,8 @@ def read_history(path: Path, known: Collection[str], notes: list[str]) -> dict[s
         symbol = replace(files.SYMBOL, required=_has(titles, files.SYMBOL), default=_named_by(path, known))
         rows = files.read(path, (files.DATE, symbol, replace(files.CLOSE, header_required=True)))
         closes = [(row["symbol"], row["date"], row["close"]) for _number, row in rows]
+        if not symbol.required and len(set(closes)) > len({day for _symbol, day, _close in closes}):
+            raise Refusal("no_symbol", f"{path.name} has several closes for one date. Add a column named symbol.")
     else:
         symbols = [each for each in known if values.folded(each) in titles]
         columns = [Number(each, required=False, header_required=True, allow_zero=True) for each in symbols]

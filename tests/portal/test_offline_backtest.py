@@ -56,6 +56,7 @@ def test_a_share_with_no_fluctuation_is_not_shown_as_safe(tmp_path):
     [
         ("member,name M01,One", (), "prices.csv has no prices"),
         (f"{LONG} 2026-07-23,ISA,n/a", (), "prices.csv, row 8, column close"),
+        ("date,share,close 2026-07-14,A,1 2026-07-14,B,2", (), "Add a column named symbol"),
         (LONG, ("--from", "2027-01-01"), "no two-day moves"),
         (LONG, ("--fluctuation", "ISA"), "SYMBOL=FRACTION"),
         (LONG, ("--fluctuation", "ISA=nan"), "not a fraction"),
