@@ -3,6 +3,7 @@ from clearing.daily.models import Charge, DailySettlement
 from clearing.default.models import Default
 from clearing.delays.models import Debt, Delay, DelayStep, Measure, Occasion
 from clearing.depository.models import Shortage
+from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.extensions.models import Extension
 from clearing.fees.models import Fee
@@ -28,6 +29,7 @@ __all__ = [
     "Extension",
     "Fee",
     "Fraction",
+    "GiveUp",
     "Instruction",
     "InvestmentChoice",
     "Leg",

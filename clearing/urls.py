@@ -7,6 +7,7 @@ from clearing.default import views as default
 from clearing.default.api import DefaultApi
 from clearing.delays import api as delays_api
 from clearing.delays import views as delays
+from clearing.derivatives.views import GiveUpApi, GiveUpList, GiveUpPage
 from clearing.early.api import EarlySettlementApi
 from clearing.early.views import AskEarlyPage, EarlyList, EarlyPage
 from clearing.extensions.views import ExtensionApi, ExtensionList, NewExtensionPage
@@ -46,6 +47,8 @@ urlpatterns = [
     path("miml/", MimlPage.as_view(), name="miml"),
     path("extensions/", ExtensionList.as_view(), name="extensions"),
     path("extensions/new/", NewExtensionPage.as_view(), name="new-extension"),
+    path("give-ups/", GiveUpList.as_view(), name="give-ups"),
+    path("give-ups/new/<int:pk>/", GiveUpPage.as_view(), name="give-up"),
     path("delays/", delays.DelayList.as_view(), name="delays"),
     path("delays/clients/", delays.LateClientList.as_view(), name="late-clients"),
     path("delays/<int:pk>/", delays.DelayPage.as_view(), name="delay"),
@@ -77,6 +80,7 @@ API = {
     "legs": LegApi,
     "miml": MimlApi,
     "extensions": ExtensionApi,
+    "give-ups": GiveUpApi,
     "delays": delays_api.DelayApi,
     "late-clients": delays_api.LateClientApi,
     "debts": delays_api.DebtApi,

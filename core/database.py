@@ -7,6 +7,7 @@ from typing import Any
 import pgtrigger
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import connection, models
+from django.db.migrations.executor import MigrationExecutor
 from django.db.models.expressions import RawSQL
 
 from core.refusals import Refusal
@@ -82,3 +83,8 @@ def array(values: Iterable[int | date]) -> str:
 def in_array(ids: Iterable[int]) -> RawSQL:
     """For `__in` with very many ids: one parameter in place of one each."""
     return RawSQL("SELECT unnest(%s::bigint[])", [array(ids)])
+
+
+def is_migrated(app: str) -> bool:
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes(app))

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from core import formats
 from core.web.admin import ServiceAdmin, figure
 from guarantees.limits import letters
-from guarantees.models import ShareOffset, StandbyLetter
+from guarantees.models import GroupParameters, OffsetParameters, ShareOffset, StandbyLetter
 from market.services import set_parameter
 
 
@@ -40,7 +40,26 @@ class StandbyLetterAdmin(ServiceAdmin):
 
 @admin.register(ShareOffset)
 class ShareOffsetAdmin(ServiceAdmin):
-    list_display = ["priority", "effective_from", "share_a", "share_b", "delta_a", "delta_b", "credit"]
+    list_display: Any = ["priority", "effective_from", "share_a", "share_b", "delta_a", "delta_b", "credit"]
 
     def submit(self, actor: Any, row: ShareOffset, form: Any) -> None:
         set_parameter(actor=actor, row=row)
+
+
+@admin.register(GroupParameters)
+class GroupAdmin(ShareOffsetAdmin):
+    list_display = [
+        "code",
+        "effective_from",
+        "underlying",
+        figure("fluctuation", _("fluctuation"), formats.percent),
+        "source",
+    ]
+    search_fields = ["code"]
+    ordering = ["code", "-id"]
+
+
+@admin.register(OffsetParameters)
+class GroupOffsetAdmin(ShareOffsetAdmin):
+    list_display = ["priority", "effective_from", "group_a", "group_b", figure("credit", _("credit"), formats.percent)]
+    ordering = ["priority", "-id"]

@@ -1,4 +1,7 @@
+from typing import Any
+
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 
@@ -11,3 +14,12 @@ class GuaranteesConfig(AppConfig):
         from guarantees.collateral.holdings import collateral_left
 
         LEFTOVERS.append(collateral_left)
+        post_migrate.connect(_install_shipped_tables, sender=self)
+
+
+def _install_shipped_tables(**_kwargs: Any) -> None:
+    from core.database import is_migrated
+    from guarantees.derivatives.reference import install_shipped_tables
+
+    if is_migrated("guarantees"):
+        install_shipped_tables()

@@ -6,10 +6,12 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from hashlib import sha256
 from typing import Any
 
 from core.database import query
 from guarantees.collateral.rules import Asset, bond_haircut, share_haircut
+from guarantees.derivatives.reference import Derivatives
 from guarantees.margin.models import ShareOffset
 from guarantees.margin.rules import Offset, Quote, Terms
 from market import sessions
@@ -26,10 +28,12 @@ def stamp_of(day: date) -> str:
     """Changes whenever a basis for `day` would. Its tables only grow, so counting them is enough."""
     counts = query(
         """SELECT (SELECT count(*) FROM market_price), (SELECT count(*) FROM market_parameter),
+                  (SELECT count(*) FROM guarantees_groupparameters), (SELECT count(*) FROM guarantees_offsetparameters),
+                  (SELECT array_agg("group" ORDER BY id) FROM market_instrument),
                   (SELECT count(*) FROM guarantees_shareoffset), (SELECT array_agg(day) FROM market_closure),
                   (SELECT array_agg(id ORDER BY id) FROM market_instrument WHERE NOT is_repo_eligible)"""
     )
-    return f"{day} {counts[0]}"
+    return sha256(f"{day} {counts[0]}".encode()).hexdigest()
 
 
 class Basis:
@@ -43,6 +47,7 @@ class Basis:
         self.instruments = {instrument.pk: instrument for instrument in Instrument.objects.all()}
         self.closes = latest_closes(day)
         self.prices = {instrument: close.price for instrument, close in self.closes.items()}
+        self.derivatives = Derivatives(day, self.instruments)
         self.fluctuations = self.parameters.by_instrument("fluctuation")
         offsets = ShareOffset.objects.filter(effective_from__lte=day).order_by("priority", "-effective_from", "-id")
         self.offsets = [
@@ -66,7 +71,10 @@ class Basis:
         parameters = self.parameters
         curve = [(days, rate) for name, days in IBR_TENORS.items() if (rate := parameters.get(name)) is not None]
         timing = (self.day, self.next_day, not self.closing)
-        return Terms(quotes, parameters["block_credit"], self.offsets, *timing, curve, parameters["haircut_weight"])
+        market = self.derivatives.market(self.prices, parameters.get("ibr_overnight") or Decimal(0))
+        return Terms(
+            quotes, parameters["block_credit"], self.offsets, *timing, curve, parameters["haircut_weight"], market
+        )
 
     @cached_property
     def call_fluctuations(self) -> dict[int, Decimal]:
@@ -79,7 +87,9 @@ class Basis:
             pk: Quote(self.prices[pk] * (1 + direction * move) if pk in self.prices else None, move)
             for pk, move in self.call_fluctuations.items()
         }
-        return replace(self.terms, quotes=quotes, intraday=False)
+        groups = self.derivatives.call_fluctuations(self.parameters["call_share"])
+        market = self.terms.derivatives.moved({code: direction * move for code, move in groups.items()}, groups)
+        return replace(self.terms, quotes=quotes, intraday=False, derivatives=market)
 
     @cached_property
     def assets(self) -> dict[int, Asset]:

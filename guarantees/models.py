@@ -1,5 +1,6 @@
 from guarantees.calls.models import IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
+from guarantees.derivatives.models import GroupParameters, OffsetParameters, PaidToDate
 from guarantees.fund.models import AccountStress, Contribution, MemberStress
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.margin.models import AccountClose, Exposure, ExposureStamp, LargePosition, MemberClose, ShareOffset
@@ -11,6 +12,7 @@ __all__ = [
     "Contribution",
     "Exposure",
     "ExposureStamp",
+    "GroupParameters",
     "Holding",
     "IntradayPrice",
     "LargePosition",
@@ -18,6 +20,8 @@ __all__ = [
     "MarginCall",
     "MemberClose",
     "MemberStress",
+    "OffsetParameters",
+    "PaidToDate",
     "RequestStep",
     "ShareOffset",
     "StandbyLetter",

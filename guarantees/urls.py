@@ -4,6 +4,7 @@ from guarantees.calls import views as calls
 from guarantees.collateral import forms
 from guarantees.collateral import views as collateral
 from guarantees.collateral.api import CollateralRequestApi, HoldingApi
+from guarantees.derivatives.views import ContractList, GroupApi, OffsetApi
 from guarantees.fund import views as fund
 from guarantees.limits import views as limits
 from guarantees.margin import views as margin
@@ -32,9 +33,11 @@ pages = [
     path("fund/", fund.FundPage.as_view(), name="default-fund"),
     path("fund/accounts/", fund.AccountStressList.as_view(), name="stress-accounts"),
 ]
-urlpatterns = [path("guarantees/", include(pages))]
+urlpatterns = [path("guarantees/", include(pages)), path("contracts/", ContractList.as_view(), name="contracts")]
 
 API = {
+    "derivative-groups": GroupApi,
+    "derivative-offsets": OffsetApi,
     "stress": fund.StressApi,
     "stress-accounts": fund.AccountStressApi,
     "fund-contributions": fund.ContributionApi,

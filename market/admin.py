@@ -23,7 +23,7 @@ class InstrumentAdmin(ReferenceAdmin):
     search_fields = ["symbol", "name", "isin"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["symbol", "kind", "isin"] if obj else []
+        return ["symbol", "kind", "isin", "multiplier", "expiry", "strike", "is_deliverable"] if obj else []
 
 
 @admin.register(Price)

@@ -14,11 +14,8 @@ class MarketConfig(AppConfig):
 
 
 def _install_shipped_values(**_kwargs: Any) -> None:
-    from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
-
+    from core.database import is_migrated
     from market.shipped import install
 
-    executor = MigrationExecutor(connection)
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes("market")):
+    if is_migrated("market"):
         install()

@@ -96,6 +96,14 @@ DEFINITIONS = {
         _("Minimum default fund contribution, individual member"), 1_240_000_000, "Art. 4.5.3.7"
     ),
     "fund_floor": _pesos(_("Least size of the default fund"), 20_700_000_000, "Art. 4.5.3.8"),
+    "derivatives_fund_floor": _pesos(_("Least size of the derivatives fund"), 198_200_000_000, "Art. 2.5.1.11"),
+    "derivatives_fund_minimum_general": _pesos(
+        _("Least contribution to it, general member"), 770_000_000, "Art. 2.5.1.10"
+    ),
+    "derivatives_fund_minimum_individual": _pesos(
+        _("Least contribution to it, individual member"), 380_000_000, "Art. 2.5.1.10"
+    ),
+    "fee_contract": Definition(_("Fee for each contract traded (pesos)"), most=PESOS, per_instrument=True),
     "fund_step": Definition(_("Contributions round up to"), "10000000", "Art. 1.6.2.9", 1, PESOS, whole=True),
     "fund_replenishment": Definition(_("Replenishment, in contributions"), "1", "Assumed", most=10),
     "house_dedicated": _pesos(_("The clearing house's dedicated resources"), 1_000_000_000, "Assumed"),

@@ -13,6 +13,8 @@ from stdnum import isin
 from core.database import append_only, never_deleted, query
 from core.money import PESO
 
+ABOVE_ZERO = MinValueValidator(Decimal("0.000001"))
+
 
 def validate_isin(value: str) -> None:
     if not isin.is_valid(value) or isin.compact(value) != value:
@@ -25,6 +27,7 @@ class Instrument(models.Model):
         TES = "tes", _("Government bond (TES)")
         INDEX = "index", _("Index")
         FUTURE = "future", _("Future")
+        FORWARD = "forward", _("Forward, settled at expiry")
         CALL = "call", _("Call option")
         PUT = "put", _("Put option")
 
@@ -43,6 +46,15 @@ class Instrument(models.Model):
         default=True,
         help_text=_("Another share counts as collateral only against a sale of itself (art. 4.8.1.3)."),
     )
+    group = models.CharField(_("group"), max_length=50, blank=True, help_text="USD, COLCAP, TES-H3:TES2029…")
+    multiplier = models.DecimalField(
+        _("multiplier"), max_digits=18, decimal_places=6, null=True, blank=True, validators=[ABOVE_ZERO]
+    )
+    expiry = models.DateField(_("expiry"), null=True, blank=True)
+    strike = models.DecimalField(
+        _("strike"), max_digits=16, decimal_places=6, null=True, blank=True, validators=[ABOVE_ZERO]
+    )
+    is_deliverable = models.BooleanField(_("ends in a delivery of shares"), default=False)
 
     class Meta:
         verbose_name = _("instrument")
@@ -71,6 +83,27 @@ class Instrument(models.Model):
     def __str__(self) -> str:
         return self.symbol
 
+    @property
+    def is_option(self) -> bool:
+        return self.kind in (self.Kind.CALL, self.Kind.PUT)
+
+    @property
+    def size(self) -> Decimal:
+        return self.multiplier or Decimal(1)
+
+    def clean(self) -> None:
+        is_contract = self.is_option or self.kind in (self.Kind.FUTURE, self.Kind.FORWARD)
+        needed = dict.fromkeys(("group", "multiplier", "expiry"), is_contract) | {"strike": self.is_option}
+        errors = {
+            name: _("A value is required.") if is_needed else _("This does not apply to this kind of instrument.")
+            for name, is_needed in needed.items()
+            if bool(getattr(self, name)) != is_needed
+        }
+        if self.is_deliverable and self.kind != self.Kind.FUTURE:
+            errors["is_deliverable"] = _("This does not apply to this kind of instrument.")
+        if errors:
+            raise ValidationError(errors)
+
 
 class Price(models.Model):
     """A later row for the same date corrects the earlier one."""
@@ -79,6 +112,14 @@ class Price(models.Model):
     day = models.DateField(_("date"))
     close = models.DecimalField(
         _("closing price"), max_digits=16, decimal_places=6, validators=[MinValueValidator(Decimal(0))]
+    )
+    volatility = models.DecimalField(
+        _("an option's volatility (fraction)"),
+        max_digits=8,
+        decimal_places=6,
+        null=True,
+        blank=True,
+        validators=[ABOVE_ZERO],
     )
 
     class Meta:

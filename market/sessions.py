@@ -42,6 +42,10 @@ class Session(models.TextChoices):
     TTV_CORRECTION = "ttv_correction", _("Correction of loans")
     TTV_AGENTS = "ttv_agents", _("Agents: loans")
     TTV_SETTLEMENT = "ttv_settlement", _("Settlement of loans")
+    DERIVATIVES = "derivatives", _("Acceptance and transfer of derivatives")
+    FORWARDS = "forwards", _("Acceptance of NDFs and OIS IBR")
+    OIS_FORMATION = "ois_formation", _("Acceptance of OIS IBR Formación")
+    ELECTRICITY = "electricity", _("Acceptance of electricity futures")
     CLOSE = "close", _("Close")
 
 

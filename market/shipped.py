@@ -39,6 +39,10 @@ HOURS = {
     Session.TTV_CORRECTION: ("08:00", "18:30", "4.7.1.1(13)"),
     Session.TTV_AGENTS: ("08:00", "18:45", "4.7.1.1(7)"),
     Session.TTV_SETTLEMENT: ("08:00", "19:00", "4.7.1.1(17)"),
+    Session.DERIVATIVES: ("08:00", "17:15", "2.6.1.1"),
+    Session.FORWARDS: ("08:00", "16:30", "2.6.1.1"),
+    Session.OIS_FORMATION: ("11:00", "13:30", "2.6.1.1"),
+    Session.ELECTRICITY: ("08:45", "13:30", "2.6.1.1"),
     Session.CLOSE: ("19:00", "22:00", "1.8.1.1(5)"),
 }
 

@@ -15,6 +15,8 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("packages", _("Packages")),
             ("early-settlements", _("Early settlement")),
             ("miml", _("Repo limits and queue")),
+            ("give-ups", _("Give-ups")),
+            ("contracts", _("Derivatives contracts")),
             ("positions", _("Positions")),
         ],
     ),

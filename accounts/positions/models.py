@@ -19,7 +19,10 @@ class Product(models.TextChoices):
 
 # What a position will receive. A borrower gives the shares back and also pays.
 CASH_DUE = Case(
-    When(product="ttv", then=F("buy_amount") - F("sell_amount")), default=F("sell_amount") - F("buy_amount")
+    When(product="ttv", then=F("buy_amount") - F("sell_amount")),
+    When(product="derivative", then=0),
+    output_field=models.BigIntegerField(),
+    default=F("sell_amount") - F("buy_amount"),
 )
 
 

@@ -165,10 +165,13 @@ OPENING_FIELDS = ("book", "kind", "omnibus", "is_unknown_foreign", "code", *SETT
 
 DAILY_CODE = "D0000"
 RESIDUAL_CODE = "R0000"
+DAILY_CODES: dict[str, str] = {Account.Book.CASH: DAILY_CODE, Account.Book.DERIVATIVES: "D0100"}
 STANDARD_ACCOUNTS = {
     "P1401": (Account.Kind.OWN, Account.Book.CASH),
     "P1301": (Account.Kind.OWN, Account.Book.FINANCING),
     "P0101": (Account.Kind.OWN, Account.Book.DERIVATIVES),
     DAILY_CODE: (Account.Kind.DAILY, Account.Book.CASH),
     RESIDUAL_CODE: (Account.Kind.RESIDUAL, Account.Book.CASH),
+    "D0100": (Account.Kind.DAILY, Account.Book.DERIVATIVES),
+    "R0100": (Account.Kind.RESIDUAL, Account.Book.DERIVATIVES),
 }

@@ -9,13 +9,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import Account, Member, User
-from accounts.sas.models import DAILY_CODE, RESIDUAL_CODE
+from accounts.sas.models import DAILY_CODE, DAILY_CODES
 from accounts.users.models import require_for
 from clearing.allocation.rules import fraction_amounts
 from clearing.financing.escrow import give_back
 from clearing.gross.models import has_started
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
+from clearing.trades.reference import BOOKS
 from core import audit, clock, formats, jobs, locks
 from core.access import Right
 from core.approvals.services import four_eyes
@@ -36,6 +37,11 @@ class Part(NamedTuple):
 def check_allocatable(trade: Trade, now: datetime) -> None:
     if trade.is_financing:
         _check_correctable(trade, now)
+        return
+    if trade.product == "derivative":
+        if trade.status != Trade.Status.ACCEPTED or now.date() > (trade.settlement_date or date.min):
+            raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), "1.4.2.3")
+        sessions.require_open(Session.DERIVATIVES, now, "1.4.2.3")
         return
     if trade.legs.exists():
         raise Refusal("settles_early", _("This trade's early settlement has been approved."), ALLOCATION)
@@ -73,6 +79,8 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
     check_allocatable(trade, now)
     quantities = _quantities(trade, parts)
     present = {fraction.account.code: fraction for fraction in _present(trade, side)}
+    if member and any(fraction.account.member_id != member.pk for fraction in present.values()):
+        raise Refusal("ported", _("Part of this side now belongs to another member."), CORRECTION)
     if trade.product == "ttv" and len(quantities) > 1:
         raise Refusal("invalid_fractions", _("A loan is not split."), "4.2.1.2")
     for code, quantity in trade.package_items.binding().filter(side=side).values_list("account__code", "quantity"):
@@ -87,7 +95,7 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
     for code, quantity in quantities.items():
         if code in present and quantity <= present[code].quantity:  # a suspended account may keep what it has
             accounts[code] = present[code].account
-        elif code == DAILY_CODE:
+        elif code == daily_code_of(trade):
             message = _("Allocated shares cannot return to the daily account. Name a final account for all of them.")
             raise Refusal("back_to_daily", message, CORRECTION)
         elif code not in accounts:
@@ -104,13 +112,17 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
         }
         if code not in present:
             usual_agent = accounts[code].custodian_id or accounts[code].payment_agent_id
-            terms |= {"agent_id": None, "marked_agent_id": usual_agent}
+            terms |= {"agent_id": None, "marked_agent_id": None if trade.product == "derivative" else usual_agent}
         plan.append(present.get(code, next(iter(present.values()))).successor(account=accounts[code], **terms))
     return plan
 
 
 def book_of(trade: Trade) -> str:
-    return Account.Book.FINANCING if trade.is_financing else Account.Book.CASH
+    return BOOKS.get(trade.product, Account.Book.FINANCING)
+
+
+def daily_code_of(trade: Trade) -> str:
+    return DAILY_CODES.get(book_of(trade), DAILY_CODE)
 
 
 @four_eyes("trade.allocate", gettext_lazy("Allocate a trade"), Right.ALLOCATE, Fraction)
@@ -139,7 +151,7 @@ def allocate(
         return None
     kept = {fraction.account.code: fraction.quantity for fraction in wanted.values()}
     corrects = any(
-        fraction.account.code != DAILY_CODE and kept.get(fraction.account.code, 0) < fraction.quantity
+        fraction.account.kind != Account.Kind.DAILY and kept.get(fraction.account.code, 0) < fraction.quantity
         for fraction in closing
     )
     record = Record.objects.create(
@@ -177,11 +189,13 @@ def allocate_rest(*, actor: User | None, fraction: Fraction, account: str) -> No
     allocate(actor=actor, trade=fraction.trade, side=fraction.side, parts=[Part(*item) for item in quantities.items()])
 
 
-def move_daily_to_residual(day: date) -> int:
+def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
     """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
-    due = Fraction.objects.unallocated(Member.objects.all()).filter(settlement_date__lte=day)
+    due = Fraction.objects.unallocated(Member.objects.all()).filter(account__book=book)
+    if book == Account.Book.CASH:  # a derivative goes at the close of its own day
+        due = due.filter(settlement_date__lte=day)
     closing = list(due.select_related("trade", "account").order_by("id"))
-    residual = {account.member_id: account for account in Account.objects.filter(code=RESIDUAL_CODE)}
+    residual = {account.member_id: account for account in Account.objects.filter(kind=Account.Kind.RESIDUAL, book=book)}
     now = clock.now()
     records = Record.objects.bulk_create(
         (
@@ -219,5 +233,5 @@ def _quantities(trade: Trade, parts: Sequence[Part]) -> dict[str, int]:
         message = _("The fractions add up to %(asked)s shares, and the trade has %(quantity)s.") % facts
         raise Refusal("quantity_exceeded", message, ALLOCATION)
     if rest:
-        quantities[DAILY_CODE] = quantities.get(DAILY_CODE, 0) + rest
+        quantities[daily_code_of(trade)] = quantities.get(daily_code_of(trade), 0) + rest
     return quantities

@@ -11,7 +11,6 @@ from django.utils.translation import ngettext
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account, Member, User
-from accounts.sas.models import DAILY_CODE
 from accounts.users.models import require_for
 from clearing.allocation.services import (
     MAX_FRACTIONS,
@@ -139,7 +138,7 @@ class AllocatePage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         trade, side, member = self.subject()
         if "formset" not in kwargs:
-            final = Fraction.objects.open().filter(trade=trade, side=side).exclude(account__code=DAILY_CODE)
+            final = Fraction.objects.open().filter(trade=trade, side=side).exclude(account__kind="daily")
             rows = [Part(*row) for row in final.order_by("id").values_list("account__code", "quantity")]
             kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in rows] or [{"quantity": trade.shares_now}])
         closed = refusal_of(lambda: check_allocatable(trade, clock.now()))

@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -31,6 +31,7 @@ from core.workings import working
 from guarantees.collateral.execution import void_waiting_releases
 from guarantees.collateral.holdings import change_holding, structure_of
 from guarantees.collateral.models import Holding, Purpose
+from guarantees.models import PaidToDate
 
 POT, CAPITAL = f"{ledger.HOUSE}:default", f"{ledger.HOUSE}:capital"
 
@@ -50,7 +51,8 @@ def close_out(
     if report["uncovered"]:
         raise Refusal("uncovered", _("The loss exceeds every resource: the segment would have to cease."), "1.7.2.10")
     holders = Position.objects.filter(account__in=plan.accounts_of(member)).values("account")
-    for account in Account.objects.filter(pk__in=holders).order_by("id"):
+    paid_to = PaidToDate.objects.filter(account__in=plan.accounts_of(member)).values("account")
+    for account in Account.objects.filter(Q(pk__in=holders) | Q(pk__in=paid_to)).order_by("id"):
         move_positions(
             actor, account, taker.accounts.filter(kind="own", book=account.book).earliest("id"), [Purpose.REPO]
         )

@@ -18,6 +18,7 @@ from core.money import round_pesos
 from core.refusals import Refusal
 from guarantees.collateral.holdings import HOLDINGS, structure_of
 from guarantees.collateral.models import Holding, Purpose
+from guarantees.models import PaidToDate
 from market.instruments import latest_closes
 from market.models import Instrument
 from market.parameters import Parameters
@@ -76,8 +77,11 @@ def _account_losses(member: Member, prices: Prices) -> list[dict[str, Any]]:
     accounts = {each.pk: each for each in accounts_of(member).select_related("member")}
     gains: Counter[int] = Counter()
     for position in Position.objects.filter(account__in=accounts).select_related("instrument").annotate(cash=CASH_DUE):
-        value = (position.bought - position.sold) * prices[position.instrument.symbol] + position.cash
+        cash = position.sell_amount - position.buy_amount if position.product == "derivative" else position.cash
+        value = (position.bought - position.sold) * position.instrument.size * prices[position.instrument.symbol] + cash
         gains[accounts[position.account_id].omnibus_id or position.account_id] += round_pesos(value)
+    for paid in PaidToDate.objects.filter(account__in=accounts):
+        gains[paid.account_id] -= paid.amount
     for holding in HOLDINGS.filter(account__in=accounts, purpose=Purpose.REPO, quantity__gt=0):
         gains[holding.account_id or 0] += worth([holding], prices)
     rows = []

@@ -30,6 +30,7 @@ from core.refusals import Conflict, Refusal
 from guarantees.collateral.execution import void_waiting_releases
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
+from guarantees.models import PaidToDate
 from market import sessions
 
 ARTICLE = "1.7.2.2"
@@ -111,12 +112,20 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
     netted_through = today if jobs.has_run("netting", today) else sessions.calendar().add(today, -1)
     unsettled = Leg.objects.exclude(status__in=Leg.FINISHED).values("trade")
     still_open = Q(is_gross=False, settlement_date__gt=netted_through) | Q(trade__in=unsettled)
+    if not jobs.has_run("derivatives", today):
+        still_open |= Q(trade__product="derivative", settlement_date=today)
     own = Fraction.objects.open().filter(still_open, account=account, trade__status="accepted")
     fractions = list(own.select_related("trade"))
     move_fractions(
         fractions, Record.Type.PORTING, actor, target.member.code, account=target, agent_id=None, marked_agent_id=None
     )
     PackageItem.objects.filter(account=account, trade__in=[each.trade_id for each in fractions]).update(is_active=False)
+    for paid in PaidToDate.objects.filter(account=account):
+        sum_there = PaidToDate.objects.get_or_create(
+            account=target, instrument=paid.instrument, defaults={"amount": 0}
+        )[0]
+        PaidToDate.objects.filter(pk=sum_there.pk).update(amount=sum_there.amount + paid.amount)
+        paid.delete()
     RepoPledge.objects.filter(account=account, trade__in=unsettled).update(account=target)
     for holding in HOLDINGS.filter(account=account, purpose__in=purposes, quantity__gt=0):
         void_waiting_releases(holding)

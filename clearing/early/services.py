@@ -36,6 +36,8 @@ NOTICES: dict[str, str] = {
 
 def check_can_settle_early(trade: Trade, now: datetime) -> None:
     article, today = ARTICLES.get(trade.product, ""), now.date()
+    if trade.product == "derivative" or trade.records.filter(type=Record.Type.CHANGE_OF_SEGMENT).exists():
+        raise Refusal("from_a_derivative", _("Neither a derivative nor its delivery can settle early."), "4.4.5.1")
     if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
         raise Refusal("not_accepted", _("Only an accepted trade can settle early."), article)
     if trade.settlement_date <= today or trade.legs.exclude(kind=Leg.Kind.OPENING).filter(attempts__gt=0).exists():

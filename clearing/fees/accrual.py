@@ -25,7 +25,7 @@ def accrue_fees(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
     basis = Basis(day, closing=True)
     ends_month = basis.next_day.month != day.month
-    fees = [*_clearing_fees(basis), *(_monthly_fees(basis) if ends_month else ())]
+    fees = [*_clearing_fees(basis), *_contract_fees(basis), *(_monthly_fees(basis) if ends_month else ())]
     Fee.objects.bulk_create(fee for fee in fees if fee.amount)
     if ends_month:
         _bill(day)
@@ -46,7 +46,7 @@ def _clearing_fees(basis: Basis) -> Iterator[Fee]:
         "account__member", "trade__instrument", "quantity"
     ):
         loans[member] += round_pesos(quantity * basis.prices.get(share, Decimal(0)))
-    residual = accepted.filter(account__in=Account.objects.filter(kind="residual"), settlement_date=day)
+    residual = accepted.filter(account__in=Account.objects.filter(kind="residual", book="cash"), settlement_date=day)
     for concept, values, rate, times in (
         (Concept.CASH, _by_member(accepted.filter(trade__date=day, trade__product="cash")), "fee_cash", 1),
         (Concept.RESIDUAL, _by_member(residual), "fee_cash", rates["fee_residual"]),
@@ -57,6 +57,15 @@ def _clearing_fees(basis: Basis) -> Iterator[Fee]:
             arithmetic = working("{:$} / {:n} × {:$} × {:n}", value, MILLION, rates[rate], times)
             amount = round_pesos(value * rates[rate] * times / MILLION)
             yield Fee(member_id=member, day=day, concept=concept, amount=amount, working=arithmetic)
+
+
+def _contract_fees(basis: Basis) -> Iterator[Fee]:
+    rates = basis.parameters.by_instrument("fee_contract")
+    traded = Fraction.objects.open().filter(trade__date=basis.day, trade__instrument__in=rates)
+    for member, contract, count in traded.values_list("account__member", "trade__instrument").annotate(Sum("quantity")):
+        arithmetic = working(f"{basis.instruments[contract]}: {{:n}} × {{:$}}", count, rates[contract])
+        amount = round_pesos(count * rates[contract])
+        yield Fee(member_id=member, day=basis.day, concept=Concept.DERIVATIVES, amount=amount, working=arithmetic)
 
 
 def _monthly_fees(basis: Basis) -> Iterator[Fee]:

@@ -16,6 +16,7 @@ class Fee(models.Model):
         RESIDUAL = "residual", _("Use of the residual account")
         REPO = "repo", _("Clearing of repos")
         TTV = "ttv", _("Clearing of loans")
+        DERIVATIVES = "derivatives", _("Clearing of derivatives")
         RELEASES = "releases", _("Releases of collateral")
         INVESTMENT = "investment", _("Investment of cash collateral")
         EXTENSION = "extension", _("Extended hours")

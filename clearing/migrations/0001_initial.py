@@ -169,8 +169,11 @@ class Migration(migrations.Migration):
                                 "limit_exceeded",
                                 "The trade would take a clearing member above its intraday limit (LRI).",
                             ),
-                            ("unsupported_product", "Derivatives are not cleared."),
-                            ("invalid_account", "A repo or loan needs an active own or ISA account on each side."),
+                            (
+                                "unpriced_contract",
+                                "The contract has no price, volatility or group, so it cannot be margined.",
+                            ),
+                            ("invalid_account", "This product needs an active final account on each side."),
                             ("invalid_agent", "The agent named is not an active agent."),
                             ("invalid_term", "The return date must be a later business day, within the longest term."),
                             ("cash_not_confirmed", "It exceeds the MMO or the MIML, and its cash is not confirmed."),
@@ -334,6 +337,10 @@ class Migration(migrations.Migration):
                             ("delay_penalty", "Penalty for a delay"),
                             ("delay_fee", "Fee for a repo's delay"),
                             ("cash_settlement", "Cash settlement of a delay"),
+                            ("variation", "Daily variation"),
+                            ("premium", "Option premium"),
+                            ("exercise", "Exercise of an option"),
+                            ("expiry", "Expiry of a forward"),
                             ("interest", "Interest on cash collateral"),
                             ("fees", "The month's fees"),
                             ("default", "Close-out of a default"),
@@ -499,6 +506,7 @@ class Migration(migrations.Migration):
                             ("residual", "Use of the residual account"),
                             ("repo", "Clearing of repos"),
                             ("ttv", "Clearing of loans"),
+                            ("derivatives", "Clearing of derivatives"),
                             ("releases", "Releases of collateral"),
                             ("investment", "Investment of cash collateral"),
                             ("extension", "Extended hours"),
@@ -522,6 +530,131 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Fraction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "side",
+                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
+                ),
+                ("settlement_date", models.DateField(verbose_name="settlement date")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                (
+                    "return_amount",
+                    models.BigIntegerField(
+                        help_text="Its share of a repo's final amount or a loan's premium.", null=True
+                    ),
+                ),
+                ("is_gross", models.BooleanField(db_default=False, default=False)),
+                (
+                    "reference",
+                    models.CharField(
+                        blank=True, db_default="", default="", max_length=3, verbose_name="package reference"
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="Who admitted it.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                    ),
+                ),
+                (
+                    "marked_agent",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="Who should admit it.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.agent",
+                    ),
+                ),
+                (
+                    "trade",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="fractions",
+                        to="clearing.trade",
+                        verbose_name="trade",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "fraction",
+                "verbose_name_plural": "fractions",
+            },
+        ),
+        migrations.CreateModel(
+            name="GiveUp",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reference", models.CharField(max_length=40, verbose_name="reference agreed between both members")),
+                ("requested_at", models.DateTimeField(verbose_name="time")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Awaiting the receiving member"),
+                            ("review", "Awaiting the clearing member"),
+                            ("done", "Done"),
+                            ("rejected", "Turned down"),
+                        ],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "fraction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="clearing.fraction"
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.member",
+                        verbose_name="receiving member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "give-up",
+            },
         ),
         migrations.CreateModel(
             name="Instruction",
@@ -1109,6 +1242,9 @@ class Migration(migrations.Migration):
                             ("D", "Allocation"),
                             ("T", "Correction of the allocation"),
                             ("F", "Early settlement or ending"),
+                            ("G", "Give-up"),
+                            ("V", "Expiry"),
+                            ("L", "Change of segment"),
                             ("Z", "Transfer of the position"),
                             ("C", "Dividend"),
                             ("A", "Adjustment for a split"),
@@ -1160,102 +1296,29 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "records",
             },
         ),
-        migrations.CreateModel(
-            name="Fraction",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "side",
-                    models.CharField(choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4, verbose_name="side"),
-                ),
-                ("settlement_date", models.DateField(verbose_name="settlement date")),
-                ("quantity", models.BigIntegerField(verbose_name="quantity")),
-                ("amount", models.BigIntegerField(verbose_name="amount")),
-                (
-                    "return_amount",
-                    models.BigIntegerField(
-                        help_text="Its share of a repo's final amount or a loan's premium.", null=True
-                    ),
-                ),
-                ("is_gross", models.BooleanField(db_default=False, default=False)),
-                (
-                    "reference",
-                    models.CharField(
-                        blank=True, db_default="", default="", max_length=3, verbose_name="package reference"
-                    ),
-                ),
-                (
-                    "account",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="accounts.account",
-                        verbose_name="account",
-                    ),
-                ),
-                (
-                    "agent",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        help_text="Who admitted it.",
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.agent",
-                    ),
-                ),
-                (
-                    "marked_agent",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        help_text="Who should admit it.",
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.agent",
-                    ),
-                ),
-                (
-                    "trade",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="fractions",
-                        to="clearing.trade",
-                        verbose_name="trade",
-                    ),
-                ),
-                (
-                    "closed_by",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="clearing.record",
-                    ),
-                ),
-                (
-                    "opened_by",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="clearing.record",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "fraction",
-                "verbose_name_plural": "fractions",
-            },
+        migrations.AddField(
+            model_name="fraction",
+            name="closed_by",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="clearing.record",
+            ),
+        ),
+        migrations.AddField(
+            model_name="fraction",
+            name="opened_by",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="clearing.record",
+            ),
         ),
         migrations.CreateModel(
             name="Claim",
@@ -1582,6 +1645,35 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_fixed_terms_a9b3d",
                     table="clearing_fee",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="giveup",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f2cc9c1bdfe7b5b3576a58692ac5a66fb21f9a8f",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_1c7c4",
+                    table="clearing_giveup",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="giveup",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed_terms",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."fraction_id" IS DISTINCT FROM (NEW."fraction_id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."requested_at" IS DISTINCT FROM (NEW."requested_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="851c0b1f232ff481cdc7be5db95413173fd2325c",
+                    operation="UPDATE",
+                    pgid="pgtrigger_fixed_terms_46f77",
+                    table="clearing_giveup",
                     when="BEFORE",
                 ),
             ),
@@ -2007,7 +2099,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="record",
-            index=models.Index(condition=models.Q(("type", "Z")), fields=["note"], name="records_of_porting"),
+            index=models.Index(
+                condition=models.Q(("type__in", ["Z", "G"])), fields=["note"], name="records_of_porting"
+            ),
         ),
         migrations.AddIndex(
             model_name="record",

@@ -41,7 +41,9 @@ def net_cash_trades(day: date) -> dict[str, int]:
 
 def _due_positions(day: date) -> list[tuple]:
     last_netted = Payment.objects.order_by("-business_date").values_list("business_date", flat=True).first()
-    due = Position.objects.filter(trade_key=0, settlement_date__lte=day, settlement_date__gt=last_netted or date.min)
+    due = Position.objects.filter(
+        product="cash", trade_key=0, settlement_date__lte=day, settlement_date__gt=last_netted or date.min
+    )
     return list(
         due.order_by("account__member", "account", "instrument_id", "trade_date").values_list(
             "account__member",

@@ -13,8 +13,8 @@ from accounts.models import User
 from accounts.positions.book import PositionChanges, PositionKey
 from clearing.financing.acceptance import take_in
 from clearing.trades.models import Fraction, Reason, Trade, reason_article
-from clearing.trades.reference import Reference, read_reference
-from clearing.trades.rules import Report, rejection_reason, trade_amount
+from clearing.trades.reference import BOOKS, Reference, read_reference
+from clearing.trades.rules import Report, rejection_reason
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
@@ -87,7 +87,7 @@ def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
             receipts.append(earlier[1]._replace(repeated=True) if same else Receipt(report.trade, REFUSED, CONFLICT))
             continue
         reason = rejection_reason(report, reference.conditions)
-        if not reason and report.product != "cash":
+        if not reason and report.product not in BOOKS:
             receipt = Receipt(report.trade, "waiting")
         else:
             reason = reason or _check_limits(report, reference, checker)
@@ -109,15 +109,25 @@ def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
 
 
 def _check_limits(report: Report, reference: Reference, checker: LimitChecker) -> str:
-    fits = checker.admit_cash(
-        reference.account_for(report.buyer, report.buyer_account),
-        reference.account_for(report.seller, report.seller_account),
-        reference.instrument_ids[report.symbol],
-        reference.settlement_date,
-        report.quantity,
-        trade_amount(report.quantity, report.price),
-    )
-    return "" if fits else Reason.LIMIT_EXCEEDED.value
+    instrument, (due, amount) = reference.instrument_ids[report.symbol], reference.terms_of(report)
+    buyer = reference.account_for(report.buyer, report.buyer_account, report.product)
+    seller = reference.account_for(report.seller, report.seller_account, report.product)
+    if report.product == "derivative":
+        if not checker.can_value(instrument):
+            return Reason.UNPRICED.value
+        named = [
+            (*party, BOOKS["derivative"])
+            for party in ((report.buyer, report.buyer_account), (report.seller, report.seller_account))
+        ]
+        if reference.contracts[report.symbol].kind == "forward" and not reference.account_ids.keys() >= set(named):
+            return Reason.INVALID_ACCOUNT.value  # art. 2.3.1.2
+    return "" if checker.admit(buyer, seller, instrument, due, report.quantity, amount) else Reason.LIMIT_EXCEEDED.value
+
+
+def register_accepted(reports: Sequence[Report]) -> None:
+    """Cash trades that the clearing house itself creates, which no session or limit can refuse."""
+    now = clock.now()
+    _store([(each, Receipt(each.trade, "accepted")) for each in reports], read_reference(now, reports), now)
 
 
 def _already_received(reports: Sequence[Report]) -> dict[str, tuple[Report, Receipt]]:
@@ -133,9 +143,9 @@ def _store(decided: Sequence[tuple[Report, Receipt]], reference: Reference, now:
     trades: list[tuple[Any, ...]] = []
     fractions: list[tuple[Any, ...]] = []
     positions = PositionChanges()
-    received_at, due = now.isoformat(), reference.settlement_date
+    received_at = now.isoformat()
     for pk, (report, receipt) in zip(reserve_ids(Trade, len(decided)), decided, strict=True):
-        amount = 0 if report.product == "ttv" else trade_amount(report.quantity, report.price)
+        due, amount = reference.terms_of(report)
         instrument = reference.instrument_ids.get(report.symbol)
         accepted = receipt.status == "accepted"
         trades.append((*report, pk, amount, instrument, due if accepted else None, *receipt[1:3], received_at))
@@ -143,15 +153,20 @@ def _store(decided: Sequence[tuple[Report, Receipt]], reference: Reference, now:
             continue
         options = json.loads(report.extras) if report.extras else {}
         for side, party, account in (
-            ("buy", "buyer", reference.account_for(report.buyer, report.buyer_account)),
-            ("sell", "seller", reference.account_for(report.seller, report.seller_account)),
+            ("buy", "buyer", reference.account_for(report.buyer, report.buyer_account, report.product)),
+            ("sell", "seller", reference.account_for(report.seller, report.seller_account, report.product)),
         ):
             agent, package = reference.usual_agents.get(account), ""
-            if options:
+            if options and report.product == "cash":
                 agent = reference.agent_ids.get(options.get(f"{party}_agent", ""), agent)
                 package = options.get(f"{party}_reference", "")
             fractions.append((pk, side, account, due, report.quantity, amount, agent, package))
-            positions.add(PositionKey(account, instrument, report.date, due), side == "buy", report.quantity, amount)
+            positions.add(
+                PositionKey(account, instrument, report.date, due, report.product),
+                side == "buy",
+                report.quantity,
+                amount,
+            )
     copy_rows(Trade, TRADE_COLUMNS, trades)
     copy_rows(Fraction, FRACTION_COLUMNS, fractions)
     positions.apply()

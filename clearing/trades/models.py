@@ -8,7 +8,6 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Agent, Member, Position, User
 from accounts.positions.models import Product
-from accounts.sas.models import DAILY_CODE
 from core.database import BULK_KEY, append_only, only_changes
 from core.refusals import Text
 from market.models import Instrument
@@ -27,8 +26,8 @@ class Reason(models.TextChoices):
     OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
     WRONG_DATE = "wrong_date", _("The trade is not dated on the day it was received.")
     LIMIT_EXCEEDED = "limit_exceeded", _("The trade would take a clearing member above its intraday limit (LRI).")
-    UNSUPPORTED_PRODUCT = "unsupported_product", _("Derivatives are not cleared.")
-    INVALID_ACCOUNT = "invalid_account", _("A repo or loan needs an active own or ISA account on each side.")
+    UNPRICED = "unpriced_contract", _("The contract has no price, volatility or group, so it cannot be margined.")
+    INVALID_ACCOUNT = "invalid_account", _("This product needs an active final account on each side.")
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
     INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
     AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")
@@ -40,7 +39,7 @@ class Reason(models.TextChoices):
 def reason_article(reason: str, product: str = "cash") -> str:
     if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE):
         return "4.7.1.1"
-    return {"repo": "4.2.1.1", "ttv": "4.2.1.2"}.get(product, "4.2.1.3")
+    return {"repo": "4.2.1.1", "ttv": "4.2.1.2", "derivative": "2.6.1.1"}.get(product, "4.2.1.3")
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
@@ -51,7 +50,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             return self.filter(pk__in=Fraction.objects.visible_to(user).open().values("trade"))
         codes = user.visible_member_codes
         own = Q(buyer__in=codes) | Q(seller__in=codes)
-        taken_over = Record.objects.filter(type=Record.Type.PORTING, note__in=codes).values("trade")
+        taken_over = Record.objects.filter(type__in=["Z", "G"], note__in=codes).values("trade")
         return self.filter(own | Q(pk__in=taken_over) if taken_over.exists() else own)
 
     def with_fractions(self, user: User) -> Self:
@@ -133,7 +132,7 @@ class Trade(models.Model):
     def progress(self) -> tuple[str, Text]:
         """The status, told further from `open_fractions`."""
         if self.status == Trade.Status.ACCEPTED and self.open_fractions:
-            if any(fraction.account.code == DAILY_CODE for fraction in self.open_fractions):
+            if any(fraction.account.kind == Account.Kind.DAILY for fraction in self.open_fractions):
                 return "unallocated", _("To allocate")
             if any(fraction.delayed for fraction in self.open_fractions):
                 return "delayed", _("In delay")
@@ -183,6 +182,9 @@ class Record(models.Model):
         ALLOCATION = "D", _("Allocation")
         TRANSFER = "T", _("Correction of the allocation")
         EARLY = "F", _("Early settlement or ending")
+        GIVE_UP = "G", _("Give-up")
+        EXPIRY = "V", _("Expiry")
+        CHANGE_OF_SEGMENT = "L", _("Change of segment")
         PORTING = "Z", _("Transfer of the position")
         DIVIDEND = "C", _("Dividend")
         SPLIT = "A", _("Adjustment for a split")
@@ -207,7 +209,7 @@ class Record(models.Model):
         triggers = append_only()
         indexes = [
             models.Index(fields=["trade"], condition=Q(trade__isnull=False), name="records_of_trades"),
-            models.Index(fields=["note"], condition=Q(type="Z"), name="records_of_porting"),
+            models.Index(fields=["note"], condition=Q(type__in=["Z", "G"]), name="records_of_porting"),
             models.Index(
                 fields=["instruction"], condition=Q(instruction__isnull=False), name="records_of_instructions"
             ),
@@ -225,7 +227,7 @@ class FractionQuerySet(models.QuerySet["Fraction"]):
         return self.filter(closed_by=None)
 
     def unallocated(self, members: models.QuerySet[Member]) -> Self:
-        return self.open().filter(account__in=Account.objects.filter(member__in=members, code=DAILY_CODE))
+        return self.open().filter(account__in=Account.objects.filter(member__in=members, kind=Account.Kind.DAILY))
 
 
 class Fraction(models.Model):

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
-from accounts.sas.models import DAILY_CODE
+from accounts.sas.models import DAILY_CODES
 from clearing.delays.occasions import barred_on
-from clearing.trades.rules import Conditions, Report
+from clearing.trades.rules import Conditions, Report, trade_amount
 from market import sessions
 from market.models import Instrument
 from market.parameters import Parameters
@@ -18,51 +19,79 @@ from market.sessions import Session
 ACCEPTANCE = {"cash": Session.CASH_ACCEPTANCE, "repo": Session.REPO_ACCEPTANCE, "ttv": Session.TTV_ACCEPTANCE}
 
 
+CONTRACT_SESSIONS = {
+    "ELM-": Session.ELECTRICITY,
+    "ELS-": Session.ELECTRICITY,
+    "OIS-FORM": Session.OIS_FORMATION,
+    "OIS-IBR": Session.FORWARDS,
+}
+BOOKS: dict[str, str] = {"cash": Account.Book.CASH, "derivative": Account.Book.DERIVATIVES}
+
+
 @dataclass(frozen=True)
 class Reference:
     conditions: Conditions
     settlement_date: date
     instrument_ids: dict[str, int]
-    account_ids: dict[tuple[str, str], int]
+    contracts: dict[str, Instrument]
+    account_ids: dict[tuple[str, str, str], int]
     usual_agents: dict[int, int]
     agent_ids: dict[str, int]
 
-    def account_for(self, member: str, code: str) -> int:
-        """With no valid final account, a cash trade waits in the daily account (art. 4.3.1.3)."""
-        return self.account_ids.get((member, code)) or self.account_ids[member, DAILY_CODE]
+    def account_for(self, member: str, code: str, product: str) -> int:
+        """With no valid final account, a trade waits in the daily account (arts. 4.3.1.3, 1.4.2.2)."""
+        book = BOOKS[product]
+        return self.account_ids.get((member, code, book)) or self.account_ids[member, DAILY_CODES[book], book]
+
+    def terms_of(self, report: Report) -> tuple[date, int]:
+        """Its settlement date or expiry, and its amount."""
+        contract = self.contracts.get(report.symbol) if report.product == "derivative" else None
+        if contract and contract.expiry:
+            return contract.expiry, trade_amount(report.quantity, report.price, contract.size)
+        return self.settlement_date, 0 if report.product == "ttv" else trade_amount(report.quantity, report.price)
+
+
+def _session_of(contract: Instrument) -> Session:
+    usual = Session.FORWARDS if contract.kind == Instrument.Kind.FORWARD else Session.DERIVATIVES
+    return next((session for prefix, session in CONTRACT_SESSIONS.items() if contract.group.startswith(prefix)), usual)
 
 
 def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
     today, calendar = now.date(), sessions.calendar()
     windows = sessions.windows(today)
-    hours = {product: (windows[session].opens, windows[session].closes) for product, session in ACCEPTANCE.items()}
-    shares = list(Instrument.objects.filter(kind=Instrument.Kind.SHARE))
+    named_sessions = {**ACCEPTANCE, "derivative": Session.DERIVATIVES, **{each.value: each for each in windows}}
+    hours = {name: (windows[session].opens, windows[session].closes) for name, session in named_sessions.items()}
+    listed = list(Instrument.objects.filter(Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today)))
+    shares, contracts = (
+        [each for each in listed if not each.expiry],
+        {each.symbol: each for each in listed if each.expiry},
+    )
     parties = {(each.buyer, each.buyer_account) for each in reports} | {
         (each.seller, each.seller_account) for each in reports
     }
-    wanted = parties | {(member, DAILY_CODE) for member, _code in parties}
-    named = Account.objects.taking_trades(Account.Book.CASH, today).filter(code__in={code for _member, code in parties})
-    rows = (named | Account.objects.filter(code=DAILY_CODE)).values_list(
-        "member__code", "code", "id", Coalesce("custodian", "payment_agent")
-    )
+    books = {BOOKS.get(product, Account.Book.CASH) for product in {each.product for each in reports}}
+    wanted = parties | {(member, DAILY_CODES[book]) for member in {party[0] for party in parties} for book in books}
+    usable = Account.objects.filter(kind=Account.Kind.DAILY)
+    for book in books:
+        usable |= Account.objects.taking_trades(book, today).filter(code__in={code for _member, code in parties})
+    rows = usable.values_list("member__code", "code", "book", "id", Coalesce("custodian", "payment_agent"))
     accounts = [row for row in rows if row[:2] in wanted]
-    barred = barred_on(today)
+    barred, members = barred_on(today), Member.objects.select_related("clearing_member")
     return Reference(
         Conditions(
             today=today,
             now=now.time(),
             hours=hours if calendar.is_business_day(today) else {},
-            member_can_trade={
-                each.code: each.can_trade and each.clearer.pk not in barred
-                for each in Member.objects.select_related("clearing_member")
-            },
+            member_can_trade={each.code: each.can_trade and each.clearer.pk not in barred for each in members},
             shares={share.symbol for share in shares},
-            eligible={share.symbol for share in shares if share.is_eligible},
+            eligible={each.symbol for each in listed if each.is_eligible},
             repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},
+            contracts={symbol: _session_of(each).value for symbol, each in contracts.items()},
         ),
         settlement_date=calendar.add(today, int(Parameters(today)["cash_settlement_days"])),
-        instrument_ids={share.symbol: share.pk for share in shares},
-        account_ids={(member, code): pk for member, code, pk, _agent in accounts},
-        usual_agents={pk: agent for _member, _code, pk, agent in accounts if agent},
+        instrument_ids={each.symbol: each.pk for each in listed},
+        contracts=contracts,
+        account_ids={(member, code, book): pk for member, code, book, pk, _agent in accounts},
+        usual_agents={pk: agent for _member, _code, book, pk, agent in accounts if agent and book == Account.Book.CASH},
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
     )

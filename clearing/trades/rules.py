@@ -39,20 +39,22 @@ class Conditions:
     shares: Set[str]
     eligible: Set[str]
     repo_eligible: Set[str]
+    contracts: Mapping[str, str]  # those that have not expired, each with its key in `hours`
 
 
-def trade_amount(quantity: int, price: Decimal | None) -> int:
+def trade_amount(quantity: int, price: Decimal | None, multiplier: int | Decimal = 1) -> int:
     """Art. 4.4.3.13."""
-    return round_pesos(quantity * price) if price else 0
+    return round_pesos(quantity * price * multiplier) if price else 0
 
 
 def rejection_reason(report: Report, conditions: Conditions) -> str:
     """Why the trade is rejected, or nothing (arts. 4.2.1.1 to 4.2.1.3, 4.2.2.1, 4.7.1.1)."""
-    if report.product not in ("cash", "repo", "ttv"):
-        return "unsupported_product"
+    is_derivative = report.product == "derivative"
     if report.date != conditions.today:
         return "wrong_date"
-    hours = conditions.hours.get(report.product)
+    hours = conditions.hours.get(
+        conditions.contracts.get(report.symbol, report.product) if is_derivative else report.product
+    )
     if hours is None or not (hours[0] <= report.time < hours[1] and hours[0] <= conditions.now < hours[1]):
         return "outside_session"
     members = conditions.member_can_trade
@@ -60,7 +62,7 @@ def rejection_reason(report: Report, conditions: Conditions) -> str:
         return "unknown_member"
     if not (members[report.buyer] and members[report.seller]):
         return "inactive_member"
-    if report.symbol not in conditions.shares:
+    if report.symbol not in (conditions.contracts if is_derivative else conditions.shares):
         return "unknown_instrument"
     if report.symbol not in (conditions.repo_eligible if report.product == "repo" else conditions.eligible):
         return "ineligible_instrument"

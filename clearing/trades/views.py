@@ -48,9 +48,10 @@ class TradeTable(tables.Table):
     def _party(self, trade: Trade, side: Side, most: int | None) -> str:
         if side not in trade.sides_seen_by(self.request.user):
             return str(_("Clearing house"))
-        codes = [fraction.account.code for fraction in trade.open_fractions if fraction.side == side]
+        own = [fraction.account for fraction in trade.open_fractions if fraction.side == side]
+        codes = [account.code for account in own]
         rest = f" +{len(codes) - most}" if most and len(codes) > most else ""
-        return " ".join([trade.member_on(side), *codes[:most]]) + rest
+        return " ".join([own[0].member.code if own else trade.member_on(side), *codes[:most]]) + rest
 
     def render_buyer(self, record: Trade) -> str:
         return self._party(record, Side.BUY, MOST_ACCOUNTS_IN_A_CELL)
@@ -100,7 +101,7 @@ class TradePage(Page):
         instructions = instructions_of(trade.open_fractions).visible_to(self.actor).with_names().order_by("id")
         return {
             "trade": trade,
-            "exact_amount": trade.quantity * (trade.price or 0),
+            "exact_amount": 0 if trade.product == "derivative" else trade.quantity * (trade.price or 0),
             "legs": trade.legs.order_by("id"),
             "may_maintain": self.actor.may(Right.MAINTAIN) and self.actor.firm_code in (trade.buyer, trade.seller),
             "early_closed": refusal_of(lambda: check_can_settle_early(trade, now)),
@@ -115,13 +116,18 @@ class TradePage(Page):
 
     def _side(self, trade: Trade, side: Side) -> dict[str, Any]:
         member = Member.objects.filter(code=trade.member_on(side)).first()
+        if held := [each.account.member for each in trade.open_fractions if each.side == side]:
+            member = member if member in held else held[0]
         return {
             "side": side,
             "role": trade.role_on(side),
             "member": member or trade.member_on(side),
             "reported": trade.buyer_account if side == Side.BUY else trade.seller_account,
             "fractions": [fraction for fraction in trade.open_fractions if fraction.side == side],
-            "may_allocate": member and self.actor.may(Right.ALLOCATE) and self.actor.acts_for(member.pk),
+            "may_allocate": member
+            and self.actor.may(Right.ALLOCATE)
+            and self.actor.acts_for(member.pk)
+            and member.code == trade.member_on(side),
         }
 
 

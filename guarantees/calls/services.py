@@ -50,7 +50,7 @@ def record_price(
         return []
     audit.record(actor, "margin_call.triggered", instrument, price=price, is_estimate=is_estimate)
     own, already = holdings.members_own(basis), called_risk(now)
-    calls = []
+    calls, article = [], "2.5.1.5" if instrument.expiry else "4.5.3.3" if is_estimate else "4.5.3.2"
     for member, accounts in _simulate(basis, prices).items():
         risks = [account["risk"] for account in accounts]
         excess = own[member, Purpose.INDIVIDUAL] + own[member, Purpose.EXTRAORDINARY]
@@ -63,7 +63,7 @@ def record_price(
                 "excess": excess,
                 "called_before": max(0, already.get(member, 0) - excess),
             }
-            facts = {"risk": -sum(risks), "amount": amount, "article": "4.5.3.3" if is_estimate else "4.5.3.2"}
+            facts = {"risk": -sum(risks), "amount": amount, "article": article}
             deadline = now + timedelta(minutes=int(basis.parameters["call_minutes"]))
             calls.append(
                 MarginCall.objects.create(
@@ -75,14 +75,18 @@ def record_price(
 
 
 def call_prices(basis: Basis) -> dict[int, Decimal]:
-    """Today's last price of each instrument that is past its trigger."""
+    """Today's last price of each instrument that is past its trigger, and the prices that follow it."""
     todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()))
-    return {
-        last.instrument_id: last.price
-        for last in todays.order_by("instrument_id", "-id").distinct("instrument_id")
-        if last.is_estimate
-        or is_triggered(last.price, basis.prices[last.instrument_id], basis.call_fluctuations[last.instrument_id])
-    }
+    prices, triggers = {}, basis.derivatives.call_fluctuations(basis.parameters["call_share"])
+    for last in sorted(todays.order_by("instrument_id", "-id").distinct("instrument_id"), key=lambda each: each.pk):
+        pk, close = last.instrument_id, basis.prices[last.instrument_id]
+        is_contract = pk in basis.derivatives.contracts
+        if last.is_estimate or (not is_contract and is_triggered(last.price, close, basis.call_fluctuations[pk])):
+            prices[pk] = last.price
+        for group in basis.derivatives.groups_moved_by(pk):
+            if last.is_estimate or is_triggered(last.price, close, triggers[group]):
+                prices |= basis.derivatives.following(group, pk, last.price, basis.prices)
+    return prices
 
 
 def _simulate(basis: Basis, prices: Mapping[int, Decimal]) -> dict[int, list[dict[str, Any]]]:

@@ -17,7 +17,7 @@ from guarantees.fund import rules
 from guarantees.fund.models import Contribution, MemberStress, Segment
 from market.parameters import Parameters
 
-PREFIXES = {Segment.EQUITIES: "fund"}
+PREFIXES = {Segment.EQUITIES: "fund", Segment.DERIVATIVES: "derivatives_fund"}
 
 
 @four_eyes("fund.size", gettext_lazy("Size the default fund"), Right.OPERATE)

@@ -11,6 +11,7 @@ from accounts.models import Account
 from core.database import copy_rows
 from core.money import round_pesos
 from guarantees.basis import Basis
+from guarantees.derivatives import risk
 from guarantees.fund import rules
 from guarantees.fund.models import AccountStress, MemberStress, Segment
 from guarantees.margin.books import Margined
@@ -38,7 +39,8 @@ class StressRun:
         houses = Account.objects.filter(member__clearing_member=None, kind__in=["own", "daily", "residual"])
         self.kinds = dict(houses.values_list("id", "kind"))
         self.accounts: dict[tuple[int, str], list[Stressed]] = defaultdict(list)
-        self.names: dict[str, Sequence[str]] = {Segment.EQUITIES: EQUITY_NAMES}
+        self.names: dict[str, Sequence[str]] = {Segment.EQUITIES: EQUITY_NAMES, Segment.DERIVATIVES: risk.NAMES}
+        self.contracts = risk.StressLosses(basis)
 
     def add(self, margined: Margined, lines: Sequence[Line], required: int, collateral: int) -> None:
         book, net = margined.book, margined.book.net_quantities()
@@ -47,8 +49,12 @@ class StressRun:
         if book.method == "financing" and sum(net.values()) > 0:  # art. 4.5.2.13(ii)
             collateral = -round_pesos(sum((line.amount for line in lines if line.kind == "repo_value"), ZERO))
         cover = required if margined.account in self.kinds else max(required, collateral)
-        stressed = Stressed(margined.account, cover, self.kinds.get(margined.account) == "own", self._losses(margined))
-        self.accounts[margined.clearing_member, Segment.EQUITIES].append(stressed)
+        is_derivatives = book.method == "derivatives"
+        losses = self.contracts.of(book) if is_derivatives else self._losses(margined)
+        stressed = Stressed(margined.account, cover, self.kinds.get(margined.account) == "own", losses)
+        self.accounts[margined.clearing_member, Segment.DERIVATIVES if is_derivatives else Segment.EQUITIES].append(
+            stressed
+        )
 
     def _losses(self, margined: Margined) -> np.ndarray:
         gains = [ZERO] * SIGNS.shape[1]

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from core.database import query
 from guarantees.calls.services import members_overdue
+from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import call_those_near_their_lri, standings
 from guarantees.margin import exposures
@@ -45,6 +46,19 @@ class _Running:
         return max(0, self.required - self.collateral) - max(0, before - self.collateral)
 
 
+class _RunningContracts:
+    def __init__(self, margined: Margined, collateral: int, terms: Terms) -> None:
+        self.account, _member, self.clearing_member, self.book = margined
+        self.collateral, self.terms = collateral, terms
+        self.required = self.book.margin(terms)
+
+    def add(self, contract: int, _block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> int:
+        before = self.required
+        self.book.add(contract, bought - sold, buy_amount - sell_amount)
+        self.required = self.book.margin(self.terms)
+        return max(0, self.required - self.collateral) - max(0, before - self.collateral)
+
+
 class LimitChecker:
     """Lives within one hold of `Lock.BOOKS`. Collateral keeps the value that it had when the batch began."""
 
@@ -53,14 +67,29 @@ class LimitChecker:
         margined = margin_accounts_of(account_ids)
         books = load_books(basis, set(margined.values()))
         collateral = exposures.collateral_of(basis, books)
-        self.running = {pk: _Running(each, collateral[pk], basis.terms) for pk, each in books.items()}
+        self.running: dict[int, _Running | _RunningContracts] = {
+            pk: (_RunningContracts if each.book.method == "derivatives" else _Running)(
+                each, collateral[pk], basis.terms
+            )
+            for pk, each in books.items()
+        }
         self.running_of = {account: self.running[pk] for account, pk in margined.items()}
         self.standing = standings(basis)
         overdue = members_overdue()  # who has missed a margin call may only reduce its risk
         self.limit = {pk: 0 if pk in overdue else each.lri.limit.total for pk, each in self.standing.items()}
         self.use = {pk: each.lri.use for pk, each in self.standing.items()}
 
-    def admit_cash(self, buyer: int, seller: int, instrument: int, due: date, quantity: int, amount: int) -> bool:
+    def can_value(self, contract: int) -> bool:
+        try:
+            self.basis.terms.derivatives.row(contract)
+        except MissingPrice:
+            return False
+        return (
+            not self.basis.instruments[contract].is_deliverable
+            or self.basis.instruments[contract].group in self.basis.derivatives.underlyings
+        )
+
+    def admit(self, buyer: int, seller: int, instrument: int, due: date, quantity: int, amount: int) -> bool:
         """Count the trade in, unless it takes either clearing member above its LRI."""
         block, buying, selling = block_of(due, self.basis), self.running_of[buyer], self.running_of[seller]
         rises = {buying.clearing_member: 0, selling.clearing_member: 0}

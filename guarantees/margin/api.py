@@ -22,6 +22,7 @@ class LineSerializer(serializers.Serializer):
     quantity, price, fluctuation, amount = exact(), exact(), exact(), exact()
     formula, article = serializers.CharField(), serializers.CharField()
     priced_on = serializers.CharField(allow_null=True)
+    scenarios = serializers.ListField(child=serializers.IntegerField(), help_text="A group's loss in each column.")
     is_stale, is_large = serializers.BooleanField(), serializers.BooleanField()
 
 

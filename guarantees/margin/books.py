@@ -1,16 +1,17 @@
 """Reads open positions into the books that the margin rules take. An omnibus account's holds its clients'."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from core.database import array, query
 from guarantees.basis import Basis
+from guarantees.derivatives.book import DerivativesBook, margins_at_once
 from guarantees.margin.financing_rules import FinancingBook, ReturnLeg
 from guarantees.margin.models import LargePosition
-from guarantees.margin.rules import LATER, NEAR, CashBook
+from guarantees.margin.rules import LATER, NEAR, CashBook, Terms
 
 METHODS = {"daily": "daily", "isa_gross": "gross"}
 
@@ -21,7 +22,7 @@ class Margined(NamedTuple):
     account: int
     member: int
     clearing_member: int
-    book: Any  # a `CashBook` or a `FinancingBook`, by the account's segment
+    book: Any  # a `CashBook`, `FinancingBook` or `DerivativesBook`, by the account's segment
 
 
 def block_of(settlement_date: date, basis: Basis) -> int:
@@ -79,8 +80,27 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
     for account, product, instrument, bought, sold, buy_amount, sell_amount, *dates in legs:
         sides = ((bought, buy_amount), (-sold, sell_amount))
         books[account].book.legs += [ReturnLeg(product, instrument, *side, *dates) for side in sides if side[0]]
+    _load_contracts({pk: each.book for pk, each in books.items() if each.book.method == "derivatives"})
     return books
 
 
-def _new_book(segment: str, kind: str, rises: dict[int, Decimal]) -> CashBook | FinancingBook:
+def _load_contracts(books: dict[int, DerivativesBook]) -> None:
+    sql = """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, 0 FROM accounts_position
+             WHERE account_id = ANY(%(ids)s::bigint[]) UNION ALL
+             SELECT account_id, instrument_id, 0, 0, amount FROM guarantees_paidtodate
+             WHERE account_id = ANY(%(ids)s::bigint[])"""
+    for account, contract, net, cost, paid in query(sql, {"ids": array(books)}) if books else ():
+        books[account].add(contract, net, cost)
+        books[account].paid[contract] += paid
+
+
+def margins_of(books: Mapping[int, Margined], terms: Terms) -> dict[int, int]:
+    contracts = {pk: each.book for pk, each in books.items() if each.book.method == "derivatives"}
+    others = {pk: each.book.margin(terms) for pk, each in books.items() if pk not in contracts}
+    return others | margins_at_once(contracts, terms.derivatives)
+
+
+def _new_book(segment: str, kind: str, rises: dict[int, Decimal]) -> CashBook | FinancingBook | DerivativesBook:
+    if segment == "derivatives":
+        return DerivativesBook(rises)
     return FinancingBook(rises) if segment == "financing" else CashBook(METHODS.get(kind, "net"), rises)

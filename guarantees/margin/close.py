@@ -18,6 +18,7 @@ from guarantees.basis import Basis
 from guarantees.calls.models import MarginCall
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
+from guarantees.derivatives.risk import large_groups
 from guarantees.fund.sizing import size_on
 from guarantees.fund.stress import StressRun
 from guarantees.limits.standing import Standing, minimum, standings
@@ -130,15 +131,22 @@ def _member_shortfalls(basis: Basis, standing: Mapping[int, Standing], call_risk
 
 def _large_positions(basis: Basis, books: Mapping[int, Margined]) -> Iterator[LargePosition]:
     volumes, tiers = basis.parameters.by_instrument("daily_volume"), basis.parameters.tiers("large_from", "large_rise")
-    for pk, each in books.items() if volumes else ():
-        for instrument, net in each.book.net_quantities().items():
+    for pk, each in books.items():
+        if each.book.method == "derivatives":
+            for contract, rise in large_groups(basis, each.book):
+                yield LargePosition(found_on=basis.day, account_id=pk, instrument_id=contract, rise=rise)
+        for instrument, net in each.book.net_quantities().items() if volumes else ():
             is_judged = each.book.method != "daily" and instrument in volumes and instrument in basis.prices
             if is_judged and (rise := large_position_rise(net * basis.prices[instrument], volumes[instrument], tiers)):
                 yield LargePosition(found_on=basis.day, account_id=pk, instrument_id=instrument, rise=rise)
 
 
 def _raise_alarm(basis: Basis, instruments: set[int]) -> None:
-    unknown = [pk for pk in instruments if pk not in basis.prices or pk not in basis.fluctuations]
+    unknown = [
+        pk
+        for pk in instruments - basis.derivatives.contracts.keys()
+        if pk not in basis.prices or pk not in basis.fluctuations
+    ]
     if unknown:
         text = gettext_noop(
             "Open positions in %(symbols)s have no price or no fluctuation. Their margin is an estimate."

@@ -31,18 +31,42 @@ KINDS = {
     ),
     "ttv": (_("Net position in loans"), RISK, "4.5.2.10(A)"),
     "loan": (_("A loan's shares and premium"), "({signed}) × {price} + ({cash})", "4.5.2.10(B)"),
+    "scenario": (_("The group's worst scenario"), "{price} ± {fluctuation}", "2.5.1.3(2)"),
+    "time_spread": (_("Time spreads: deltas by their mean cost"), "{quantity} × {price}", "2.5.1.3(3)"),
+    "group_credit": (_("Offset between groups: deltas used, times their credit"), f"−{RISK}", "2.5.1.3(4)"),
+    "unsettled": (_("Result not yet settled"), "", "2.5.1.3(5)"),
     "floor": (_("A product's margin is never below zero"), "", "4.5.2.8(C)"),
 }
 BLOCKS = {0: "", 1: _("block 1: due by the next business day"), 2: _("block 2: due later"), 3: _("block 3: in delay")}
 
 
+def _bars(losses: Sequence[int], worst: int) -> list[dict[str, Any]]:
+    """A chart 100 high of the 22 columns, in two halves."""
+    top, half = max(0, *losses), len(losses) // 2
+    scale = 100 / ((top - min(0, *losses)) or 1)
+    return [
+        {
+            "x": 20 * index + 30 * (index >= half),
+            "y": round((top - max(loss, 0)) * scale),
+            "height": max(1, round(abs(loss) * scale)),
+            "loss": loss,
+            "is_worst": index + 1 == worst,
+        }
+        for index, loss in enumerate(losses)
+    ]
+
+
 def _qualifier(kind: str, block: int) -> Any:
+    if kind == "scenario":
+        return f"{block} / 22"
     return _("worst intraday scenario: RI %(number)s") % {"number": block} if kind in ("repo", "ttv") else BLOCKS[block]
 
 
 def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
     explained = []
-    for kind, instrument, block, *figures in lines:
+    for kind, instrument, block, *figures, detail in lines:
+        group, *columns = detail.split(" ")
+        losses = [int(column) for column in columns]
         quantity, unit_price, fluctuation, basis, amount = map(Decimal, figures)
         label, formula, article = KINDS[kind]
         source = sources[str(instrument)]
@@ -52,12 +76,16 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
         explained.append(
             {
                 **source,
+                "symbol": group or source["symbol"],
+                "is_group": bool(group),
+                "scenarios": losses,
+                "bars": _bars(losses, block) if losses else [],
                 "kind": kind,
                 "description": f"{label}, {_qualifier(kind, block)}" if block else str(label),
                 "quantity": quantity,
                 "price": unit_price,
                 "fluctuation": fluctuation,
-                "uses_fluctuation": formula.lstrip("−").startswith(RISK),
+                "uses_fluctuation": not group and formula.lstrip("−").startswith(RISK),
                 "is_large": RISK in formula and fluctuation > usual,
                 "formula": formula.format(**words),
                 "amount": round(amount, 6),

@@ -11,7 +11,7 @@ from core import clock, locks
 from core.database import array, in_array, query
 from guarantees.basis import Basis, stamp_of
 from guarantees.collateral import holdings
-from guarantees.margin.books import Margined, accounts_at_risk, load_books, margin_accounts_of
+from guarantees.margin.books import Margined, accounts_at_risk, load_books, margin_accounts_of, margins_of
 from guarantees.margin.models import ExposureStamp
 
 ACCOUNTS_AT_A_TIME = 20_000
@@ -59,8 +59,8 @@ def refresh() -> Basis:
     else:
         return basis
     for books in in_batches(basis, accounts):
-        cover = collateral_of(basis, books)
-        store(Cover(pk, each.clearing_member, each.book.margin(basis.terms), cover[pk]) for pk, each in books.items())
+        cover, required = collateral_of(basis, books), margins_of(books, basis.terms)
+        store(Cover(pk, each.clearing_member, required[pk], cover[pk]) for pk, each in books.items())
     return basis
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from core.money import round_pesos
 
@@ -37,6 +37,7 @@ class Terms:
     intraday: bool = False
     curve: Sequence[tuple[int, Decimal]] = ()  # IBR by days
     haircut_weight: Decimal = ZERO
+    derivatives: Any = None  # the `Market` of the derivatives engine
 
 
 class Line(NamedTuple):
@@ -50,6 +51,7 @@ class Line(NamedTuple):
     fluctuation: Decimal
     basis: int | Decimal
     amount: Decimal
+    detail: str = ""
 
 
 class Stake:

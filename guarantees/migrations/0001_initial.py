@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.core.validators
 import django.db.models.deletion
 import django.db.models.expressions
@@ -25,64 +27,100 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Contribution",
+            name="GroupParameters",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("business_date", models.DateField(verbose_name="business date")),
+                ("code", models.CharField(max_length=20, verbose_name="group")),
+                ("effective_from", models.DateField(verbose_name="in force from")),
+                ("underlying", models.CharField(blank=True, max_length=30, verbose_name="underlying")),
                 (
-                    "segment",
-                    models.CharField(
-                        choices=[("equities", "Equities"), ("derivatives", "Derivatives")],
-                        max_length=12,
-                        verbose_name="segment",
+                    "fluctuation",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1")),
+                        ],
+                        verbose_name="fluctuation",
                     ),
                 ),
-                ("two_largest", models.BigIntegerField()),
-                ("floor", models.BigIntegerField()),
-                ("total_risk", models.BigIntegerField()),
-                ("average_risk", models.BigIntegerField()),
-                ("minimum", models.BigIntegerField()),
-                ("pro_rata", models.BigIntegerField()),
-                ("additional", models.BigIntegerField()),
-                ("required", models.BigIntegerField()),
                 (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="accounts.member",
-                        verbose_name="member",
+                    "spread_factor",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("100")),
+                        ],
+                        verbose_name="time spread factor",
                     ),
                 ),
+                (
+                    "spread_minimum",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1000000000")),
+                        ],
+                        verbose_name="least time spread",
+                    ),
+                ),
+                (
+                    "volatility_shift",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1")),
+                        ],
+                        verbose_name="volatility shift",
+                    ),
+                ),
+                (
+                    "call_fluctuation",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=10,
+                        max_digits=20,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1")),
+                        ],
+                        verbose_name="margin call fluctuation",
+                    ),
+                ),
+                (
+                    "stress_fluctuation",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=10,
+                        max_digits=20,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("10")),
+                        ],
+                        verbose_name="stress fluctuation",
+                    ),
+                ),
+                (
+                    "daily_volume",
+                    models.PositiveBigIntegerField(
+                        blank=True, null=True, verbose_name="daily volume, in units of the underlying"
+                    ),
+                ),
+                ("source", models.CharField(max_length=200, verbose_name="source")),
             ],
-        ),
-        migrations.CreateModel(
-            name="Exposure",
-            fields=[
-                (
-                    "account",
-                    models.OneToOneField(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        primary_key=True,
-                        serialize=False,
-                        to="accounts.account",
-                    ),
-                ),
-                ("required", models.BigIntegerField(verbose_name="margin")),
-                ("collateral", models.BigIntegerField(verbose_name="collateral")),
-                (
-                    "clearing_member",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="accounts.member",
-                    ),
-                ),
-            ],
+            options={
+                "verbose_name": "derivatives group",
+                "verbose_name_plural": "derivatives groups",
+            },
         ),
         migrations.CreateModel(
             name="Holding",
@@ -106,40 +144,287 @@ class Migration(migrations.Migration):
                 ("quantity", models.BigIntegerField(default=0, verbose_name="quantity")),
                 ("reserved", models.BigIntegerField(default=0, verbose_name="reserved")),
                 ("leaving", models.BigIntegerField(default=0, verbose_name="being released")),
-                (
-                    "account",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="accounts.account",
-                        verbose_name="account",
-                    ),
-                ),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="market.instrument",
-                        verbose_name="asset",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="holdings",
-                        to="accounts.member",
-                        verbose_name="member",
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "collateral",
                 "verbose_name_plural": "collateral",
             },
+        ),
+        migrations.CreateModel(
+            name="IntradayPrice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(db_index=True)),
+                ("price", models.DecimalField(decimal_places=6, max_digits=16)),
+                ("is_estimate", models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="LargePosition",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("found_on", models.DateField(db_index=True)),
+                ("rise", models.DecimalField(decimal_places=10, max_digits=12)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="LimitCall",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField()),
+                ("use", models.BigIntegerField()),
+                ("limit", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MarginCall",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("issued_at", models.DateTimeField(verbose_name="time")),
+                ("deadline", models.DateTimeField(verbose_name="deadline")),
+                ("risk", models.BigIntegerField()),
+                ("amount", models.BigIntegerField(verbose_name="amount")),
+                ("article", models.CharField(max_length=10)),
+                ("breakdown", models.JSONField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("pending", "Open"), ("done", "Met"), ("overdue", "Overdue")],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("met_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MemberClose",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(verbose_name="business date")),
+                ("required", models.BigIntegerField(verbose_name="margin")),
+                ("collateral", models.BigIntegerField(verbose_name="collateral")),
+                ("shortfall", models.BigIntegerField(verbose_name="shortfall")),
+                ("limits", models.JSONField(null=True)),
+                ("sources", models.JSONField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MemberStress",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(db_index=True, verbose_name="business date")),
+                (
+                    "segment",
+                    models.CharField(
+                        choices=[("equities", "Equities"), ("derivatives", "Derivatives")],
+                        max_length=12,
+                        verbose_name="segment",
+                    ),
+                ),
+                ("scenario", models.CharField(max_length=200, verbose_name="scenario")),
+                ("risk", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="OffsetParameters",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("priority", models.PositiveIntegerField(verbose_name="priority")),
+                ("effective_from", models.DateField(verbose_name="in force from")),
+                ("group_a", models.CharField(max_length=20, verbose_name="A")),
+                ("group_b", models.CharField(max_length=20, verbose_name="B")),
+                (
+                    "delta_a",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=10,
+                        max_digits=20,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0.000001")),
+                            django.core.validators.MaxValueValidator(Decimal("1000000000")),
+                        ],
+                        verbose_name="Δ A",
+                    ),
+                ),
+                (
+                    "delta_b",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0.000001")),
+                            django.core.validators.MaxValueValidator(Decimal("1000000000")),
+                        ],
+                        verbose_name="Δ B",
+                    ),
+                ),
+                (
+                    "credit",
+                    models.DecimalField(
+                        decimal_places=10,
+                        max_digits=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("1")),
+                        ],
+                        verbose_name="credit",
+                    ),
+                ),
+                ("source", models.CharField(max_length=200, verbose_name="source")),
+            ],
+            options={
+                "verbose_name": "offset between groups",
+                "verbose_name_plural": "offsets between groups",
+            },
+        ),
+        migrations.CreateModel(
+            name="PaidToDate",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="RequestStep",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "what",
+                    models.CharField(
+                        choices=[
+                            ("submitted", "Submitted"),
+                            ("automatic", "Ordered automatically"),
+                            ("approved", "Approved by the clearing member"),
+                            ("turned_down", "Turned down by the clearing member"),
+                            ("cancelled", "Cancelled by the member"),
+                            ("no_excess", "Voided: the excess was gone when it was checked again"),
+                            ("deposit_failed", "Voided with the other half of the substitution"),
+                            ("sent", "Sent to the simulated depository"),
+                            ("confirmed", "Confirmed by the simulated depository"),
+                            ("refused", "Refused by the simulated depository"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                ("actor", models.CharField(max_length=150)),
+                ("note", models.CharField(blank=True, max_length=300)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ShareOffset",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("effective_from", models.DateField(verbose_name="in force from")),
+                ("priority", models.PositiveSmallIntegerField(verbose_name="priority")),
+                (
+                    "delta_a",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="first shares in a spread",
+                    ),
+                ),
+                (
+                    "delta_b",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="second shares in a spread",
+                    ),
+                ),
+                (
+                    "credit",
+                    models.DecimalField(
+                        decimal_places=4,
+                        max_digits=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1),
+                        ],
+                        verbose_name="credit (fraction)",
+                    ),
+                ),
+                ("source", models.CharField(max_length=200, verbose_name="source")),
+            ],
+            options={
+                "verbose_name": "offset between shares",
+                "verbose_name_plural": "offsets between shares",
+            },
+        ),
+        migrations.CreateModel(
+            name="StandbyLetter",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reference", models.CharField(max_length=40, unique=True, verbose_name="reference")),
+                ("amount", models.PositiveBigIntegerField(help_text="In whole pesos.", verbose_name="amount")),
+                ("starts_on", models.DateField(verbose_name="in force from")),
+                ("expires_on", models.DateField(verbose_name="expires")),
+                (
+                    "is_irrevocable",
+                    models.BooleanField(
+                        default=False, verbose_name="irrevocable, on first demand and payable in pesos"
+                    ),
+                ),
+                (
+                    "issuer_qualifies",
+                    models.BooleanField(
+                        default=False, verbose_name="the issuer is supervised, may issue it and is rated AAA"
+                    ),
+                ),
+                (
+                    "ended_on",
+                    models.DateField(
+                        blank=True, editable=False, null=True, verbose_name="counts until, if ended early"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "stand-by letter",
+                "verbose_name_plural": "stand-by letters",
+            },
+        ),
+        migrations.CreateModel(
+            name="AccountClose",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField(verbose_name="business date")),
+                ("required", models.BigIntegerField(verbose_name="margin")),
+                ("collateral", models.BigIntegerField(verbose_name="collateral")),
+                ("lines", models.JSONField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="accounts.account",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AccountStress",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("loss", models.BigIntegerField()),
+                ("cover", models.BigIntegerField()),
+                ("risk", models.BigIntegerField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="accounts.account",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="CollateralRequest",
@@ -201,121 +486,16 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
-                (
-                    "holding",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="requests", to="guarantees.holding"
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "collateral request",
             },
         ),
         migrations.CreateModel(
-            name="IntradayPrice",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("at", models.DateTimeField(db_index=True)),
-                ("price", models.DecimalField(decimal_places=6, max_digits=16)),
-                ("is_estimate", models.BooleanField(default=False)),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="market.instrument"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="LargePosition",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("found_on", models.DateField(db_index=True)),
-                ("rise", models.DecimalField(decimal_places=10, max_digits=12)),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
-                    ),
-                ),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="market.instrument"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="LimitCall",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("business_date", models.DateField()),
-                ("use", models.BigIntegerField()),
-                ("limit", models.BigIntegerField()),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MarginCall",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("issued_at", models.DateTimeField(verbose_name="time")),
-                ("deadline", models.DateTimeField(verbose_name="deadline")),
-                ("risk", models.BigIntegerField()),
-                ("amount", models.BigIntegerField(verbose_name="amount")),
-                ("article", models.CharField(max_length=10)),
-                ("breakdown", models.JSONField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("pending", "Open"), ("done", "Met"), ("overdue", "Overdue")],
-                        default="pending",
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                ("met_at", models.DateTimeField(null=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="margin_calls",
-                        to="accounts.member",
-                        verbose_name="member",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MemberClose",
+            name="Contribution",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("business_date", models.DateField(verbose_name="business date")),
-                ("required", models.BigIntegerField(verbose_name="margin")),
-                ("collateral", models.BigIntegerField(verbose_name="collateral")),
-                ("shortfall", models.BigIntegerField(verbose_name="shortfall")),
-                ("limits", models.JSONField(null=True)),
-                ("sources", models.JSONField()),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="closes", to="accounts.member"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MemberStress",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("business_date", models.DateField(db_index=True, verbose_name="business date")),
                 (
                     "segment",
                     models.CharField(
@@ -324,8 +504,14 @@ class Migration(migrations.Migration):
                         verbose_name="segment",
                     ),
                 ),
-                ("scenario", models.CharField(max_length=200, verbose_name="scenario")),
-                ("risk", models.BigIntegerField()),
+                ("two_largest", models.BigIntegerField()),
+                ("floor", models.BigIntegerField()),
+                ("total_risk", models.BigIntegerField()),
+                ("average_risk", models.BigIntegerField()),
+                ("minimum", models.BigIntegerField()),
+                ("pro_rata", models.BigIntegerField()),
+                ("additional", models.BigIntegerField()),
+                ("required", models.BigIntegerField()),
                 (
                     "member",
                     models.ForeignKey(
@@ -338,200 +524,234 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="AccountStress",
+            name="Exposure",
             fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("loss", models.BigIntegerField()),
-                ("cover", models.BigIntegerField()),
-                ("risk", models.BigIntegerField()),
                 (
                     "account",
-                    models.ForeignKey(
+                    models.OneToOneField(
                         db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
+                        primary_key=True,
+                        serialize=False,
                         to="accounts.account",
                     ),
                 ),
-                (
-                    "stress",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="accounts",
-                        to="guarantees.memberstress",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="RequestStep",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "what",
-                    models.CharField(
-                        choices=[
-                            ("submitted", "Submitted"),
-                            ("automatic", "Ordered automatically"),
-                            ("approved", "Approved by the clearing member"),
-                            ("turned_down", "Turned down by the clearing member"),
-                            ("cancelled", "Cancelled by the member"),
-                            ("no_excess", "Voided: the excess was gone when it was checked again"),
-                            ("deposit_failed", "Voided with the other half of the substitution"),
-                            ("sent", "Sent to the simulated depository"),
-                            ("confirmed", "Confirmed by the simulated depository"),
-                            ("refused", "Refused by the simulated depository"),
-                        ],
-                        max_length=15,
-                    ),
-                ),
-                ("at", models.DateTimeField()),
-                ("actor", models.CharField(max_length=150)),
-                ("note", models.CharField(blank=True, max_length=300)),
-                (
-                    "request",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="steps",
-                        to="guarantees.collateralrequest",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="ShareOffset",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("effective_from", models.DateField(verbose_name="in force from")),
-                ("priority", models.PositiveSmallIntegerField(verbose_name="priority")),
-                (
-                    "delta_a",
-                    models.PositiveIntegerField(
-                        validators=[django.core.validators.MinValueValidator(1)],
-                        verbose_name="first shares in a spread",
-                    ),
-                ),
-                (
-                    "delta_b",
-                    models.PositiveIntegerField(
-                        validators=[django.core.validators.MinValueValidator(1)],
-                        verbose_name="second shares in a spread",
-                    ),
-                ),
-                (
-                    "credit",
-                    models.DecimalField(
-                        decimal_places=4,
-                        max_digits=5,
-                        validators=[
-                            django.core.validators.MinValueValidator(0),
-                            django.core.validators.MaxValueValidator(1),
-                        ],
-                        verbose_name="credit (fraction)",
-                    ),
-                ),
-                ("source", models.CharField(max_length=200, verbose_name="source")),
-                (
-                    "share_a",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="market.instrument",
-                        verbose_name="first share",
-                    ),
-                ),
-                (
-                    "share_b",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="market.instrument",
-                        verbose_name="second share",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "offset between shares",
-                "verbose_name_plural": "offsets between shares",
-            },
-        ),
-        migrations.CreateModel(
-            name="StandbyLetter",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("reference", models.CharField(max_length=40, unique=True, verbose_name="reference")),
-                ("amount", models.PositiveBigIntegerField(help_text="In whole pesos.", verbose_name="amount")),
-                ("starts_on", models.DateField(verbose_name="in force from")),
-                ("expires_on", models.DateField(verbose_name="expires")),
-                (
-                    "is_irrevocable",
-                    models.BooleanField(
-                        default=False, verbose_name="irrevocable, on first demand and payable in pesos"
-                    ),
-                ),
-                (
-                    "issuer_qualifies",
-                    models.BooleanField(
-                        default=False, verbose_name="the issuer is supervised, may issue it and is rated AAA"
-                    ),
-                ),
-                (
-                    "ended_on",
-                    models.DateField(
-                        blank=True, editable=False, null=True, verbose_name="counts until, if ended early"
-                    ),
-                ),
-                (
-                    "applicant",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="accounts.member",
-                        verbose_name="applicant",
-                    ),
-                ),
-                (
-                    "issuer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="accounts.member",
-                        verbose_name="issuer",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "stand-by letter",
-                "verbose_name_plural": "stand-by letters",
-            },
-        ),
-        migrations.CreateModel(
-            name="AccountClose",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("business_date", models.DateField(verbose_name="business date")),
                 ("required", models.BigIntegerField(verbose_name="margin")),
                 ("collateral", models.BigIntegerField(verbose_name="collateral")),
-                ("lines", models.JSONField()),
                 (
-                    "account",
+                    "clearing_member",
                     models.ForeignKey(
                         db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.DO_NOTHING,
-                        to="accounts.account",
+                        related_name="+",
+                        to="accounts.member",
                     ),
                 ),
             ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("business_date", "account"), name="one_margin_per_close")
-                ],
-            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="groupparameters",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="155ac1fc78f93e42b2140fadead481fafc19f20c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_a09a6",
+                    table="guarantees_groupparameters",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="holding",
+            name="account",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="accounts.account",
+                verbose_name="account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="holding",
+            name="instrument",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="market.instrument",
+                verbose_name="asset",
+            ),
+        ),
+        migrations.AddField(
+            model_name="holding",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="holdings",
+                to="accounts.member",
+                verbose_name="member",
+            ),
+        ),
+        migrations.AddField(
+            model_name="collateralrequest",
+            name="holding",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="requests", to="guarantees.holding"
+            ),
+        ),
+        migrations.AddField(
+            model_name="intradayprice",
+            name="instrument",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="market.instrument"
+            ),
+        ),
+        migrations.AddField(
+            model_name="largeposition",
+            name="account",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="largeposition",
+            name="instrument",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="market.instrument"
+            ),
+        ),
+        migrations.AddField(
+            model_name="limitcall",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
+            ),
+        ),
+        migrations.AddField(
+            model_name="margincall",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="margin_calls",
+                to="accounts.member",
+                verbose_name="member",
+            ),
+        ),
+        migrations.AddField(
+            model_name="memberclose",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="closes", to="accounts.member"
+            ),
+        ),
+        migrations.AddField(
+            model_name="memberstress",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="accounts.member",
+                verbose_name="member",
+            ),
+        ),
+        migrations.AddField(
+            model_name="accountstress",
+            name="stress",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="accounts", to="guarantees.memberstress"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="offsetparameters",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="e159f58888ff423c7997142082364788930d964c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_67043",
+                    table="guarantees_offsetparameters",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="paidtodate",
+            name="account",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="accounts.account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="paidtodate",
+            name="instrument",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="market.instrument",
+            ),
+        ),
+        migrations.AddField(
+            model_name="requeststep",
+            name="request",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="guarantees.collateralrequest"
+            ),
+        ),
+        migrations.AddField(
+            model_name="shareoffset",
+            name="share_a",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="market.instrument",
+                verbose_name="first share",
+            ),
+        ),
+        migrations.AddField(
+            model_name="shareoffset",
+            name="share_b",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="market.instrument",
+                verbose_name="second share",
+            ),
+        ),
+        migrations.AddField(
+            model_name="standbyletter",
+            name="applicant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="accounts.member",
+                verbose_name="applicant",
+            ),
+        ),
+        migrations.AddField(
+            model_name="standbyletter",
+            name="issuer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="accounts.member",
+                verbose_name="issuer",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="accountclose",
+            constraint=models.UniqueConstraint(fields=("business_date", "account"), name="one_margin_per_close"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="accountclose",
@@ -771,6 +991,10 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="paidtodate",
+            constraint=models.UniqueConstraint(fields=("account", "instrument"), name="one_sum_per_contract"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="requeststep",

@@ -1,6 +1,7 @@
 """Margin and limits before and after hypothetical trades and price moves. Nothing is stored."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from core.refusals import Forbidden, Refusal
 from core.tables.columns import Choice, Code, Number
 from core.tables.source import Limits
 from guarantees.basis import Basis
+from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits.rules import uncovered
 from guarantees.limits.standing import standings
 from guarantees.margin import exposures
@@ -56,7 +58,7 @@ def what_if(
     ids = {
         instrument.symbol: pk
         for pk, instrument in basis.instruments.items()
-        if pk in basis.prices and pk in basis.assets
+        if pk in basis.prices and (instrument.expiry or date.max) >= basis.day
     }
     for symbol in (*moves, *(trade["symbol"] for trade in trades)):
         if symbol not in ids:
@@ -67,11 +69,26 @@ def what_if(
     block = block_of(basis.calendar.add(basis.day, int(basis.parameters["cash_settlement_days"])), basis)
     for trade in trades:
         instrument, quantity = ids[trade["symbol"]], trade["quantity"]
-        amount = round_pesos(quantity * (trade["price"] or basis.prices[instrument]))
+        book, terms = books[accounts[trade["account"] or DAILY_CODE]].book, basis.instruments[instrument]
+        amount = round_pesos(quantity * terms.size * (trade["price"] or basis.prices[instrument]))
         figures = (quantity, 0, amount, 0) if trade["side"] == "buy" else (0, quantity, 0, amount)
-        books[accounts[trade["account"] or DAILY_CODE]].book.stake(instrument).add(block, *figures)
-    moved = basis.at_prices({ids[symbol]: basis.prices[ids[symbol]] * (1 + move) for symbol, move in moves.items()})
-    after = _picture(moved, books, member.clearer)
+        if (book.method == "derivatives") != bool(terms.expiry):
+            raise _not_an_account(trade["account"] or DAILY_CODE)
+        if terms.expiry:
+            book.add(instrument, figures[0] - figures[1], figures[2] - figures[3])
+        else:
+            book.stake(instrument).add(block, *figures)
+    try:
+        after = _picture(
+            basis.at_prices(_moved_prices(basis, {ids[symbol]: move for symbol, move in moves.items()})),
+            books,
+            member.clearer,
+        )
+    except MissingPrice as missing:
+        symbol = next(name for name, pk in ids.items() if pk == missing.contract)
+        raise Refusal(
+            "unknown_instrument", _("%(symbol)s is not an instrument with a price.") % {"symbol": symbol}
+        ) from missing
     visible = (
         Account.objects.visible_to(actor).filter(pk__in=books).select_related("member").order_by("member__code", "code")
     )
@@ -94,13 +111,26 @@ def what_if(
     }
 
 
+def _moved_prices(basis: Basis, moves: Mapping[int, Decimal]) -> dict[int, Decimal]:
+    """A future or an underlying takes the rest of its group with it."""
+    prices = {pk: basis.prices[pk] * (1 + move) for pk, move in moves.items()}
+    followers: dict[int, Decimal] = {}
+    for pk, price in prices.items():
+        for group in basis.derivatives.groups_moved_by(pk):
+            followers |= basis.derivatives.following(group, pk, price, basis.prices)
+    return followers | prices
+
+
+def _not_an_account(code: str) -> Refusal:
+    message = _("%(account)s is not an active final account of the member for this product.")
+    return Refusal("invalid_account", message % {"account": code})
+
+
 def _margin_accounts(member: Member, codes: set[str]) -> dict[str, int]:
-    usable = member.accounts.filter(code__in=codes, book=Account.Book.CASH).exclude(status=Account.Status.CLOSED)
+    usable = member.accounts.filter(code__in=codes).exclude(status=Account.Status.CLOSED).exclude(book="financing")
     found = {account.code: account.omnibus_id or account.pk for account in usable}
     if unknown := sorted(codes - found.keys()):
-        raise Refusal(
-            "invalid_account", _("%(account)s is not a cash account of the member.") % {"account": unknown[0]}
-        )
+        raise _not_an_account(unknown[0])
     return found
 
 

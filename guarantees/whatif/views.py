@@ -2,6 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import Member
+from core import clock
 from core.access import Right
 from core.tables.reader import read_table
 from core.tables.values import BadValue, Style, read_number
@@ -52,7 +54,10 @@ class WhatIfForm(forms.Form):
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["member"].queryset = Member.objects.visible_to(user)  # type: ignore[attr-defined]
-        shares = [("", "—"), *Instrument.objects.filter(kind="share").values_list("symbol", "symbol")]
+        shares = [
+            ("", "—"),
+            *Instrument.objects.filter(Q(kind="share") | Q(expiry__gte=clock.today())).values_list("symbol", "symbol"),
+        ]
         for row in range(ROWS):
             self.fields |= {
                 f"account{row}": forms.CharField(label=_("Account"), max_length=5, required=False, initial="P1401"),

@@ -13,7 +13,7 @@ from accounts.models import Alert, Holder, User
 from accounts.screening.outcomes import edition
 from clearing.allocation.views import own_members
 from clearing.delays.occasions import proposed_measures
-from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, Leg, Package, Payment, Trade
+from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.services import candidates
 from core import clock, formats, jobs
@@ -71,7 +71,14 @@ def _job_tasks(user: User) -> Iterator[Task]:
 def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
     if not user.may(Right.ALLOCATE):
         return
-    waiting = Fraction.objects.unallocated(own_members(user)).values_list("settlement_date").annotate(Count("id"))
+    unallocated = Fraction.objects.unallocated(own_members(user))
+    if unallocated.filter(account__book="derivatives").exists():
+        yield Task(_("Derivatives wait to be allocated today."), reverse("allocation"), urgent=True)
+    for give_up in GiveUp.objects.awaiting(user):
+        yield Task(
+            _("The give-up of trade %(trade)s awaits your answer.") % {"trade": give_up.fraction}, reverse("give-ups")
+        )
+    waiting = unallocated.filter(account__book="cash").values_list("settlement_date").annotate(Count("id"))
     for due, count in waiting.order_by("settlement_date"):
         deadline = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
         text = ngettext(

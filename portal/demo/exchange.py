@@ -16,7 +16,7 @@ from core.refusals import Refusal
 from market import sessions
 from market.instruments import latest_closes
 from market.models import Instrument, Price
-from portal.demo import cast
+from portal.demo import cast, derivatives
 
 TRADES_A_DAY = 90
 FIRST_TRADE = time(8, 30)
@@ -37,6 +37,7 @@ def act_between(start: datetime, end: datetime) -> None:
                 _follow_up([each.trade for each in receipts if each.status == "accepted" and not each.repeated])
         if start <= clock.at(day, CLOSING_PRICES_AT) < end:
             _publish_prices(day, closes)
+            derivatives.publish_prices(day)
 
 
 def _previous_closes(day: date) -> dict[str, Decimal]:

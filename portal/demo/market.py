@@ -18,7 +18,7 @@ from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import bad_days, cast, exchange, financing, guarantees
+from portal.demo import bad_days, cast, derivatives, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -34,12 +34,14 @@ def load_demo_market(near: date) -> None:
     first = calendar.add(today, -DAYS_OF_HISTORY)
     start_clock(SimulatedClock.Origin.DEMO, clock.at(first, time()))
     _list_shares(calendar.add(first, -1))
+    derivatives.list_contracts(calendar.add(first, -1))
     _load_lists()
     _admit_members()
     guarantees.post_collateral(first, calendar.add(first, -1))
     ensure_logins()
     _live_until(calendar.add(today, -4), OPENS_AT)
     bad_days.sell_short()
+    derivatives.trade()
     _live_until(calendar.add(today, -2), OPENS_AT)
     bad_days.bid_for_cash()
     financing.open_repos_and_loans()
@@ -56,6 +58,7 @@ def _live_until(day: date, hour: time) -> None:
 
 def _leave_work_waiting() -> None:
     size_on(clock.today())
+    derivatives.leave_a_give_up_waiting()
     financing.leave_requests_waiting()
     guarantees.leave_a_release_waiting()
     guarantees.leave_a_margin_call_open()

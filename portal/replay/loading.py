@@ -15,6 +15,7 @@ from guarantees.basis import Basis
 from guarantees.collateral.models import Purpose
 from guarantees.collateral.requests import holding_for, notify_deposit
 from guarantees.limits.standing import minimum
+from guarantees.models import GroupParameters, OffsetParameters
 from market.models import Instrument, Parameter
 from market.services import save_reference
 from market.shipped import ALWAYS
@@ -59,6 +60,14 @@ class Loader:
             )
             Account.objects.bulk_create([each for each in self.accounts.values() if not each.pk], batch_size=5_000)
         each_row("instruments", scenario["instruments"], self._instrument)
+        if scenario["groups"]:  # the shipped offsets go with the groups that they were made for
+            fields = ("priority", "effective_from", "group_a", "group_b", "delta_b")
+            shipped = OffsetParameters.objects.values(*fields)
+            OffsetParameters.objects.bulk_create(
+                OffsetParameters(credit=0, source="groups.csv", **row) for row in shipped
+            )
+        each_row("groups", scenario["groups"], self._group)
+        each_row("offsets", scenario["offsets"], self._offset)
         each_row("collateral", scenario["collateral"], self._collateral)
         each_row("shortages", scenario["shortages"], self._shortage)
         each_row("rates", scenario["rates"], self._rate)
@@ -80,13 +89,25 @@ class Loader:
             raise Refusal("duplicate_account", f"{new} already exists.", field="account")
         self.accounts[str(new)] = new
 
-    def _instrument(self, symbol: str, kind: str, isin: str, fluctuation: Any) -> None:
-        instrument = self.instruments[symbol] = Instrument(symbol=symbol, kind=kind, isin=isin)
+    def _instrument(self, symbol: str, kind: str, isin: str, fluctuation: Any, deliverable: Any, **terms: Any) -> None:
+        instrument = self.instruments[symbol] = Instrument(
+            symbol=symbol, kind=kind, isin=isin, is_deliverable=bool(deliverable), **terms
+        )
         save_reference(actor=None, row=instrument)
         if fluctuation is not None:
             row = Parameter(name="fluctuation", instrument=instrument, effective_from=ALWAYS, value=fluctuation)
             row.source = "instruments.csv"
             save_reference(actor=None, row=row)
+
+    def _group(self, group: str, underlying: str, **figures: Any) -> None:
+        if underlying:
+            look_up(self.instruments, underlying, "underlying")
+        save_valid(
+            GroupParameters(code=group, underlying=underlying, effective_from=ALWAYS, source="groups.csv", **figures)
+        )
+
+    def _offset(self, **terms: Any) -> None:
+        save_valid(OffsetParameters(effective_from=ALWAYS, source="offsets.csv", **terms))
 
     def _rate(self, date: Any, name: str, value: Any) -> None:
         save_reference(actor=None, row=Parameter(name=name, effective_from=date, value=value, source="rates.csv"))

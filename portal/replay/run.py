@@ -35,7 +35,10 @@ class Feed:
         self.trades = deque(sorted(reports, key=lambda report: (report.date, report.time)))
         prices = (
             Price(
-                instrument=loader.instruments[row.values["symbol"]], day=row.values["date"], close=row.values["close"]
+                instrument=loader.instruments[row.values["symbol"]],
+                day=row.values["date"],
+                close=row.values["close"],
+                volatility=row.values["volatility"],
             )
             for row in scenario["prices"]
         )
@@ -71,14 +74,14 @@ class Feed:
                 )
 
     def _send(self, day: date, reports: list[Report]) -> None:
-        """Cash trades go in batches. A repo or loan is followed through before the next trade, as it is in life."""
+        """Trades go in batches. A repo or loan is followed through before the next trade, as it is in life."""
         batch: list[Report] = []
         for report in reports:
             batch.append(report)
-            if len(batch) == BATCH or report.product != "cash" or report is reports[-1]:
+            if len(batch) == BATCH or report.product in ("repo", "ttv") or report is reports[-1]:
                 with clock.held_at(clock.at(day, report.time)):
                     receipts = receive_trades(actor=None, reports=batch)
-                    if report.product != "cash":
+                    if report.product in ("repo", "ttv"):
                         run_due()
                 self.conflicts += [receipt.trade for receipt in receipts if receipt.status == REFUSED]
                 batch = []
@@ -110,7 +113,7 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
             failed = jobs.unfinished()[0]
             raise Refusal("job_failed", f"The job {failed} failed. {failed.error}")
     progress(until, len(days), len(days))
-    notes = list(scenario.notes)
+    notes = []
     if feed.conflicts:
         ids = ", ".join(feed.conflicts[:10])
         notes.append(f"{len(feed.conflicts)} rows were refused for repeating a trade id with other content: {ids}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from accounts.models import Account, Member
 from clearing.trades import files as trade_files
 from core.refusals import Refusal
-from core.tables.columns import Choice, Code, Column, Date, Number, Text
+from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Text
 from core.tables.reader import MalformedFile, Row, read_table
 from core.tables.source import Limits, check_size
 from market.models import Instrument
@@ -24,6 +24,7 @@ MEMBER = Code("member", ("miembro",), longest=10)
 ACCOUNT = Code("account", ("cuenta",), width=5)
 SYMBOL = Code("symbol", ("especie", "nemotécnico"), longest=30)
 DATE = Date("date", ("fecha",))
+GROUP_FIGURES = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shift")
 
 FILES: dict[str, Sequence[Column]] = {
     "members": (
@@ -45,8 +46,28 @@ FILES: dict[str, Sequence[Column]] = {
         _one_of("kind", Instrument.Kind.values, "tipo"),
         Code("isin", required=False),
         Number("fluctuation", ("fluctuación",), required=False, decimals=10, allow_zero=True),
+        Code("group", ("grupo",), required=False),
+        Number("multiplier", ("multiplicador",), required=False),
+        Date("expiry", ("vencimiento",), required=False),
+        Number("strike", ("precio de ejercicio",), required=False),
+        Flag("deliverable", ("con entrega",), required=False),
     ),
-    "prices": (DATE, SYMBOL, Number("close", ("cierre", "precio cierre"), allow_zero=True)),
+    "groups": (
+        Code("group", ("grupo",), longest=20),
+        Code("underlying", ("subyacente",), required=False, header_required=True),
+        *(Number(name, decimals=10, allow_zero=True) for name in GROUP_FIGURES),
+    ),
+    "offsets": (
+        Number("priority", ("prioridad",), decimals=0, below=10**6),
+        *(Code(name, longest=20) for name in ("group_a", "group_b")),
+        *(Number(name, decimals=10, allow_zero=name == "credit") for name in ("delta_a", "delta_b", "credit")),
+    ),
+    "prices": (
+        DATE,
+        SYMBOL,
+        Number("close", ("cierre", "precio cierre"), allow_zero=True),
+        Number("volatility", ("volatilidad",), required=False),
+    ),
     "rates": (
         DATE,
         _one_of("name", ("ibr_overnight", "usury", "smmlv"), "nombre"),
@@ -56,13 +77,11 @@ FILES: dict[str, Sequence[Column]] = {
     "shortages": (DATE, MEMBER, ACCOUNT, SYMBOL, Number("available", ("disponible",), decimals=0, allow_zero=True)),
     "trades": trade_files.ALL_COLUMNS,
 }
-NOT_USED = ("groups", "offsets")
 
 
 @dataclass
 class Scenario:
     tables: dict[str, list[Row]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> list[Row]:
         return self.tables.get(name, [])
@@ -93,7 +112,6 @@ def read_scenario(folder: Path) -> Scenario:
             scenario.tables[name] = rows
     if problems:
         raise bad_rows(problems)
-    scenario.notes += [f"{path.name} was not used." for name in NOT_USED if (path := _find(folder, name))]
     return scenario
 
 

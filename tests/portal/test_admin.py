@@ -31,7 +31,15 @@ def test_an_operator_admits_a_member_invites_its_administrator_and_suspends_it(h
     assert "Only a general clearing member" in page.text and 'value="New"' in page.text
     client.post("/admin/accounts/member/add/", {**form, "clearing_member": house.members["M01"].pk})
     member = Member.objects.get(code="M05")
-    assert sorted(member.accounts.values_list("code", flat=True)) == ["D0000", "P0101", "P1301", "P1401", "R0000"]
+    assert sorted(member.accounts.values_list("code", flat=True)) == [
+        "D0000",
+        "D0100",
+        "P0101",
+        "P1301",
+        "P1401",
+        "R0000",
+        "R0100",
+    ]
     person = {"username": "eva", "name": "Eva", "document": "CC 1", "email": "e@test.invalid", "language": "es"}
     client.post(
         "/admin/accounts/user/add/", {**person, "role": "member", "member": member.pk, "profiles": ["administrator"]}

@@ -1,0 +1,88 @@
+"""Give-ups (art. 1.4.2.6)."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, gettext_noop
+
+from accounts.models import Account, Member, User
+from clearing.allocation.services import check_allocatable
+from clearing.derivatives.models import GiveUp
+from clearing.trades.fractions import move_fractions
+from clearing.trades.models import Fraction, Reason, Record
+from core import audit, clock, locks
+from core.access import Right
+from core.approvals.services import four_eyes
+from core.notifications import notify, users_with
+from core.refusals import Conflict, Forbidden, Refusal
+from guarantees.limits.rules import breaks_limit
+from guarantees.limits.standing import standings
+from guarantees.margin import exposures
+
+ARTICLE, Status = "1.4.2.6", GiveUp.Status
+NOTICE = gettext_noop("The give-up of trade %(trade)s needs an answer, or has had one.")
+
+
+def _check(fraction: Fraction, member: Member) -> None:
+    if fraction.trade.product != "derivative" or fraction.account.kind in ("daily", "residual"):
+        raise Refusal("not_allocated", _("Only a derivative in a final account is given up."), ARTICLE)
+    if not Fraction.objects.open().filter(pk=fraction.pk).exists():
+        raise Conflict("already_changed", _("Someone has changed this trade's allocation meanwhile."), ARTICLE)
+    if member == fraction.account.member or not member.can_trade:
+        raise Refusal("inactive_member", _("Choose another active member."), ARTICLE, field="member")
+    check_allocatable(fraction.trade, clock.now())
+
+
+@four_eyes("give_up.request", gettext_lazy("Give a trade up"), Right.ALLOCATE, GiveUp)
+@transaction.atomic
+def request_give_up(*, actor: User, fraction: Fraction, member: Member, reference: str) -> GiveUp:
+    if not (actor.may(Right.ALLOCATE) and actor.member_id == fraction.account.member_id):
+        raise Forbidden
+    locks.take(locks.Lock.BOOKS)
+    _check(fraction, member)
+    if GiveUp.objects.filter(fraction=fraction, status__in=[Status.PENDING, Status.REVIEW]).exists():
+        raise Conflict("already_asked", _("This trade already has a request that awaits an answer."), ARTICLE)
+    give_up = GiveUp.objects.create(fraction=fraction, member=member, reference=reference, requested_at=clock.now())
+    _tell(actor, give_up, member)
+    return give_up
+
+
+@four_eyes("give_up.decide", gettext_lazy("Answer a give-up"), Right.ALLOCATE)
+@transaction.atomic
+def decide_give_up(*, actor: User, give_up: GiveUp, approve: bool, account: str = "") -> None:
+    """The receiving member names its account. The giving one can only withdraw."""
+    locks.take(locks.Lock.BOOKS)
+    give_up = GiveUp.objects.get(pk=give_up.pk)
+    fraction, member = give_up.fraction, give_up.member
+    if give_up.status not in (Status.PENDING, Status.REVIEW):
+        raise Conflict("already_decided", _("This has already been decided."))
+    withdraws = not approve and actor.member_id == fraction.account.member_id
+    if not (actor.may(Right.ALLOCATE) and (withdraws or GiveUp.objects.awaiting(actor).filter(pk=give_up.pk).exists())):
+        raise Forbidden
+    if approve:
+        _check(fraction, member)
+        code = give_up.account.code if give_up.account else account.strip().upper()
+        give_up.account = (
+            Account.objects.taking_trades("derivatives", clock.today()).filter(member=member, code=code).first()
+        )
+        if give_up.account is None:
+            message = _("%(account)s is not an active final account of the member for this product.")
+            raise Refusal("invalid_account", message % {"account": code}, ARTICLE, field="account")
+    is_last = give_up.status == Status.REVIEW or not member.clearing_member_id
+    give_up.status = (Status.DONE if is_last else Status.REVIEW) if approve else Status.REJECTED
+    give_up.save(update_fields=["account", "status"])
+    if give_up.status == Status.DONE:
+        before = standings(exposures.refresh())[member.clearer.pk].lri
+        move_fractions([fraction], Record.Type.GIVE_UP, actor, member.code, account=give_up.account)
+        exposures.refresh()
+        if breaks_limit(before.use, exposures.lri_use().get(member.clearer.pk, 0), before.limit.total):
+            raise Refusal(Reason.LIMIT_EXCEEDED, Reason.LIMIT_EXCEEDED.label, ARTICLE)
+    _tell(
+        actor,
+        give_up,
+        member.clearer if give_up.status == Status.REVIEW else member if withdraws else fraction.account.member,
+    )
+
+
+def _tell(actor: User, give_up: GiveUp, whom: Member) -> None:
+    audit.record(actor, f"give_up.{give_up.status}", give_up, actor.firm_code)
+    notify(users_with(Right.ALLOCATE, whom), NOTICE, "/give-ups/", trade=give_up.fraction.trade.trade)

@@ -1,0 +1,100 @@
+"""One derivatives account, in the shape that the rest of the margin code expects of a book."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from core.money import round_pesos
+from guarantees.derivatives import arrays
+from guarantees.derivatives.rules import Market, explain_margin
+from guarantees.derivatives.scenarios import OPTIONS
+from guarantees.margin.rules import ZERO, Line, Terms
+
+
+def gain_to_date(market: Market, contract: int, net: int, cost: int) -> int:
+    """Since it was traded. An option's is its premium: its value stays in the margin until it expires."""
+    terms = market.contracts[contract]
+    return (
+        -cost
+        if terms.kind in OPTIONS or not net
+        else round_pesos(net * terms.multiplier * market.value(contract)) - cost
+    )
+
+
+@dataclass
+class DerivativesBook:
+    """By contract: the net position, its cost, and what has been paid. `rises` names a group by a contract."""
+
+    rises: Mapping[int, Decimal] = field(default_factory=dict)
+    net: Counter[int] = field(default_factory=Counter)
+    cost: Counter[int] = field(default_factory=Counter)
+    paid: Counter[int] = field(default_factory=Counter)
+    method: str = "derivatives"
+
+    def add(self, contract: int, net: int, cost: int) -> None:
+        self.net[contract] += net
+        self.cost[contract] += cost
+
+    def net_quantities(self) -> dict[int, int]:
+        return {contract: net for contract, net in self.net.items() if net}
+
+    def unsettled(self, market: Market) -> dict[int, int]:
+        """Losses, positive, that no daily settlement has been told to collect."""
+        contracts = sorted({*self.net, *self.paid})
+        losses = {pk: self.paid[pk] - gain_to_date(market, pk, self.net[pk], self.cost[pk]) for pk in contracts}
+        return {contract: loss for contract, loss in losses.items() if loss}
+
+    def group_rises(self, market: Market) -> dict[str, Decimal]:
+        return {market.contracts[contract].group: rise for contract, rise in self.rises.items()}
+
+    def margin(self, terms: Terms) -> int:
+        market = terms.derivatives
+        return explain_margin(
+            market, self.net, self.group_rises(market), Decimal(sum(self.unsettled(market).values()))
+        ).required
+
+    def lines(self, terms: Terms) -> list[Line]:
+        market = terms.derivatives
+        lines = list(self._group_lines(market))
+        lines += [
+            Line(
+                "unsettled",
+                pk,
+                0,
+                self.net[pk],
+                market.contracts[pk].close or ZERO,
+                ZERO,
+                self.cost[pk] + self.paid[pk],
+                Decimal(loss),
+            )
+            for pk, loss in self.unsettled(market).items()
+        ]
+        return lines
+
+    def _group_lines(self, market: Market) -> Iterator[Line]:
+        first = {market.contracts[pk].group: pk for pk in sorted(self.net_quantities(), reverse=True)}
+        explanation = explain_margin(market, self.net, self.group_rises(market))
+        for each in explanation.groups:
+            row = " ".join([each.group, *(str(round_pesos(column)) for column in each.columns)])
+            line = Line(
+                "scenario", first[each.group], each.worst + 1, each.delta, each.price, each.fluctuation, 0, ZERO, row
+            )
+            yield line._replace(amount=each.margin - each.spread_cost)
+            other = line._replace(block=0, detail=each.group)
+            if each.spread_cost:
+                cost = round(each.spread_cost / each.spreads, 6)
+                yield other._replace(kind="time_spread", quantity=each.spreads, price=cost, amount=each.spread_cost)
+            for taken in explanation.offsets:
+                if each.group in taken[:2]:
+                    credit, against = (taken.credit_a, taken.b) if each.group == taken.a else (taken.credit_b, taken.a)
+                    offset = other._replace(kind="group_credit", detail=f"{each.group}↔{against}", amount=-credit)
+                    yield offset._replace(quantity=round(credit / (each.price * each.fluctuation), 6))
+
+
+def margins_at_once(books: Mapping[int, DerivativesBook], market: Market) -> dict[int, int]:
+    rows = [(pk, *position) for pk, book in books.items() for position in book.net_quantities().items()]
+    adjustments = {pk: Decimal(sum(book.unsettled(market).values())) for pk, book in books.items()}
+    rises = {pk: book.group_rises(market) for pk, book in books.items()}
+    accounts, contracts, quantities = ([row[column] for row in rows] for column in range(3))
+    return arrays.margins(market, accounts, contracts, quantities, rises, adjustments) if books else {}
