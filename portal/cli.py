@@ -9,7 +9,9 @@ from django.db import OperationalError
 
 from core.refusals import Refusal
 from portal import environment
+from portal.commands.check import check
 from portal.commands.demo import demo
+from portal.commands.load import load
 from portal.commands.replay import replay
 from portal.commands.screen import screen
 from portal.embedded.folder import EmbeddedError
@@ -44,6 +46,8 @@ def manage(arguments: tuple[str, ...]) -> None:
     environment.manage([f"{sys.argv[0]} manage", *arguments])
 
 
+main.add_command(check)
 main.add_command(demo)
+main.add_command(load)
 main.add_command(replay)
 main.add_command(screen)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import django
 from django.core.management import call_command, execute_from_command_line
+from django.db import connections
 from django.utils import translation
 
 from portal.embedded.folder import EmbeddedError, default_data_folder
@@ -44,6 +45,22 @@ def start_without_database() -> None:
     """For commands that only compute: Django lends them its translations, and nothing connects."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     start_django()
+
+
+@contextmanager
+def open_books() -> Iterator[None]:
+    """For commands that work on a clearing house that is already set up."""
+    with configured(broker=False):
+        start_django()
+
+        from portal import mode
+
+        try:
+            mode.require_current_schema()
+            mode.require_matching_database()
+            yield
+        finally:
+            connections.close_all()
 
 
 def manage(argv: list[str]) -> None:

@@ -2,6 +2,8 @@
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 
 from accounts.models import Member, User
 from core.clock import SimulatedClock
@@ -15,3 +17,10 @@ def require_matching_database() -> None:
         raise ImproperlyConfigured(
             "This database holds members that no demo made. Give the demo an empty database or another CRCC_DATA_DIR."
         )
+
+
+def require_current_schema() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        command = "crcc demo" if settings.DEMO else "crcc setup"
+        raise ImproperlyConfigured(f"The database is empty, or older than this version. Run `{command}` first.")

@@ -49,6 +49,10 @@ class MalformedFile(Refusal):
         super().__init__("malformed_file", message % {"count": count}, details=[*map(asdict, self.problems)])
 
 
+class NoSuchHeader(MalformedFile):
+    pass
+
+
 def read_table(
     content: bytes,
     columns: Sequence[Column],
@@ -94,6 +98,14 @@ def read_table(
     if problems:
         raise MalformedFile(problems)
     return rows
+
+
+def header_with(content: bytes, columns: Sequence[Column], limits: Limits = UPLOAD_LIMITS) -> list[str]:
+    """The titles of the header that has `columns`, or none; for an importer that knows several layouts."""
+    try:
+        return [values.clean(title) for title in _find_header(content, columns, limits)[1]]
+    except NoSuchHeader:
+        return []
 
 
 def read_record(record: Any, columns: Sequence[Column], check: RowCheck | None = None) -> dict[str, Any]:
@@ -145,7 +157,7 @@ def _find_header(content: bytes, columns: Sequence[Column], limits: Limits) -> t
             found.append((grid, cells, {name: place for place, name in enumerate(titled) if name}))
             break
     if not found:
-        raise MalformedFile([Problem(1, name, "", _("The header has no such column.")) for name in missing])
+        raise NoSuchHeader([Problem(1, name, "", _("The header has no such column.")) for name in missing])
     if len(found) > 1 and not found[0][0].delimiter:
         raise Refusal("several_sheets", _("More than one sheet has these columns. Send one sheet per file."))
     return max(found, key=lambda candidate: len(candidate[2]))

@@ -1,0 +1,51 @@
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from portal import environment
+from portal.commands.options import FILE, content_of, style_options
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["prices", "rates", "fluctuations"]))
+@click.argument("file", type=FILE)
+@click.option("--symbol", default="", help="For prices, if neither the file nor its name tells the instrument.")
+@click.option("--since", type=click.DateTime(["%Y-%m-%d"]), help="For fluctuations without a date; today by default.")
+@click.option("--skip-unknown", is_flag=True, help="Leave out instruments that the clearing house does not know.")
+@click.option("--as", "username", help="Act as this operator, under four-eyes approval, and not as the system.")
+@style_options
+def load(
+    kind: str,
+    file: Path,
+    symbol: str,
+    since: datetime | None,
+    skip_unknown: bool,
+    username: str | None,
+    **style: str | None,
+) -> None:
+    """Load a market file, all or nothing. Loading it again changes nothing."""
+    with environment.open_books():
+        from accounts.models import User
+        from core.approvals.services import AwaitingApproval
+        from core.web.forms import stated_style
+        from market.imports.services import load_market_file
+
+        actor = None if username is None else User.objects.filter(username__iexact=username).first()
+        if username is not None and actor is None:
+            raise click.ClickException(f"There is no user {username!r}.")
+        try:
+            click.echo(
+                load_market_file(
+                    actor=actor,
+                    kind=kind,
+                    name=file.name,
+                    content=content_of(file),
+                    stated=stated_style(style),
+                    symbol=symbol,
+                    since=since.date() if since else None,
+                    skip_unknown=skip_unknown,
+                )
+            )
+        except AwaitingApproval as waiting:
+            click.echo(f"{waiting} See /approvals/{waiting.approval.pk}/ in the portal.")
