@@ -1,7 +1,7 @@
 """Reads rates and fluctuations, which are kept as fractions however the file writes them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -32,9 +32,8 @@ class Rate(Number):
 
     def parse(self, cell: Any, style: Style) -> Decimal:
         text = values.clean(cell)
-        if style.decimal_mark is None:  # no rate runs into thousands, so the mark in 4,108 is the decimal one
-            style = replace(style, decimal_mark="," if "," in text else ".")
-        value = Decimal(super().parse(cell, style))
+        # No rate runs into thousands, so the mark in 4,108 is the decimal one.
+        value = Decimal(super().parse(cell, Style(decimal_mark="," if "," in text else ".")))
         if text.endswith("%"):
             return value
         if (value < LEAST_BARE_PERCENTAGE) if self.in_percent else (value >= 1):

@@ -114,7 +114,7 @@ def test_a_bad_row_is_named_and_nothing_is_loaded(house, kind, text, row, cause)
 
 
 def test_rates_become_fractions(house):
-    load("rates", f"{IBR}04/03/2020;1;4,253;4,108\n")
+    load("rates", f"{IBR}04/03/2020;1.0;4,253;4,108\n")
     load("rates", "fecha;nombre;valor\n01/03/2020;usura;28,43%\n01/03/2020;ibr_3m;0,041\n")
     found = Parameters(date(2020, 3, 4))
     assert [found[name] for name in ("ibr_overnight", "usury", "ibr_3m")] == [
