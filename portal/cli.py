@@ -4,16 +4,20 @@ import sys
 from typing import Any
 
 import click
+import psycopg
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
 
 from core.refusals import Refusal
 from portal import environment
+from portal.commands.backup import backup, restore
 from portal.commands.check import check
 from portal.commands.demo import demo
 from portal.commands.load import load
 from portal.commands.replay import replay
 from portal.commands.screen import screen
+from portal.commands.serve import serve
+from portal.commands.setup import setup
 from portal.embedded.folder import EmbeddedError
 
 
@@ -23,7 +27,9 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except Refusal as refusal:
             raise click.ClickException("\n".join([str(refusal), *map(_describe, refusal.details)])) from refusal
-        except (EmbeddedError, ImproperlyConfigured, OperationalError, OSError) as error:
+        except BrokenPipeError:
+            raise  # click ends quietly when a reader such as `head` has had enough
+        except (EmbeddedError, ImproperlyConfigured, OSError, OperationalError, psycopg.Error) as error:
             raise click.ClickException(str(error)) from error
 
 
@@ -46,8 +52,12 @@ def manage(arguments: tuple[str, ...]) -> None:
     environment.manage([f"{sys.argv[0]} manage", *arguments])
 
 
+main.add_command(backup)
 main.add_command(check)
 main.add_command(demo)
 main.add_command(load)
 main.add_command(replay)
+main.add_command(restore)
 main.add_command(screen)
+main.add_command(serve)
+main.add_command(setup)

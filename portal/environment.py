@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import django
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command, execute_from_command_line
 from django.db import connections
 from django.utils import translation
@@ -34,6 +35,14 @@ def configured(data: Path | None = None, *, broker: bool = True, durable: bool =
         yield
 
 
+def require_production(*variables: str) -> None:
+    """For commands that must never fall back on the demo or its embedded servers."""
+    if os.environ.setdefault("CRCC_MODE", "production") != "production":
+        raise ImproperlyConfigured("This command is for production, and CRCC_MODE says otherwise.")
+    if missing := [name for name in variables if not os.environ.get(name)]:
+        raise ImproperlyConfigured(f"Set {', '.join(missing)}; docs/operations.md describes every variable.")
+
+
 def start_django(*, migrate: bool = False) -> None:
     django.setup()
     translation.activate("en")  # the command line speaks English
@@ -56,6 +65,7 @@ def open_books() -> Iterator[None]:
         from portal import mode
 
         try:
+            mode.require_safe_settings()
             mode.require_current_schema()
             mode.require_matching_database()
             yield

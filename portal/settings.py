@@ -1,12 +1,14 @@
 """Settings come from the environment; docs/operations.md lists the variables."""
 
 import os
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import SplitResult, unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
+from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
 PACKAGE = Path(__file__).resolve().parent
@@ -18,8 +20,35 @@ def _listed(variable: str) -> list[str]:
     return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
 
 
+def _one_of(variable: str, default: str, *choices: str) -> str:
+    value = os.environ.get(variable) or default
+    if value not in choices:
+        raise ImproperlyConfigured(f"{variable} is {' or '.join(map(repr, choices))}, not {value!r}.")
+    return value
+
+
+def _minutes(variable: str, default: int) -> int:
+    value = os.environ.get(variable) or str(default)
+    if not value.isdecimal() or not int(value):
+        raise ImproperlyConfigured(f"{variable} is a whole number of minutes above zero, not {value!r}.")
+    return int(value)
+
+
+def _mail_server(url: str) -> SplitResult:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in ("smtp", "smtp+tls", "smtps") and parts.hostname and parts.port != 0:
+            return parts
+    raise ImproperlyConfigured(
+        "CRCC_SMTP_URL reads smtp://, smtp+tls:// or smtps://, then [USER:PASSWORD@]HOST[:PORT]."
+    )
+
+
 def _database(url: str) -> dict[str, Any]:
-    options = conninfo_to_dict(url)
+    try:
+        options = conninfo_to_dict(url)
+    except ProgrammingError:  # its text would repeat the password
+        raise ImproperlyConfigured("DATABASE_URL reads postgresql://USER:PASSWORD@HOST:PORT/DATABASE.") from None
     named = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
     return {
         "ENGINE": "django.db.backends.postgresql",
@@ -30,11 +59,10 @@ def _database(url: str) -> dict[str, Any]:
     }
 
 
-MODE = os.environ.get("CRCC_MODE", "production")
-if MODE not in ("production", "demo"):
-    raise ImproperlyConfigured(f"CRCC_MODE is 'production' or 'demo', not {MODE!r}.")
+MODE = _one_of("CRCC_MODE", "production", "production", "demo")
 DEMO = MODE == "demo"
-DEBUG = DEMO and os.environ.get("CRCC_DEBUG") == "1"
+DEBUG_ASKED = os.environ.get("CRCC_DEBUG") == "1"
+DEBUG = DEMO and DEBUG_ASKED
 SECRET_KEY = os.environ.get("CRCC_SECRET_KEY", "")
 ALLOWED_HOSTS = _listed("CRCC_HOSTS") or (["127.0.0.1", "localhost", "[::1]"] if DEMO else [])
 DATABASES = {"default": _database(os.environ.get("DATABASE_URL", ""))}
@@ -71,6 +99,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "portal.health.HealthMiddleware",
+    "portal.commands.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -128,7 +157,7 @@ AUTHENTICATION_BACKENDS = [
 ANONYMOUS_USER_NAME = None
 SECOND_FACTOR_REQUIRED = not DEMO
 OTP_TOTP_ISSUER = "crcc-portal"
-IDLE_MINUTES = int(os.environ.get("CRCC_IDLE_MINUTES", "20"))
+IDLE_MINUTES = _minutes("CRCC_IDLE_MINUTES", 20)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 PASSWORD_RESET_TIMEOUT = 24 * 3600
 AXES_FAILURE_LIMIT = 5
@@ -169,9 +198,10 @@ CONTENT_SECURITY_POLICY = {
 }
 
 SITE_URL = os.environ.get("CRCC_SITE_URL", f"https://{ALLOWED_HOSTS[0]}" if ALLOWED_HOSTS else "").rstrip("/")
-_smtp = urlsplit(os.environ.get("CRCC_SMTP_URL", "smtp://localhost:25"))
+_smtp = _mail_server(os.environ.get("CRCC_SMTP_URL") or "smtp://localhost")
 EMAIL_BACKEND = "portal.demo.mailbox.Mailbox" if DEMO else "django.core.mail.backends.smtp.EmailBackend"
-EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = _smtp.hostname, _smtp.port or 25, 10
+EMAIL_HOST, EMAIL_TIMEOUT = _smtp.hostname, 10
+EMAIL_PORT = _smtp.port or {"smtp": 25, "smtp+tls": 587, "smtps": 465}[_smtp.scheme]
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
 EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+tls", _smtp.scheme == "smtps"
 DEFAULT_FROM_EMAIL = os.environ.get("CRCC_MAIL_FROM", "crcc-portal@localhost")
@@ -216,11 +246,21 @@ CELERY_BEAT_SCHEDULE = {
 }
 CELERY_IMPORTS = ["portal.timetable.tasks"]
 
+LOG_FORMAT = _one_of("CRCC_LOG_FORMAT", "plain" if DEMO else "json", "json", "plain")
+LOG_LEVEL = _one_of("CRCC_LOG_LEVEL", "WARNING" if DEMO else "INFO", "INFO", "WARNING", "ERROR")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"},
+        "json": {"()": "portal.commands.logs.JsonFormatter"},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
+    "root": {"handlers": ["console"], "level": "ERROR" if LOG_LEVEL == "ERROR" else "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "NOTSET"},
+        "django.request": {"level": "ERROR"},
+        # Libraries stay quiet: Celery alone would write several lines at every tick.
+        **{name: {"level": LOG_LEVEL} for name in ("crcc", "portal", "clearing", "guarantees", "accounts", "core")},
+    },
 }
