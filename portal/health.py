@@ -1,7 +1,7 @@
 """`/healthz`, answered before host and HTTPS checks so that a load balancer can ask by address."""
 
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError
@@ -10,6 +10,8 @@ from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 
 from core import clock, jobs
+from market import sessions
+from portal.timetable.table import job_times
 
 LATE_AFTER = timedelta(minutes=10)
 
@@ -36,7 +38,18 @@ def _timetable_state() -> str:
     run = jobs.unfinished().first()
     if run and run.error:
         return "failed"
-    return "late" if run and run.due_at < clock.now() - LATE_AFTER else "ok"
+    due_at = run.due_at if run else _first_unplanned_job()
+    return "late" if due_at and due_at < clock.now() - LATE_AFTER else "ok"
+
+
+def _first_unplanned_job() -> datetime | None:
+    """Workers plan each day, so those that stopped overnight leave no job behind to be late."""
+    if settings.DEMO:  # its clock moves only with its worker
+        return None
+    today = clock.today()
+    if not sessions.calendar().is_business_day(today) or jobs.JobRun.objects.filter(business_date=today).exists():
+        return None
+    return job_times(today)[0].at
 
 
 def _broker_state() -> str:

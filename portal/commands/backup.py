@@ -66,9 +66,16 @@ def restore(file: Path) -> None:
         click.echo(f"Restored {len(_inspect()[1])} tables from {file}.")
 
 
+def _address() -> dict[str, str]:
+    try:
+        return {option: str(value) for option, value in conninfo_to_dict(os.environ["DATABASE_URL"]).items()}
+    except psycopg.ProgrammingError:  # its text would repeat the password
+        raise click.ClickException("DATABASE_URL reads postgresql://USER:PASSWORD@HOST:PORT/DATABASE.") from None
+
+
 def _inspect() -> tuple[int, list[str]]:
     """The server's major version, and the database's tables."""
-    with psycopg.connect(os.environ["DATABASE_URL"], connect_timeout=10) as connection:
+    with psycopg.connect(make_conninfo("", **_address()), connect_timeout=10) as connection:
         return connection.info.server_version // 10_000, [name for (name,) in connection.execute(TABLES)]
 
 
@@ -89,7 +96,7 @@ def _program(name: str, server: int) -> str:
 
 
 def _run(name: str, server: int, *arguments: str) -> str:
-    address = {option: str(value) for option, value in conninfo_to_dict(os.environ["DATABASE_URL"]).items()}
+    address = _address()
     # Any local user can read a command line, but not an environment.
     secret = {"PGPASSWORD": address.pop("password")} if "password" in address else {}
     command = [_program(name, server), "--no-password", f"--dbname={make_conninfo('', **address)}", *arguments]

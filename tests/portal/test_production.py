@@ -15,8 +15,10 @@ from django.core.exceptions import ImproperlyConfigured
 from psycopg.conninfo import make_conninfo
 
 from portal.embedded.servers import embedded_servers
+from portal.health import health
 from portal.mode import require_safe_settings
 from tests.commands import CRCC, clean_environment, crcc
+from tests.house import moment
 
 KEY = "0123456789abcdef" * 4
 ANA = ("--operator", "ana", "--name", "Ana Prueba", "--email", "ana@test.invalid", "--document", "CC 52123456")
@@ -83,6 +85,16 @@ def test_production_refuses_an_unsafe_setting(settings, setting, value, named):
     setattr(settings, setting, value)
     with pytest.raises(ImproperlyConfigured, match=named):
         require_safe_settings()
+
+
+@pytest.mark.parametrize(
+    ("day", "hour", "state"),
+    [("2026-07-08", "03:00", "ok"), ("2026-07-08", "12:00", "late"), ("2026-07-11", "12:00", "ok")],
+)
+def test_health_notices_a_business_day_that_no_worker_began(db, settings, monkeypatch, day, hour, state):
+    settings.DEMO = False
+    monkeypatch.setattr("core.clock.now", lambda: moment(day, hour))
+    assert json.loads(health().content)["timetable"] == state
 
 
 def test_djangos_deployment_checks_pass(production):
