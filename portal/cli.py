@@ -10,10 +10,12 @@ from django.db import OperationalError
 
 from core.refusals import Refusal
 from portal import environment
+from portal.commands.backtest import backtest
 from portal.commands.backup import backup, restore
 from portal.commands.check import check
 from portal.commands.demo import demo
 from portal.commands.load import load
+from portal.commands.margin import margin
 from portal.commands.replay import replay
 from portal.commands.screen import screen
 from portal.commands.serve import serve
@@ -61,3 +63,5 @@ main.add_command(restore)
 main.add_command(screen)
 main.add_command(serve)
 main.add_command(setup)
+main.add_command(margin)
+main.add_command(backtest)

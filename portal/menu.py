@@ -58,6 +58,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         [
             ("admin:core_jobrun_changelist", _("Jobs")),
             ("admin:clearing_shortage_changelist", _("Simulated shortages")),
+            ("market-files", _("Prices and rates")),
             ("reviews", _("Screening reviews")),
             ("watch-lists", _("Lists")),
             ("admin:index", _("Administration")),

@@ -12,6 +12,7 @@ from core.access import Open, access
 from core.web.converters import DayConverter
 from guarantees import urls as guarantees
 from market.api import InstrumentApi
+from market.imports.views import MarketFileApi, MarketFilePage
 from portal.api_docs import DocsPage, SchemaView
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
@@ -28,6 +29,7 @@ for prefix, viewset in {
     **guarantees.API,
     **clearing.API,
     "instruments": InstrumentApi,
+    "market-files": MarketFileApi,
     "jobs": JobApi,
     "statements": StatementApi,
 }.items():
@@ -49,6 +51,7 @@ urlpatterns = [
     *clearing.urlpatterns,
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
+    path("market-files/", MarketFilePage.as_view(), name="market-files"),
     path("language/", access(Open.TO_ALL)(set_language), name="set_language"),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SchemaView.as_view(), name="api-schema"),
