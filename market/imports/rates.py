@@ -20,7 +20,7 @@ LEAST_BARE_PERCENTAGE = Decimal("0.5")
 
 
 def _unclear_scale() -> str:
-    return _("It is not clear whether this is a fraction or a percentage. Write it with its % sign.")
+    return _("It is not clear whether this is a fraction or a percentage. Write it with its percent sign.")
 
 
 @dataclass(frozen=True, kw_only=True)
