@@ -21,6 +21,7 @@ from portal import environment
 
 TRADE_DATE, SETTLEMENT_DATE = date(2026, 7, 8), date(2026, 7, 10)
 MEMBERS, SHARES, BATCH = 20, 20, 50_000
+PAGES = ("/", "/trades/", "/positions/", "/instructions/", "/guarantees/margin/", "/accounts/")
 
 
 @contextmanager
@@ -75,7 +76,7 @@ def time_bare_database(reports: list[Any], seconds: dict[str, float]) -> None:
         cursor.execute(
             """CREATE TABLE bare (trade text PRIMARY KEY, date date, time time, product text, symbol text,
                    quantity bigint, price numeric, buyer text, buyer_account text, seller text, seller_account text,
-                   end_date date, end_amount bigint);
+                   end_date date, end_amount bigint, extras text);
                CREATE TABLE bare_net (member text, account text, symbol text, date date, quantity bigint, cash numeric,
                    PRIMARY KEY (member, account, symbol, date))"""
         )
@@ -88,6 +89,24 @@ def time_bare_database(reports: list[Any], seconds: dict[str, float]) -> None:
                    FROM bare, LATERAL (VALUES (buyer, buyer_account, quantity), (seller, seller_account, -quantity))
                        AS side (member, account, shares) GROUP BY 1, 2, 3, 4"""
             )
+
+
+def time_pages() -> None:
+    """As one member sees them after netting: the best of three."""
+    from django.db import connection
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    from accounts.models import Member, User
+
+    client, member = Client(headers={"Host": "localhost"}), Member.objects.get(code="M0")
+    client.force_login(User.objects.create_user("reader", role="member", member=member, profiles=["inquiry"]))
+    for path in PAGES:
+        turns: dict[str, float] = {}
+        for turn in "123":
+            with CaptureQueriesContext(connection) as queries, timed(turns, turn):
+                assert client.get(path).status_code == 200
+        print(f"  {path:<24}{min(turns.values()):8.3f} s{len(queries):4} queries")
 
 
 def measure(count: int) -> dict[str, float]:
@@ -115,16 +134,19 @@ def measure(count: int) -> dict[str, float]:
     ):
         with timed(seconds, step):
             assert advance_to(clock.at(day, until))
+        if step == "netting":
+            query("ANALYZE")
+            time_pages()
     assert not ledger.balances(ledger.HOUSE)
     return seconds
 
 
 def main(count: int) -> None:
+    print(f"{count:,} trades on {count // 10:,} accounts")
     os.environ["CRCC_MODE"] = "demo"
     with tempfile.TemporaryDirectory() as folder, environment.configured(Path(folder), broker=False):
         environment.start_django(migrate=True)
         seconds = measure(count)
-    print(f"{count:,} trades on {count // 10:,} accounts")
     for step, spent in seconds.items():
         print(f"  {step:<24}{spent:8.2f} s")
     print(f"  intake / bare COPY      {seconds['intake'] / seconds['bare COPY']:8.1f}")

@@ -98,10 +98,10 @@ def test_the_trm_holds_on_every_day_of_its_span(house):
         ("prices", "date,symbol,last\n2026-06-01,ISA,2\n", 1, "no such column"),
         ("prices", f"{TRM}4000,COP,27/06/2026,26/06/2026\n", 2, "spans"),
         ("rates", f"{IBR}01/06/2026;30;4,259;4,108\n", 2, "not the overnight"),
-        ("rates", f"{IBR}01/06/2026;1;0,04259;0,04108\n", 2, "% sign"),
-        ("rates", "date,name,value\n2026-06-01,usury,25\n", 2, "% sign"),
+        ("rates", f"{IBR}01/06/2026;1;0,04259;0,04108\n", 2, "percent sign"),
+        ("rates", "date,name,value\n2026-06-01,usury,25\n", 2, "percent sign"),
         ("rates", "date,name,value\n2026-06-01,smmlv,1750905.5\n", 2, "whole"),
-        ("fluctuations", "symbol;fluctuation\nISA;22,7\n", 2, "% sign"),
+        ("fluctuations", "symbol;fluctuation\nISA;22,7\n", 2, "percent sign"),
         ("fluctuations", "symbol;fluctuation\nISA;10%\nECOPETROL;227%\n", 3, "between 0 and 1"),
     ],
 )
