@@ -159,7 +159,7 @@ class NewPackagePage(ListPage):
     access = Right.PACKAGE
     template_name = "packages/new.html"
     title = _("Create a package")
-    intro = _("Trades in clients' own accounts that are in no package and have not begun to settle (art. 4.4.6.2).")
+    intro = _("Trades in own and ISA accounts that are in no package and have not begun to settle (art. 4.4.6.2).")
     filterset_class = board.CandidateFilters
     table_class = CandidateTable
 

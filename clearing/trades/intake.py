@@ -13,7 +13,7 @@ from accounts.models import User
 from accounts.positions.book import PositionChanges, PositionKey
 from clearing.financing.acceptance import take_in
 from clearing.trades.models import Fraction, Reason, Trade, reason_article
-from clearing.trades.reference import BOOKS, Reference, read_reference
+from clearing.trades.reference import BOOKS, MAX_NOTIONAL, Reference, read_reference
 from clearing.trades.rules import Report, rejection_reason
 from core import audit, clock, locks
 from core.access import Right
@@ -115,6 +115,8 @@ def _check_limits(report: Report, reference: Reference, checker: LimitChecker) -
     if report.product == "derivative":
         if not checker.can_value(instrument):
             return Reason.UNPRICED.value
+        if amount >= MAX_NOTIONAL:
+            return Reason.LIMIT_EXCEEDED.value
         named = [
             (*party, BOOKS["derivative"])
             for party in ((report.buyer, report.buyer_account), (report.seller, report.seller_account))

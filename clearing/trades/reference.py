@@ -25,6 +25,7 @@ CONTRACT_SESSIONS = {
     "OIS-FORM": Session.OIS_FORMATION,
     "OIS-IBR": Session.FORWARDS,
 }
+MAX_NOTIONAL = 10**15  # a trade that reaches it is rejected
 BOOKS: dict[str, str] = {"cash": Account.Book.CASH, "derivative": Account.Book.DERIVATIVES}
 
 
@@ -47,7 +48,7 @@ class Reference:
         """Its settlement date or expiry, and its amount."""
         contract = self.contracts.get(report.symbol) if report.product == "derivative" else None
         if contract and contract.expiry:
-            return contract.expiry, trade_amount(report.quantity, report.price, contract.size)
+            return contract.expiry, min(trade_amount(report.quantity, report.price, contract.size), MAX_NOTIONAL)
         return self.settlement_date, 0 if report.product == "ttv" else trade_amount(report.quantity, report.price)
 
 

@@ -67,7 +67,7 @@ def describe(arguments: dict[str, Any], model: type[models.Model] | None) -> Ite
             field = fields.get(name)
             label = value._meta.verbose_name if isinstance(value, models.Model) else getattr(field, "verbose_name", "")
             choices = dict(getattr(getattr(field, "base_field", field), "flatchoices", ()))
-            yield capfirst(str(label or _("details"))), _text(value, choices)
+            yield capfirst(str(label or (_("details") if name.islower() else name))), _text(value, choices)
 
 
 def _text(value: Any, choices: dict[Any, Any]) -> str:

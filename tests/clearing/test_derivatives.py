@@ -203,3 +203,8 @@ def test_a_defaulters_futures_are_closed_out_from_the_last_variation(house):
         "M02": 4_500_000,
     }
     assert not ledger.balances("house:daily") and not ledger.balances("house:default")
+
+
+def test_a_notional_too_large_for_the_books_is_rejected_alone(house):
+    listed("USDF", multiplier=10**9)
+    assert deal(house, "USDF", 10**9, seller="M01/P0101").reason == "limit_exceeded"
