@@ -1,4 +1,4 @@
 from portal.demo.mailbox import Letter
-from portal.reports.models import Statement
+from portal.reports.models import Report, ReportPart, Statement
 
-__all__ = ["Letter", "Statement"]
+__all__ = ["Letter", "Report", "ReportPart", "Statement"]

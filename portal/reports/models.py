@@ -1,10 +1,12 @@
-from typing import Self
+from collections.abc import Iterator
+from typing import Any, Self
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Member, User
+from core.access import Right
 from core.database import append_only
 
 
@@ -30,3 +32,74 @@ class Statement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.member.code} {self.business_date}"
+
+
+class ReportQuerySet(models.QuerySet["Report"]):
+    def visible_to(self, user: User) -> Self:
+        if user.may(Right.OPERATE):
+            return self.all()
+        return self.filter(member__in=Member.objects.visible_to(user))
+
+
+class Report(models.Model):
+    """One report of one close. With no member, it is the operators' own, and covers the whole market."""
+
+    class Kind(models.TextChoices):
+        STATEMENT = "statement", _("Daily statement")
+        INSTRUCTIONS = "instructions", _("Instructions")
+        CASH = "cash", _("Cash movements")
+        CHARGES = "charges", _("Next daily settlement")
+        MARGIN = "margin", _("Margin")
+        COLLATERAL = "collateral", _("Collateral")
+        DELAYS = "delays", _("Delays")
+        FEES = "fees", _("Fees")
+        NOT_ADMITTED = "not_admitted", _("Not admitted by an agent")
+        MARKET_DELAYS = "market_delays", _("Delays of all members")
+        OCCASIONS = "occasions", _("Occasions of delay this year")
+        STRESS = "stress", _("Stress risk")
+
+    business_date = models.DateField(_("business date"))
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+", verbose_name=_("member"))
+    member_name = models.CharField(max_length=200, blank=True)
+    clearer = models.CharField(max_length=10, blank=True, help_text="The code of its clearing member on that day.")
+    frozen_at = models.DateTimeField()
+    row_count = models.PositiveIntegerField()
+    last_id = models.BigIntegerField(default=0, help_text="Where the next report of a running record starts.")
+
+    objects = ReportQuerySet.as_manager()
+
+    class Meta:
+        triggers = append_only()
+        constraints = [
+            models.UniqueConstraint(
+                fields=["business_date", "kind", "member"], nulls_distinct=False, name="one_report_per_day"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return "-".join([self.kind, *([self.member.code] if self.member else []), str(self.business_date)])
+
+    def stored_rows(self) -> Iterator[list[Any]]:
+        parts = ReportPart.objects.filter(business_date=self.business_date, kind=self.kind, owner=self.member_id or 0)
+        for rows in parts.order_by("number").values_list("rows", flat=True).iterator(chunk_size=5):
+            yield from rows
+
+
+class ReportPart(models.Model):
+    """A run of a report's rows, as arrays of codes and figures. It is written first, so it names its report by key."""
+
+    business_date = models.DateField()
+    kind = models.CharField(max_length=20)
+    owner = models.BigIntegerField(help_text="The member's id, or 0 for the operators.")
+    number = models.PositiveIntegerField()
+    rows = models.JSONField(encoder=DjangoJSONEncoder)
+
+    class Meta:
+        triggers = append_only()
+        constraints = [
+            models.UniqueConstraint(fields=["business_date", "kind", "owner", "number"], name="one_part_per_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.business_date} {self.kind} {self.number}"

@@ -9,7 +9,7 @@ from clearing.daily import services as daily
 from clearing.delays import closing as delays
 from clearing.delays import debts
 from clearing.delivery import confirmations
-from clearing.depository import simulator
+from clearing.depository import files, simulator
 from clearing.financing import escrow
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
@@ -20,10 +20,19 @@ from portal.timetable.table import JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
 LISTENERS = {purpose: listener for module in LISTENING for purpose, listener in module.LISTENERS.items()}
+
+
+def _execute_order(order: messages.Message) -> None:
+    if folder := files.folder():
+        files.send_order(folder, order)
+    else:
+        simulator.execute_order(order)
+
+
 HANDLERS: dict[str, messages.Handler] = {
     exchange.EXCHANGE: simulator.take_note,
     exchange.DEPOSITORY: simulator.take_note,
-    transfers.ORDER: simulator.execute_order,
+    transfers.ORDER: _execute_order,
     transfers.CONFIRMATION: partial(transfers.book_confirmation, LISTENERS),
 }
 
@@ -35,6 +44,8 @@ def run_due() -> bool:
             return False
         now = clock.now()
         _plan(now.date())
+        if folder := files.folder():
+            files.collect_answers(folder)
         messages.relay(HANDLERS)
         finished = _run_jobs(now)
         while execution.execute_due_requests() + continuous.move_on():  # each answer may free the next step

@@ -26,6 +26,7 @@ from core.refusals import Text
 from guarantees.collateral.execution import release_idle_shares
 from market import sessions
 from market.sessions import Session
+from portal.reports.freezing import freeze_reports
 from portal.reports.statements import freeze_statements
 
 
@@ -120,6 +121,7 @@ TIMETABLE = (
     Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), True),
     Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits")),
     Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
+    Job(Session.CLOSE, "opens", "reports", freeze_reports, _("Reports"), True),
 )
 JOBS = {job.name: job for job in TIMETABLE}
 

@@ -1,0 +1,107 @@
+"""The report centre's page and API."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.html import format_html_join
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+
+from accounts.members.filters import MemberFilterSet
+from core.access import Right
+from core.web.columns import Figure
+from core.web.filters import DayFilter, OneOf
+from core.web.pages import ListPage, UserView
+from core.web.viewsets import AnyAccept, ReadApi, code_of
+from portal.reports.downloads import formats_of, report_file
+from portal.reports.member_reports import MEMBER_REPORTS
+from portal.reports.models import Report
+
+REPORTS = Report.objects.select_related("member")
+MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
+
+
+class ReportFilters(MemberFilterSet):
+    business_date = DayFilter(label=_("Business date"))
+    kind = OneOf(label=_("Kind"), choices=Report.Kind.choices)
+
+
+class OfferedFilters(ReportFilters):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.request.user.may(Right.OPERATE):
+            self.filters["kind"].extra["choices"] = MEMBER_KINDS
+
+
+class ReportTable(tables.Table):
+    business_date = tables.Column(_("Business date"))
+    member = tables.Column(_("Member"), accessor="member__code", default=_("Clearing house"))
+    kind = tables.Column(_("Kind"))
+    row_count = Figure(_("Items"))
+    files = tables.Column(_("Download"), empty_values=(), orderable=False)
+
+    class Meta:
+        order_by = ("-business_date", "member", "kind")
+
+    def render_files(self, record: Report) -> str:
+        links = (
+            (reverse("report-file", args=[record.pk, extension]), name, record.get_kind_display(), name)
+            for extension, name in formats_of(record).items()
+        )
+        return format_html_join(" · ", '<a href="{}" aria-label="{}: {}">{}</a>', links)
+
+
+class ReportCentre(ListPage):
+    access = Right.READ_FIRM
+    title = _("Reports")
+    intro = _("Each report is fixed at the close of its business date and never changes afterwards.")
+    links = [("statements", _("Daily statements"))]
+    queryset = REPORTS
+    filterset_class = OfferedFilters
+    table_class = ReportTable
+
+
+class ReportDownload(UserView):
+    access = Right.READ_FIRM
+    queryset = REPORTS
+
+    def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
+        return report_file(self.actor, get_object_or_404(self.visible(), pk=pk), extension)
+
+
+class ReportSerializer(serializers.ModelSerializer):
+    member = code_of("member", allow_null=True)
+    kind = serializers.CharField(read_only=True)
+    formats = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Report
+        fields = ["id", "business_date", "kind", "member", "frozen_at", "row_count", "formats"]
+
+    def get_formats(self, report: Report) -> list[str]:
+        return list(formats_of(report))
+
+
+class ReportApi(ReadApi):
+    """The reports fixed at past closes. One with no member is the operators'."""
+
+    access = Right.READ_FIRM
+    queryset = REPORTS
+    serializer_class = ReportSerializer
+    filterset_class = ReportFilters
+
+    @extend_schema(
+        operation_id="reports_file",
+        parameters=[OpenApiParameter("extension", str, "path", enum=["pdf", "xlsx", "csv", "xml"])],
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    @action(detail=True, url_path="(?P<extension>pdf|xlsx|csv|xml)", content_negotiation_class=AnyAccept)
+    def file(self, request: Any, pk: str, extension: str) -> HttpResponseBase:
+        """A report in one of its `formats`, in the language of `Accept-Language`."""
+        return report_file(self.actor, self.get_object(), extension)

@@ -1,0 +1,57 @@
+"""How a report is declared: its columns, and the queries that fill them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, NamedTuple
+
+from django.db.models import Model, QuerySet
+
+from core import formats
+from core.refusals import Text
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Text
+    type: Literal["text", "date", "number", "pesos"] = "text"
+    labels: Mapping[Any, Any] | None = None
+
+    @property
+    def is_figure(self) -> bool:
+        return self.type in ("number", "pesos")
+
+    def value(self, stored: Any) -> Any:
+        """Codes are stored, so that one frozen row serves both languages."""
+        if self.labels is not None and stored in self.labels:
+            return str(self.labels[stored])
+        return date.fromisoformat(stored) if self.type == "date" and stored else stored
+
+    def shown(self, stored: Any) -> str:
+        if stored is None:
+            return ""
+        if self.is_figure:
+            return formats.pesos(stored) if self.type == "pesos" else formats.number(stored)
+        return str(self.value(stored))
+
+
+class Source(NamedTuple):
+    """`owner` leads to the member who reads each row, or is None for the operators. `cells` follow the columns."""
+
+    rows: QuerySet[Any]
+    owner: Any
+    cells: Sequence[Any]
+
+
+class Scope(NamedTuple):
+    day: date
+    ids: tuple[int, int]  # of a running record: the first and last that no earlier report has
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows are sorted by their columns, left to right. A column is only ever added at the end."""
+
+    columns: Sequence[Column]
+    sources: Callable[[Scope], list[Source]]
+    record: type[Model] | None = None  # a table that also grows after the close, which the next report picks up
