@@ -13,7 +13,7 @@ SECTIONS = {
     "sold": _("Sold"),
     "instructions": _("Instructions"),
     "net_cash": _("Net cash of the day"),
-    "outside_net": _("Outside the net payment"),
+    "outside_net": _("Settled gross or by an agent"),
     "positions": _("Open positions"),
     "today": _("Daily settlement"),
     "next": _("Next daily settlement"),

@@ -71,6 +71,7 @@ def test_each_report_is_limited_to_its_reader(house):
             expected = 200 if (report.member and report.member.code) in members else 404
             assert browser.get(f"/reports/{report.pk}.csv").status_code == expected
             assert api.get(f"/api/v1/reports/{report.pk}/csv/", HTTP_ACCEPT="text/csv").status_code == expected
+    assert house.api("operator", ["read_firm"]).get("/api/v1/reports/?kind=stress").json()["results"] == []
     for who in ("A01", "exchange"):
         assert house.browser(who).get(url("fees", "M01", WEDNESDAY, "csv")).status_code == 403
         assert house.api(who).get("/api/v1/reports/").status_code == 403
