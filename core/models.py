@@ -1,3 +1,4 @@
+from core.alarms import JobAlarm
 from core.approvals.models import Approval
 from core.audit import AuditRecord
 from core.clock import SimulatedClock
@@ -5,5 +6,16 @@ from core.jobs import JobRun
 from core.ledger import Entry
 from core.messages import Message
 from core.notifications import Notification
+from core.web.idempotency import StoredAnswer
 
-__all__ = ["Approval", "AuditRecord", "Entry", "JobRun", "Message", "Notification", "SimulatedClock"]
+__all__ = [
+    "Approval",
+    "AuditRecord",
+    "Entry",
+    "JobAlarm",
+    "JobRun",
+    "Message",
+    "Notification",
+    "SimulatedClock",
+    "StoredAnswer",
+]

@@ -1,6 +1,6 @@
 """Each user's inbox. A notification is stored untranslated, and also goes out by mail through the outbox."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
 from django.conf import settings
@@ -39,6 +39,10 @@ class Notification(models.Model):
         return gettext(self.template) % facts
 
 
+# Packages above add other ways out. Each is called in the transaction that notifies.
+SUBSCRIBERS: list[Callable[[Sequence[Notification]], None]] = []
+
+
 def users_with(right: Right, firm: Any) -> list[Any]:
     """Those of a member or agent who hold `right`; with no firm, the operators."""
     users = firm.users.all() if firm else get_user_model().objects.filter(role="operator")
@@ -56,3 +60,5 @@ def notify(users: Iterable[Any], template: str, path: str = "", **facts: str | i
         for each in made
         if each.user.email
     )
+    for subscriber in SUBSCRIBERS:
+        subscriber(made)

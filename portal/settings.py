@@ -27,10 +27,10 @@ def _one_of(variable: str, default: str, *choices: str) -> str:
     return value
 
 
-def _minutes(variable: str, default: int) -> int:
+def _count(variable: str, default: int, unit: str) -> int:
     value = os.environ.get(variable) or str(default)
     if not value.isdecimal() or not int(value):
-        raise ImproperlyConfigured(f"{variable} is a whole number of minutes above zero, not {value!r}.")
+        raise ImproperlyConfigured(f"{variable} is a whole number of {unit} above zero, not {value!r}.")
     return int(value)
 
 
@@ -105,6 +105,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "core.web.rate_limit.RateLimitMiddleware",
     "django.middleware.common.CommonMiddleware",
     "core.web.guards.RequestGuardMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -115,6 +116,7 @@ MIDDLEWARE = [
     "accounts.security.gate.SessionGateMiddleware",
     "core.web.access.AccessMiddleware",
     "axes.middleware.AxesMiddleware",
+    "core.web.idempotency.IdempotencyMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -157,14 +159,14 @@ AUTHENTICATION_BACKENDS = [
 ANONYMOUS_USER_NAME = None
 SECOND_FACTOR_REQUIRED = not DEMO
 OTP_TOTP_ISSUER = "crcc-portal"
-IDLE_MINUTES = _minutes("CRCC_IDLE_MINUTES", 20)
+IDLE_MINUTES = _count("CRCC_IDLE_MINUTES", 20, "minutes")
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 PASSWORD_RESET_TIMEOUT = 24 * 3600
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = ["username"]  # a whole back office shares one address
 AXES_USERNAME_CALLABLE = "accounts.security.lockout.attempted_name"
-AXES_CLIENT_IP_CALLABLE = "accounts.security.addresses.client_address"
+AXES_CLIENT_IP_CALLABLE = CLIENT_ADDRESS = "accounts.security.addresses.client_address"
 AXES_LOCKOUT_CALLABLE = "accounts.security.lockout.locked_out"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
@@ -183,6 +185,7 @@ SECURE_HSTS_SECONDS = 0 if DEMO else 365 * 24 * 3600
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = not DEMO
 TRUSTED_PROXIES = _listed("CRCC_TRUSTED_PROXIES")
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
+REQUESTS_PER_MINUTE = _count("CRCC_REQUESTS_PER_MINUTE", 3_000, "requests")
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 26 << 20
 LARGER_UPLOADS = {"/screening/lists/": 150, "/api/v1/watch-lists/": 150}  # megabytes
@@ -212,6 +215,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["core.web.api.StatedAccess"],
+    "DEFAULT_THROTTLE_CLASSES": ["core.web.idempotency.ClaimKey"],
     "DEFAULT_PARSER_CLASSES": ["core.web.api.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],

@@ -1,7 +1,11 @@
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
+from rest_framework.permissions import SAFE_METHODS
+
+from core.web import idempotency
 
 
 class RefusalSerializer(serializers.Serializer):
@@ -15,12 +19,36 @@ class ErrorSerializer(serializers.Serializer):
     error = RefusalSerializer()
 
 
+class AwaitingApprovalSerializer(serializers.Serializer):
+    code = serializers.CharField(help_text="`awaiting_approval`.")
+    message = serializers.CharField()
+    approval = serializers.IntegerField(help_text="The id under `/approvals/`.")
+
+
+IDEMPOTENCY_KEY = OpenApiParameter(
+    idempotency.HEADER,
+    location=OpenApiParameter.HEADER,
+    pattern=idempotency.KEY_PATTERN,
+    description="The same key and content repeat the first answer without acting again; other content is a 409.",
+)
+
+
 class Schema(AutoSchema):
-    """Adds the one error shape to every operation."""
+    """Adds the one error shape to every operation, and the idempotency key and four-eyes answer to every write."""
+
+    def get_override_parameters(self) -> list[Any]:
+        return [*super().get_override_parameters(), *([] if self.method in SAFE_METHODS else [IDEMPOTENCY_KEY])]
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation:
-            error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), "response").ref}}
-            operation["responses"]["default"] = {"description": "Refused; nothing was changed.", "content": error}
+            responses = operation["responses"]
+            if self.method not in SAFE_METHODS:
+                waiting = "Where four-eyes approval applies: stored, and not yet done."
+                responses.setdefault("202", self._answer(waiting, AwaitingApprovalSerializer()))
+            responses["default"] = self._answer("Refused; nothing was changed.", ErrorSerializer())
         return operation
+
+    def _answer(self, description: str, body: serializers.Serializer) -> dict[str, Any]:
+        schema = self.resolve_serializer(body, "response").ref
+        return {"description": description, "content": {"application/json": {"schema": schema}}}
