@@ -10,9 +10,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.services import admit_agent, admit_member, set_firm_status, update_firm
-from accounts.models import Account, Agent, Member, User
+from accounts.models import Account, Agent, Member, User, Webhook
 from accounts.users import services as users
 from accounts.users.models import Profile
+from accounts.webhooks.services import allow_internal
 from core import formats
 from core.web.admin import OperatorAdmin, ServiceAdmin, figure
 
@@ -78,6 +79,23 @@ class AccountAdmin(OperatorAdmin):
 
     def view_on_site(self, account: Account) -> str:
         return reverse("account", args=[account.pk])
+
+
+@admin.register(Webhook)
+class WebhookAdmin(ServiceAdmin):
+    """Firms register their own; an operator only says which may reach an internal address."""
+
+    editable = True
+    list_display = ["firm", "url", "created_at", "allows_internal"]
+    fields = ["firm", "url", "created_at", "allows_internal"]
+    readonly_fields = ["firm", "url", "created_at"]
+    search_fields = ["firm", "url"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def submit(self, actor: Any, row: Webhook, form: Any) -> None:
+        allow_internal(actor=actor, webhook=row, allowed=row.allows_internal)
 
 
 class UserForm(forms.ModelForm):

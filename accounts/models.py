@@ -5,6 +5,7 @@ from accounts.sas.holder import Holder
 from accounts.sas.models import Account, AccountGrant, Onboarding
 from accounts.screening.models import Alert, ScreeningRun, WatchList
 from accounts.users.models import ApiToken, RecoveryCode, User
+from accounts.webhooks.models import Delivery, Webhook
 
 __all__ = [
     "Account",
@@ -13,6 +14,7 @@ __all__ = [
     "Alert",
     "ApiToken",
     "ChangedAccount",
+    "Delivery",
     "Holder",
     "Member",
     "Onboarding",
@@ -21,4 +23,5 @@ __all__ = [
     "ScreeningRun",
     "User",
     "WatchList",
+    "Webhook",
 ]

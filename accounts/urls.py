@@ -15,6 +15,8 @@ from accounts.users import token_views
 from accounts.users import views as users
 from accounts.users.api import UserApi
 from accounts.users.audit_views import AuditApi, AuditList
+from accounts.webhooks.api import DeliveryApi, WebhookApi
+from accounts.webhooks.views import WebhookPage
 from core.approvals.views import ApprovalApi, ApprovalList, ApprovalPage
 
 urlpatterns = [
@@ -35,6 +37,7 @@ urlpatterns = [
     path("users/new/", users.InvitePage.as_view(), name="invite-user"),
     path("users/<int:pk>/", users.UserPage.as_view(), name="user"),
     path("security/", security.FirmSecurityPage.as_view(), name="firm-security"),
+    path("webhooks/", WebhookPage.as_view(), name="webhooks"),
     path("audit/", AuditList.as_view(), name="audit"),
     path("holders/", holder_views.HolderList.as_view(), name="holders"),
     path("holders/new/", holder_views.NewHolderPage.as_view(), name="new-holder"),
@@ -65,6 +68,8 @@ API = {
     "watch-lists": WatchListApi,
     "screening-alerts": AlertApi,
     "users": UserApi,
+    "webhooks": WebhookApi,
+    "webhook-deliveries": DeliveryApi,
     "approvals": ApprovalApi,
     "notifications": inbox.NotificationApi,
     "audit": AuditApi,
