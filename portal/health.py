@@ -1,7 +1,7 @@
 """`/healthz`, answered before host and HTTPS checks so that a load balancer can ask by address."""
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError
@@ -10,6 +10,7 @@ from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 
 from core import clock, jobs
+from core.alarms import raise_alarm
 from market import sessions
 from portal.timetable.table import job_times
 
@@ -30,29 +31,42 @@ def health() -> JsonResponse:
         timetable = _timetable_state()
     except (DatabaseError, InterfaceError):
         return JsonResponse({"status": "down", "database": "down"}, status=503)
-    checks = {"database": "ok", "broker": _broker_state(), "timetable": timetable}
+    checks = {"database": "ok", "broker": broker_state(), "timetable": timetable}
     return JsonResponse({"status": "ok" if set(checks.values()) == {"ok"} else "degraded", **checks})
 
 
 def _timetable_state() -> str:
-    run = jobs.unfinished().first()
+    return _trouble_with(next_job()) or "ok"
+
+
+def alert_operators() -> None:
+    if (run := next_job()) and (trouble := _trouble_with(run)):
+        raise_alarm(run.business_date, run.job, trouble)
+
+
+def _trouble_with(run: jobs.JobRun | None) -> str:
     if run and run.error:
         return "failed"
-    due_at = run.due_at if run else _first_unplanned_job()
-    return "late" if due_at and due_at < clock.now() - LATE_AFTER else "ok"
+    return "late" if run and run.due_at < clock.now() - LATE_AFTER else ""
 
 
-def _first_unplanned_job() -> datetime | None:
+def next_job() -> jobs.JobRun | None:
+    """Jobs run in order, so this one holds back all the others."""
+    return jobs.unfinished().first() or _first_unplanned_job()
+
+
+def _first_unplanned_job() -> jobs.JobRun | None:
     """Workers plan each day, so those that stopped overnight leave no job behind to be late."""
     if settings.DEMO:  # its clock moves only with its worker
         return None
     today = clock.today()
     if not sessions.calendar().is_business_day(today) or jobs.JobRun.objects.filter(business_date=today).exists():
         return None
-    return job_times(today)[0].at
+    first = job_times(today)[0]
+    return jobs.JobRun(business_date=today, job=first.job, due_at=first.at)
 
 
-def _broker_state() -> str:
+def broker_state() -> str:
     if not settings.CELERY_BROKER_URL:
         return "down"
     try:

@@ -6,9 +6,12 @@ from kombu.exceptions import OperationalError
 
 from accounts.inbox.mail import send_waiting_mail
 from accounts.screening.rescreening import rescreen_if_due
+from accounts.webhooks.sending import forget_old_deliveries, send_due_deliveries
+from core.web.idempotency import forget_old_answers
 from guarantees.watch import watch_limits
 from portal.celery import app
 from portal.demo.time_travel import follow_target
+from portal.health import alert_operators
 from portal.mode import require_matching_database
 from portal.timetable.runner import run_due
 
@@ -28,9 +31,19 @@ def tick() -> None:
 def chores() -> None:
     """Work that has no hour, kept apart so that a slow mail server cannot hold back the timetable."""
     require_matching_database()
-    watch_limits()
-    rescreen_if_due()
-    send_waiting_mail()
+    for chore in (
+        alert_operators,
+        watch_limits,
+        rescreen_if_due,
+        send_waiting_mail,
+        send_due_deliveries,
+        forget_old_deliveries,
+        forget_old_answers,
+    ):
+        try:
+            chore()
+        except Exception:  # whatever broke a job may break a chore too, and the alarm's mail must still go out
+            log.exception("The chore %s failed", chore.__name__)
 
 
 def wake_worker() -> None:
