@@ -1,5 +1,6 @@
 from typing import Any
 
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
@@ -23,6 +24,15 @@ class AwaitingApprovalSerializer(serializers.Serializer):
     code = serializers.CharField(help_text="`awaiting_approval`.")
     message = serializers.CharField()
     approval = serializers.IntegerField(help_text="The id under `/approvals/`.")
+
+
+class LocalTime(OpenApiSerializerFieldExtension):
+    """JSON Schema's `time` format demands an offset, which our hours of the day do not carry."""
+
+    target_class = serializers.TimeField
+
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        return {"type": "string", "pattern": r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$"}
 
 
 IDEMPOTENCY_KEY = OpenApiParameter(

@@ -2,10 +2,13 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import path
 from django.utils import timezone
+from drf_spectacular.generators import SchemaGenerator
 from rest_framework.test import APIClient
 
 from accounts.models import Member, Webhook
+from accounts.webhooks.api import WebhookApi
 from clearing.models import Trade
 from core.models import Approval, StoredAnswer
 from core.web.idempotency import forget_old_answers
@@ -90,3 +93,10 @@ def test_answers_are_kept_for_seven_days(house):
         StoredAnswer.objects.create(user=user, key=days, written_at=timezone.now() - timedelta(days))
     forget_old_answers()
     assert StoredAnswer.objects.get().key == "6"
+
+
+def test_the_schema_offers_the_key_on_writes_only():
+    operations = SchemaGenerator(patterns=[path("hooks/", WebhookApi.as_view({"get": "list", "post": "create"}))])
+    hooks = operations.get_schema(public=True)["paths"]["/hooks/"]
+    named = {method: [each["name"] for each in hooks[method]["parameters"]] for method in hooks}
+    assert named == {"get": ["cursor", "limit"], "post": ["Idempotency-Key"]}
