@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from core.refusals import Text
 
 MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
-    ("", [("home", _("Home")), ("inbox", _("Inbox")), ("approvals", _("Approvals"))]),
+    ("", [("home", _("Home")), ("inbox", _("Inbox")), ("approvals", _("Approvals")), ("reports", _("Reports"))]),
     (
         _("Clearing"),
         [
@@ -72,6 +72,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("audit", _("Audit trail")),
             ("second-factor", _("My sign-in")),
             ("tokens", _("API tokens")),
+            ("webhooks", "Webhooks"),
             ("api-docs", _("API reference")),
         ],
     ),

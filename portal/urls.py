@@ -17,6 +17,8 @@ from portal.api_docs import DocsPage, SchemaView
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
 from portal.demo.views import MailboxPage
+from portal.metrics import MetricsApi
+from portal.reports import urls as reports
 from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
 from portal.reports.views import StatementDownload, StatementList
 from portal.timetable.api import DayApi, JobApi
@@ -28,6 +30,7 @@ for prefix, viewset in {
     **accounts.API,
     **guarantees.API,
     **clearing.API,
+    **reports.API,
     "instruments": InstrumentApi,
     "market-files": MarketFileApi,
     "jobs": JobApi,
@@ -37,6 +40,7 @@ for prefix, viewset in {
 
 api = [
     path("security/", FirmSecurityApi.as_view(), name="firm-security"),
+    path("metrics/", MetricsApi.as_view(), name="metrics"),
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
@@ -49,6 +53,7 @@ urlpatterns = [
     *accounts.urlpatterns,
     *guarantees.urlpatterns,
     *clearing.urlpatterns,
+    *reports.urlpatterns,
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
     path("market-files/", MarketFilePage.as_view(), name="market-files"),

@@ -4,6 +4,7 @@ import django.contrib.auth.validators
 import django.contrib.postgres.fields
 import django.core.validators
 import django.db.models.deletion
+import django.db.models.functions.datetime
 import django.db.models.functions.text
 import pgtrigger.compiler
 import pgtrigger.migrations
@@ -156,6 +157,25 @@ class Migration(migrations.Migration):
                 "verbose_name": "account",
                 "verbose_name_plural": "accounts",
             },
+        ),
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("event", models.UUIDField()),
+                ("body", models.TextField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("done", "Done"), ("failed", "Failed")],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("due_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True)),
+                ("error", models.CharField(blank=True, max_length=100)),
+            ],
         ),
         migrations.CreateModel(
             name="Holder",
@@ -328,6 +348,17 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "list",
             },
+        ),
+        migrations.CreateModel(
+            name="Webhook",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("firm", models.CharField(db_index=True, max_length=10, verbose_name="member or agent")),
+                ("url", models.CharField(max_length=500, verbose_name="URL")),
+                ("secret", models.CharField(editable=False, max_length=80)),
+                ("allows_internal", models.BooleanField(default=False, verbose_name="internal addresses allowed")),
+                ("created_at", models.DateTimeField(verbose_name="created")),
+            ],
         ),
         migrations.CreateModel(
             name="ChangedAccount",
@@ -889,6 +920,16 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddField(
+            model_name="delivery",
+            name="webhook",
+            field=models.ForeignKey(
+                db_constraint=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="deliveries",
+                to="accounts.webhook",
+            ),
+        ),
         migrations.AlterUniqueTogether(
             name="accountgrant",
             unique_together={("group", "permission", "content_object")},
@@ -1031,5 +1072,9 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddIndex(
+            model_name="delivery",
+            index=models.Index(condition=models.Q(("state", "waiting")), fields=["due_at"], name="waiting_deliveries"),
         ),
     ]

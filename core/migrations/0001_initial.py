@@ -60,6 +60,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="JobAlarm",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("business_date", models.DateField()),
+                ("job", models.CharField(max_length=40)),
+                ("trouble", models.CharField(max_length=10)),
+            ],
+        ),
+        migrations.CreateModel(
             name="JobRun",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -142,6 +151,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="StoredAnswer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.CharField(max_length=255)),
+                ("fingerprint", models.CharField(max_length=64)),
+                (
+                    "written_at",
+                    models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True),
+                ),
+                ("status", models.PositiveSmallIntegerField(default=0)),
+                ("body", models.BinaryField(default=b"")),
+            ],
+        ),
+        migrations.CreateModel(
             name="Approval",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -220,6 +243,10 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="jobalarm",
+            constraint=models.UniqueConstraint(fields=("business_date", "job", "trouble"), name="one_alarm_per_job"),
+        ),
+        migrations.AddConstraint(
             model_name="jobrun",
             constraint=models.UniqueConstraint(fields=("business_date", "job"), name="one_run_per_day"),
         ),
@@ -271,6 +298,16 @@ class Migration(migrations.Migration):
             model_name="simulatedclock",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="one_simulated_clock"),
         ),
+        migrations.AddField(
+            model_name="storedanswer",
+            name="user",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
         migrations.AddIndex(
             model_name="approval",
             index=models.Index(fields=["firm", "status"], name="core_approv_firm_5af552_idx"),
@@ -310,5 +347,9 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="storedanswer",
+            constraint=models.UniqueConstraint(fields=("user", "key"), name="one_answer_per_key"),
         ),
     ]

@@ -52,7 +52,7 @@ def test_every_route_admits_exactly_those_stated(house, who, monkeypatch):
     account, holder = house.account("M01/T0101"), house.holder()
     set_grant(actor=None, account=account, agent=house.agent(), is_active=True)
     samples = {"trade": trade.trade, "side": "buy", "member": "M01", "code": "M01", "day": FRIDAY, "symbol": "ISA"}
-    samples |= {"app_label": "core"}
+    samples |= {"app_label": "core", "extension": "csv"}
     client, wrong = house.browser(who), []
     for name, arguments, methods in routes():
         if name in ("logout", "admin:login") or (who == "operator" and re.search(BEYOND_READING, name)):
