@@ -1,18 +1,25 @@
-"""The audit trail: who did what, written in the transaction that did it."""
+"""The audit trail: who did what, written in the transaction that did it, and sealed afterwards."""
 
-from collections.abc import Iterable
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
 from core.actors import Actor
-from core.database import append_only
+from core.database import BULK_KEY, append_only, copy_rows, query
 
 SYSTEM = "(system)"
+GENESIS = "0" * 64
+SEAL_BATCH = 10_000
+# What a seal covers of record `r`, in a form that no time zone or locale changes.
+SEALED_CONTENT = """r.id, extract(epoch FROM r.at)::text, extract(epoch FROM r.written_at)::text,
+                    r.actor, r.firm, r.action, r.subject, r.details::text"""
 
 
 class AuditQuerySet(models.QuerySet["AuditRecord"]):
@@ -40,6 +47,20 @@ class AuditRecord(models.Model):
         return f"{self.action} {self.subject}"
 
 
+class AuditSeal(models.Model):
+    """One link of the hash chain. Links follow the order of sealing, since ids do not commit in order."""
+
+    position = models.BigIntegerField(primary_key=True)
+    record = models.OneToOneField(AuditRecord, related_name="+", **BULK_KEY)
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.position}:{self.digest}"
+
+
 def name_of(actor: Actor | None) -> str:
     return actor.get_username() if actor else SYSTEM
 
@@ -56,3 +77,38 @@ def record_all(actor: Actor | None, action: str, events: Iterable[tuple[object, 
         AuditRecord(at=now, actor=name, firm=firm, action=action, subject=str(subject)[:200], details=details)
         for subject, firm, details in events
     )
+
+
+def link(previous: str, content: Sequence[Any]) -> str:
+    return hashlib.sha256(json.dumps([previous, *content], separators=(",", ":")).encode()).hexdigest()
+
+
+def seal() -> int:
+    """Chain every committed record that has no seal, and say how many. No writer waits for this."""
+    sealed = 0
+    while (count := _seal_batch()) == SEAL_BATCH:
+        sealed += count
+    return sealed + count
+
+
+@transaction.atomic
+def _seal_batch() -> int:
+    [(is_alone,)] = query("SELECT pg_try_advisory_xact_lock('core_auditseal'::regclass::oid::bigint)")
+    if not is_alone:
+        return 0
+    # Not "ids above the last one sealed": a long transaction commits low ids late.
+    records = query(
+        f"""WITH unsealed AS MATERIALIZED (
+                SELECT id FROM core_auditrecord a
+                WHERE NOT EXISTS (SELECT FROM core_auditseal s WHERE s.record_id = a.id) ORDER BY id LIMIT %s)
+            SELECT {SEALED_CONTENT} FROM unsealed JOIN core_auditrecord r USING (id) ORDER BY r.id""",
+        [SEAL_BATCH],
+    )
+    last, digest = AuditSeal.objects.order_by("position").values_list("position", "digest").last() or (0, GENESIS)
+    seals = []
+    for position, content in enumerate(records, last + 1):
+        digest = link(digest, content)
+        seals.append((position, content[0], digest))
+    if seals:
+        copy_rows(AuditSeal, ("position", "record_id", "digest"), seals)
+    return len(seals)

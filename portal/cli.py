@@ -20,6 +20,7 @@ from portal.commands.replay import replay
 from portal.commands.screen import screen
 from portal.commands.serve import serve
 from portal.commands.setup import setup
+from portal.commands.verify import verify
 from portal.embedded.folder import EmbeddedError
 
 
@@ -63,5 +64,6 @@ main.add_command(restore)
 main.add_command(screen)
 main.add_command(serve)
 main.add_command(setup)
+main.add_command(verify)
 main.add_command(margin)
 main.add_command(backtest)
