@@ -1,0 +1,101 @@
+"""The processes under drill, and the ways to kill them. Every signal goes to a descendant of this process."""
+
+import os
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import psutil  # type: ignore[import-untyped]
+
+from portal.embedded import postgres, processes, valkey
+from portal.embedded.processes import Child
+
+FAULTS_OF_A_JOB = ("worker process", "whole worker", "PostgreSQL", "Valkey", "second beat")
+FAULTS_OF_A_REQUEST = ("web process", "whole web server", "PostgreSQL")
+
+
+class Cluster:
+    """A web server, a worker of two processes, and beat, on the embedded servers of the folder `private`."""
+
+    def __init__(self, private: Path, app: str) -> None:
+        self.private, self.run = private, Path((private / "run_folder").read_text())
+        self.listener = processes.listen(0)
+        self.port: int = self.listener.getsockname()[1]
+        descriptor, celery = self.listener.fileno(), ["celery", f"--app={app}", "--quiet"]
+        web = ["gunicorn", "portal.wsgi", f"--bind=fd://{descriptor}", "--preload", "--no-control-socket"]
+        worker = [*celery, "worker", "--concurrency=2", "--without-mingle", "--without-gossip", "--without-heartbeat"]
+        self.web = Child("web server", web, private / "web.log", (descriptor,))
+        self.worker = Child("worker", worker, private / "worker.log")
+        self.beats = [Child("beat", [*celery, "beat"], private / "beat.log") for _each in range(2)]
+        self.running: list[Child] = []
+
+    def __enter__(self) -> Self:
+        for child in (self.web, self.worker, self.beats[0]):
+            child.start()
+            self.running.append(child)
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        for child in self.running:
+            child.kill()
+        self.listener.close()
+
+    def strike(self, fault: str) -> None:
+        """Cause the fault, and then do what a supervisor would."""
+        match fault:
+            case "worker process" | "web process":
+                parent = self.worker if fault == "worker process" else self.web
+                _kill(psutil.Process(parent.process.pid).children())
+            case "whole worker":
+                _restart(self.worker)
+            case "whole web server":
+                _restart(self.web)
+            case "second beat":  # it stays; the next such fault kills it and starts another
+                if self.beats[1] in self.running:
+                    self.beats[1].kill()
+                else:
+                    self.running.append(self.beats[1])
+                self.beats[1].start()
+            case "PostgreSQL":
+                _kill_server("postgres")
+                postgres.start(self.private, self.run, durable=True)
+            case "Valkey":
+                _kill_server("valkey")
+                valkey.start(self.private, self.run)
+
+    def revive(self) -> list[str]:
+        """Start again whatever stopped by itself, as Celery's worker may on losing its broker, and name it."""
+        stopped = [child for child in self.running if child.process.poll() is not None]
+        for child in stopped:
+            _restart(child)
+        return [child.name for child in stopped]
+
+
+def _restart(child: Child) -> None:
+    child.kill()
+    child.start()
+
+
+def _kill_server(name: str) -> None:
+    [server] = [each for each in psutil.Process().children() if each.name().startswith(name) and _is_alive(each)]
+    server.suspend()  # so that it starts no process that the list would miss
+    _kill([*server.children(), server])
+    with suppress(ChildProcessError):
+        os.waitpid(server.pid, 0)
+
+
+def _kill(victims: list[psutil.Process]) -> None:
+    for victim in victims:
+        with suppress(psutil.NoSuchProcess):
+            victim.send_signal(signal.SIGKILL)
+    while any(map(_is_alive, victims)):
+        time.sleep(0.01)
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return bool(process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
