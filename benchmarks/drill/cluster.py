@@ -28,7 +28,7 @@ class Cluster:
         worker = [*celery, "worker", "--concurrency=2", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         self.web = Child("web server", web, private / "web.log", (descriptor,))
         self.worker = Child("worker", worker, private / "worker.log")
-        self.beats = [Child("beat", [*celery, "beat"], private / "beat.log") for _each in range(2)]
+        self.beats = [Child(name, [*celery, "beat"], private / "beat.log") for name in ("beat", "second beat")]
         self.running: list[Child] = []
 
     def __enter__(self) -> Self:
