@@ -1,6 +1,6 @@
 from core.alarms import JobAlarm
 from core.approvals.models import Approval
-from core.audit import AuditRecord
+from core.audit import AuditRecord, AuditSeal
 from core.clock import SimulatedClock
 from core.jobs import JobRun
 from core.ledger import Entry
@@ -11,6 +11,7 @@ from core.web.idempotency import StoredAnswer
 __all__ = [
     "Approval",
     "AuditRecord",
+    "AuditSeal",
     "Entry",
     "JobAlarm",
     "JobRun",

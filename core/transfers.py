@@ -63,11 +63,11 @@ def confirm(sent: Message, moved: Sequence[int], short: Sequence[str] = ()) -> N
     messages.receive(f"{sent.reference}:reply", CONFIRMATION, body)
 
 
-def unanswered() -> int:
-    """How many of the last week's orders have no booked answer."""
+def unanswered(purposes: Sequence[str] = ()) -> int:
+    """How many of the last week's orders, of those purposes or of any, have no booked answer."""
     answers = Message.objects.filter(reference=Concat(OuterRef("reference"), Value(":reply")), handled_at__isnull=False)
     recent = Message.objects.filter(kind=ORDER, created_at__gte=clock.now() - timedelta(days=7))
-    return recent.exclude(Exists(answers)).count()
+    return (recent.filter(body__purpose__in=purposes) if purposes else recent).exclude(Exists(answers)).count()
 
 
 def expect_all(outcome: Outcome) -> None:

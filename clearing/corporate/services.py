@@ -32,7 +32,7 @@ def announce(*, actor: User | None, action: CorporateAction) -> None:
 def apply_corporate_actions(day: date) -> dict[str, int]:
     due = list(CorporateAction.objects.filter(is_applied=False, due_on__lte=day).order_by("kind", "id"))
     if due:
-        require_answers()
+        require_answers(purposes=())
     for action in due:
         (apply_split if action.kind == action.Kind.SPLIT else claim_dividend)(action, day)
         action.is_applied = True

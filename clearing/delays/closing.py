@@ -78,7 +78,7 @@ def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
 
 
 def settle_in_cash_when_due(day: date) -> dict[str, int]:
-    require_answers()
+    require_answers([LATE, gross.PURPOSE])
     costs = Costs(day)
     oldest = costs.basis.calendar.add(day, -int(costs.parameters["delay_days"]) - 1)
     return {"settled": settle_in_cash(Delay.objects.filter(began_on__lte=oldest), costs)}

@@ -4,6 +4,7 @@ A stage that runs more than once in a day is told apart by its `turn`.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -28,10 +29,10 @@ class SettlementIncomplete(RuntimeError):
     """The job stays failed, in the operators' sight, and is tried again at every tick."""
 
 
-def require_answers() -> None:
+def require_answers(purposes: Sequence[str] = (RECEIPT, DISTRIBUTION, LATE, debts.DEBT)) -> None:
     """Nothing is decided about an order whose outcome is unknown."""
     locks.take(locks.Lock.BOOKS)
-    if count := transfers.unanswered():
+    if count := transfers.unanswered(purposes):
         raise SettlementIncomplete(f"{count} orders have not been confirmed")
 
 
@@ -53,7 +54,8 @@ def _ask(day: date, stage: str, which: Q, days_more: int) -> dict[str, int]:
 
 
 def order_payments(day: date, turn: str = "") -> dict[str, int]:
-    require_answers()
+    if turn:
+        require_answers()
     unpaid = {each.pk: [_cash_movement(each)] for each in _payments(day) if each.amount < 0 and not each.paid_at}
     return _order(day, f"cash{turn}", RECEIPT, unpaid, whole=True)
 

@@ -79,9 +79,13 @@ def _omnibus_stock(rows: list[Row]) -> dict[tuple, int]:
     stock: dict[tuple, int] = defaultdict(int)
     if grouped:
         same = Instruction.objects.filter(payment__in={row.payment for row in grouped}, account__kind="osa")
+        direct: dict[tuple, int] = defaultdict(int)
         for row in rows_of(same):
+            direct[row.omnibus] += -row.quantity if row.client else row.quantity
             owed = row.pending if row.quantity < 0 and not row.client else 0
             stock[row.omnibus] += (-row.received if row.client else row.received) - owed
+        for omnibus, bought in direct.items():  # what was sold in the account itself comes from the member
+            stock[omnibus] += max(0, -bought)
     return stock
 
 
@@ -107,4 +111,5 @@ def to_clients(buyers: list[Row]) -> Iterator[tuple[Row, int]]:
     for row in buyers:
         by_omnibus[row.omnibus].append(row)
     for omnibus, clients in by_omnibus.items():
-        yield from zip(clients, share_out(max(0, stock[omnibus]), [row.pending for row in clients]), strict=True)
+        owed = [row.pending for row in clients]
+        yield from zip(clients, share_out(min(max(0, stock[omnibus]), sum(owed)), owed), strict=True)

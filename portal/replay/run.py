@@ -11,7 +11,7 @@ from accounts.models import Member
 from clearing.trades.files import report_of
 from clearing.trades.intake import REFUSED, receive_trades
 from clearing.trades.rules import Report
-from core import clock, jobs
+from core import audit, clock, jobs
 from core.clock import SimulatedClock
 from core.refusals import Refusal
 from guarantees.collateral.requests import notify_deposit
@@ -112,6 +112,7 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
         if not advance_to(clock.at(day, time.max), feed):
             failed = jobs.unfinished()[0]
             raise Refusal("job_failed", f"The job {failed} failed. {failed.error}")
+    audit.seal()
     progress(until, len(days), len(days))
     notes = []
     if feed.conflicts:

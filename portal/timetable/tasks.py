@@ -7,6 +7,7 @@ from kombu.exceptions import OperationalError
 from accounts.inbox.mail import send_waiting_mail
 from accounts.screening.rescreening import rescreen_if_due
 from accounts.webhooks.sending import forget_old_deliveries, send_due_deliveries
+from core import audit
 from core.web.idempotency import forget_old_answers
 from guarantees.watch import watch_limits
 from portal.celery import app
@@ -32,6 +33,7 @@ def chores() -> None:
     """Work that has no hour, kept apart so that a slow mail server cannot hold back the timetable."""
     require_matching_database()
     for chore in (
+        audit.seal,
         alert_operators,
         watch_limits,
         rescreen_if_due,

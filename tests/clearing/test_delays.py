@@ -196,11 +196,9 @@ def test_a_split_multiplies_shares_and_leaves_pesos_and_margin(house):
     assert fresh(repo).legs.get(kind="return").status == "settled"
 
 
-ACCOUNTS = ("M01/T0101", "M02/T0101", "M02/G0001", "M03/C0001", "M03/C0002", "M04/P1401")
+ACCOUNTS = ("M01/T0101", "M02/T0101", "M02/G0001", "M03/C0001", "M03/C0002", "M03/O0001", "M04/P1401")
 TRADES = st.tuples(st.sampled_from(ACCOUNTS), st.sampled_from(ACCOUNTS), st.integers(1, 99), st.integers(1, 400_000))
-SHORTAGES = st.dictionaries(
-    st.sampled_from((*ACCOUNTS, "M03/O0001")), st.lists(st.integers(0, 25), min_size=5, max_size=5), min_size=4
-)
+SHORTAGES = st.dictionaries(st.sampled_from(ACCOUNTS), st.lists(st.integers(0, 25), min_size=5, max_size=5), min_size=4)
 
 
 @settings(max_examples=4)

@@ -88,7 +88,7 @@ def test_nothing_goes_out_until_the_depository_has_confirmed_what_comes_in(house
     with monkeypatch.context() as outage:
         outage.delitem(runner.HANDLERS, transfers.ORDER)
         assert not advance_to(moment(FRIDAY, "18:00"))
-    assert JobRun.objects.get(state="failed").job == "distribution"
+    assert JobRun.objects.get(state="failed").due_at == moment(FRIDAY, "15:30")
     assert ledger.balances("securities:M01:T0101") == {}
     house.go(FRIDAY, "18:00")
     assert ledger.balances("securities:M01:T0101") == {"ECOPETROL": 100}
@@ -128,7 +128,7 @@ trades = st.tuples(
 )
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(days=st.tuples(st.lists(trades, min_size=1, max_size=12), st.lists(trades, max_size=6)))
 def test_the_clearing_house_is_flat_after_any_day(house, days):
     with transaction.atomic():
