@@ -40,33 +40,20 @@ class Job:
     is_minor: bool = False  # a step that members need not follow
 
 
+MORNING_CLIENTS = partial(orders.order_client_deliveries, turn="-am")
+MORNING_SELLERS = partial(orders.order_deliveries, turn="-am")
+MORNING_SERVICE = partial(orders.serve_clients, turn="-am")
+PAYERS_AGAIN = partial(orders.order_payments, turn="-2")
+CLIENTS_AGAIN = partial(orders.order_client_deliveries, turn="-2")
+SELLERS_AGAIN = partial(orders.order_deliveries, turn="-2")
+
 TIMETABLE = (
     Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
     Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back")),
     Job(Session.DEPOSITS, "opens", "corporate_actions", apply_corporate_actions, _("Dividends and splits"), True),
-    Job(
-        Session.LATE_DELIVERY,
-        "opens",
-        "late_clients",
-        partial(orders.order_client_deliveries, turn="-am"),
-        _("Clients deliver"),
-        True,
-    ),
-    Job(
-        Session.LATE_DELIVERY,
-        "opens",
-        "late_delivery",
-        partial(orders.order_deliveries, turn="-am"),
-        _("Deliveries in delay"),
-    ),
-    Job(
-        Session.LATE_DELIVERY,
-        "opens",
-        "late_service",
-        partial(orders.serve_clients, turn="-am"),
-        _("Clients receive"),
-        True,
-    ),
+    Job(Session.LATE_DELIVERY, "opens", "late_clients", MORNING_CLIENTS, _("Clients deliver"), True),
+    Job(Session.LATE_DELIVERY, "opens", "late_delivery", MORNING_SELLERS, _("Deliveries in delay")),
+    Job(Session.LATE_DELIVERY, "opens", "late_service", MORNING_SERVICE, _("Clients receive"), True),
     Job(Session.DAILY_SETTLEMENT, "closes", "late_daily", declare_late, _("Late cash"), True),
     Job(Session.REPO_RETURN, "opens", "repo_returns", move_on_at_cut_off, _("Repos' return legs go out")),
     Job(Session.CASH_AGENTS_DUE, "closes", "cash_admission_end", end_cash_admission, _("Admission of trades due ends")),
@@ -76,28 +63,12 @@ TIMETABLE = (
     Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
     Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
     Job(Session.REPO_RETURN, "closes", "excluded_returns", move_on_at_cut_off, _("Excluded return legs go out")),
-    Job(
-        Session.PAYMENT, "closes", "last_payment", partial(orders.order_payments, turn="-2"), _("Net payers pay"), True
-    ),
+    Job(Session.PAYMENT, "closes", "last_payment", PAYERS_AGAIN, _("Net payers pay"), True),
     Job(Session.PAYMENT, "closes", "late_cash", orders.cover_late_payments, _("Late cash"), True),
     Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
     Job(Session.REPO_AGENTS, "closes", "repo_admission_end", move_on_at_cut_off, _("Admission of repos ends")),
-    Job(
-        Session.PARTIAL,
-        "opens",
-        "last_clients",
-        partial(orders.order_client_deliveries, turn="-2"),
-        _("Clients deliver"),
-        True,
-    ),
-    Job(
-        Session.PARTIAL,
-        "opens",
-        "last_delivery",
-        partial(orders.order_deliveries, turn="-2"),
-        _("Sellers deliver"),
-        True,
-    ),
+    Job(Session.PARTIAL, "opens", "last_clients", CLIENTS_AGAIN, _("Clients deliver"), True),
+    Job(Session.PARTIAL, "opens", "last_delivery", SELLERS_AGAIN, _("Sellers deliver"), True),
     Job(Session.BUY_IN, "closes", "cash_settlements", delays.settle_in_cash_when_due, _("Old delays settle in cash")),
     Job(
         Session.PARTIAL,

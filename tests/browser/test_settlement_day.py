@@ -49,4 +49,4 @@ def test_every_menu_entry_opens_in_spanish_and_fits_a_phone(sign_in, username):
         if not address.startswith("/admin/"):
             assert page.evaluate("document.documentElement.scrollWidth") <= 375, address
     page.goto("/api/docs/")
-    expect(page.get_by_text("/api/v1/trade-batches/")).to_be_visible()
+    expect(page.get_by_text("/api/v1/accounts/").first).to_be_visible()

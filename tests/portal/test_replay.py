@@ -22,8 +22,14 @@ def replay(folder, out, *options, **variables):
 
 
 def rows(path):
+    """Charges may be split over rows, so they are summed."""
+    found = Counter()
     with path.open(encoding="utf-8", newline="") as file:
-        return Counter(tuple(row.items()) for row in csv.DictReader(file) if row.get("concept") in CHECKED_CONCEPTS)
+        for row in csv.DictReader(file):
+            weight = int(row.pop("amount", 1))
+            if row.get("concept") in CHECKED_CONCEPTS:
+                found[tuple(row.items())] += weight
+    return {key: total for key, total in found.items() if total}
 
 
 @pytest.mark.parametrize("name", sorted(folder.name for folder in SCENARIOS.iterdir()))
