@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 SOURCES := --ignore=.venv --ignore=tests --ignore=benchmarks
 
-.PHONY: run setup setup-dev test lint messages pins
+.PHONY: run setup setup-dev test lint drill messages pins
 
 run: setup
 	@exec $(BIN)/crcc demo
@@ -14,6 +14,9 @@ setup-dev: .venv/.installed-dev
 
 test: setup-dev
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
+drill: setup-dev
+	$(BIN)/python -m benchmarks.drill --faults 8 --seed 1
 
 lint: setup-dev
 	$(BIN)/ruff check .
