@@ -29,7 +29,6 @@ from core.refusals import Conflict, Refusal
 from market import sessions
 
 PREFIXES = {"own": "P", "isa": "T", "isa_gross": "G", "osa": "O", "osa_client": "C"}
-OPENABLE_KINDS = list(PREFIXES)
 
 
 class Registry:

@@ -25,7 +25,7 @@ def apply_split(action: CorporateAction, day: date) -> None:
     """A delay cannot be delivered in shares that no longer exist, so it is settled in cash first (our reading)."""
     share, factor, before = action.instrument, int(action.rate), sessions.calendar().add(day, -1)
     settle_in_cash(Delay.objects.filter(seller__instrument=share), Costs(day))
-    unsettled = Leg.objects.exclude(status__in=Leg.FINISHED).values("trade")
+    unsettled = Leg.objects.unfinished().values("trade")
     still_open = Q(is_gross=False, settlement_date__gt=before) | Q(trade__in=unsettled)
     fractions = list(Fraction.objects.open().filter(still_open, trade__instrument=share).select_related("trade"))
     trades = sorted({each.trade_id for each in fractions})

@@ -110,7 +110,7 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
         raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
     today = clock.today()
     netted_through = today if jobs.has_run("netting", today) else sessions.calendar().add(today, -1)
-    unsettled = Leg.objects.exclude(status__in=Leg.FINISHED).values("trade")
+    unsettled = Leg.objects.unfinished().values("trade")
     still_open = Q(is_gross=False, settlement_date__gt=netted_through) | Q(trade__in=unsettled)
     if not jobs.has_run("derivatives", today):
         still_open |= Q(trade__product="derivative", settlement_date=today)

@@ -80,15 +80,13 @@ def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
 def settle_in_cash_when_due(day: date) -> dict[str, int]:
     require_answers([LATE, gross.PURPOSE])
     costs = Costs(day)
-    oldest = costs.basis.calendar.add(day, -int(costs.parameters["delay_days"]) - 1)
-    return {"settled": settle_in_cash(Delay.objects.filter(began_on__lte=oldest), costs)}
+    return {"settled": settle_in_cash(Delay.objects.filter(began_on__lte=costs.latest_start_that_ends()), costs)}
 
 
 def close_client_instructions(day: date) -> dict[str, int]:
     """After their last day, the member settles them in cash with its own clients (art. 4.6.1.5)."""
     require_answers()
-    costs = Costs(day)
-    oldest = costs.basis.calendar.add(day, -int(costs.parameters["delay_days"]) - 1)
+    oldest = Costs(day).latest_start_that_ends()
     due = list(
         Instruction.objects.filter(status=Status.DELAYED, client__isnull=False, payment__business_date__lte=oldest)
     )

@@ -14,7 +14,9 @@ from core.money import round_pesos
 from core.refusals import Refusal
 from core.workings import working
 from guarantees.basis import Basis
+from market import sessions
 from market.instruments import Close, latest_closes
+from market.parameters import Parameters
 
 
 class Cost(NamedTuple):
@@ -24,8 +26,12 @@ class Cost(NamedTuple):
 
 class Costs:
     def __init__(self, day: date) -> None:
-        self.basis = Basis(day)
-        self.parameters = self.basis.parameters
+        self.day, self.calendar, self.parameters = day, sessions.calendar(), Parameters(day)
+        self.days_to_end = int(self.parameters["delay_days"]) + 1
+
+    @cached_property
+    def basis(self) -> Basis:
+        return Basis(self.day)
 
     @cached_property
     def previous_closes(self) -> dict[int, Close]:
@@ -33,10 +39,13 @@ class Costs:
 
     def day_of(self, began_on: date) -> int:
         """0 on the settlement date."""
-        return len(list(self.basis.calendar.business_days(began_on, self.basis.day))) - 1
+        return len(self.calendar.business_days(began_on, self.day)) - 1
 
     def last_day(self, began_on: date) -> date:
-        return self.basis.calendar.add(began_on, int(self.parameters["delay_days"]) + 1)
+        return self.calendar.add(began_on, self.days_to_end)
+
+    def latest_start_that_ends(self) -> date:
+        return self.calendar.add(self.day, -self.days_to_end)
 
     def penalty(self, instruction: Instruction, pending: int) -> Cost:
         rates = (self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury"))

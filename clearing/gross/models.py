@@ -13,6 +13,9 @@ class LegQuerySet(models.QuerySet["Leg"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(trade__in=Trade.objects.visible_to(user))
 
+    def unfinished(self) -> Self:
+        return self.exclude(status__in=Leg.FINISHED)
+
 
 class Leg(models.Model):
     """What settles gross, whole and between its original pair: a repo's or loan's leg, or an early cash trade."""
