@@ -1,6 +1,6 @@
 from accounts.agents.models import Agent
 from accounts.members.models import Member
-from accounts.positions.models import ChangedAccount, Position
+from accounts.positions.models import ChangedAccount, Position, PositionTally
 from accounts.sas.holder import Holder
 from accounts.sas.models import Account, AccountGrant, Onboarding
 from accounts.screening.models import Alert, ScreeningRun, WatchList
@@ -19,6 +19,7 @@ __all__ = [
     "Member",
     "Onboarding",
     "Position",
+    "PositionTally",
     "RecoveryCode",
     "ScreeningRun",
     "User",

@@ -1,27 +1,32 @@
 """Times one day of cash trades, step by step, beside bare PostgreSQL in the same run.
 
-python -m benchmarks.day [TRADES]
+python -m benchmarks.day [TRADES...] [--batch TRADES] [--near-limits]
 """
 
+import argparse
 import os
 import random
 import resource
-import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from datetime import date
 from datetime import time as hour
 from decimal import Decimal
+from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any
 
 from portal import environment
 
 TRADE_DATE, SETTLEMENT_DATE = date(2026, 7, 8), date(2026, 7, 10)
-MEMBERS, SHARES, BATCH = 20, 20, 50_000
+MEMBERS, SHARES, BATCH = 20, 20, 200_000  # a batch is the largest file of trades that is taken
 PAGES = ("/", "/trades/", "/positions/", "/instructions/", "/guarantees/margin/", "/accounts/")
+STEPS = ("intake", "close", "until netting", "netting", "delivery")
+PAGE_TURNS = 9
 
 
 @contextmanager
@@ -91,41 +96,73 @@ def time_bare_database(reports: list[Any], seconds: dict[str, float]) -> None:
             )
 
 
-def time_pages() -> None:
-    """As one member sees them after netting: the best of three."""
+def time_pages(paths: Sequence[str] = PAGES) -> dict[str, float]:
+    """As one member sees them: the best of several turns."""
     from django.db import connection
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
     from accounts.models import Member, User
+    from core.database import query
 
+    query("VACUUM ANALYZE")  # now, so that autovacuum does not start in the middle
     client, member = Client(headers={"Host": "localhost"}), Member.objects.get(code="M0")
-    client.force_login(User.objects.create_user("reader", role="member", member=member, profiles=["inquiry"]))
-    for path in PAGES:
-        turns: dict[str, float] = {}
-        for turn in "123":
-            with CaptureQueriesContext(connection) as queries, timed(turns, turn):
+    reader = User.objects.filter(username="reader").first()
+    client.force_login(reader or User.objects.create_user("reader", role="member", member=member, profiles=["inquiry"]))
+    turns: dict[str, float] = {}
+    figures: dict[str, float] = {}
+    for _ in range(PAGE_TURNS):
+        for path in paths:
+            with CaptureQueriesContext(connection) as queries, timed(turns, path):
                 assert client.get(path).status_code == 200
-        print(f"  {path:<24}{min(turns.values()):8.3f} s{len(queries):4} queries")
+            figures[f"{path} ms"] = min(figures.get(f"{path} ms", inf), turns[path] * 1_000)
+            figures[f"{path} queries"] = len(queries)
+    return figures
 
 
-def measure(count: int) -> dict[str, float]:
-    from clearing.trades.intake import receive_trades
-    from core import clock, ledger
+def open_market(count: int) -> list[Any]:
+    from core import clock
     from core.clock import SimulatedClock
     from core.database import query
-    from portal.timetable.simulation import advance_to, start_clock
+    from portal.timetable.simulation import start_clock
 
-    seconds: dict[str, float] = {}
     start_clock(SimulatedClock.Origin.REPLAY, clock.at(TRADE_DATE, hour(10)))
     reports = make_trades(count, build_market(count // 10))
     query("ANALYZE")
+    return reports
+
+
+def bring_limits_near() -> None:
+    """Any use of the LRI now calls the member, so no ceiling leaves room and every trade is checked exactly."""
+    from market.models import Parameter
+
+    Parameter.objects.create(name="lri_call", effective_from=TRADE_DATE, value=0)
+
+
+def take_in(reports: list[Any], batch: int = BATCH) -> None:
+    """It ends with every account's margin up to date, which a worker would otherwise see to within seconds."""
+    from clearing.trades.intake import receive_trades
+    from guarantees.watch import watch_limits
+
+    for first in range(0, len(reports), batch):
+        receipts = receive_trades(actor=None, reports=reports[first : first + batch])
+        assert not any(receipt.reason for receipt in receipts)
+    watch_limits()
+
+
+def measure(count: int, batch: int = BATCH, *, near_limits: bool = False) -> dict[str, float]:
+    from core import clock, ledger
+    from portal.timetable.simulation import advance_to
+
+    seconds: dict[str, float] = {}
+    reports = open_market(count)
+    if near_limits:
+        bring_limits_near()
     time_bare_database(reports, seconds)
     with timed(seconds, "intake"):
-        for first in range(0, count, BATCH):
-            receipts = receive_trades(actor=None, reports=reports[first : first + BATCH])
-            assert not any(receipt.reason for receipt in receipts)
+        take_in(reports, batch)
     del reports
+    pages = time_pages([path for path in PAGES if path != "/instructions/"])
     for step, day, until in (
         ("close", TRADE_DATE, hour(19)),
         ("until netting", SETTLEMENT_DATE, hour(11, 59)),
@@ -135,24 +172,43 @@ def measure(count: int) -> dict[str, float]:
         with timed(seconds, step):
             assert advance_to(clock.at(day, until))
         if step == "netting":
-            query("ANALYZE")
-            time_pages()
+            pages |= time_pages(["/instructions/"])
     assert not ledger.balances(ledger.HOUSE)
-    return seconds
+    return seconds | {
+        "all steps": sum(seconds[step] for step in STEPS),
+        "intake / bare COPY": seconds["intake"] / seconds["bare COPY"],
+        "netting / bare GROUP BY": seconds["netting"] / seconds["bare GROUP BY"],
+        **pages,
+    }
 
 
-def main(count: int) -> None:
-    print(f"{count:,} trades on {count // 10:,} accounts")
+def measure_apart(count: int, batch: int = BATCH, near_limits: bool = False) -> dict[str, float]:
+    """On a database of its own. Django is set up once in a process, so each size needs a new one."""
     os.environ["CRCC_MODE"] = "demo"
     with tempfile.TemporaryDirectory() as folder, environment.configured(Path(folder), broker=False):
         environment.start_django(migrate=True)
-        seconds = measure(count)
-    for step, spent in seconds.items():
-        print(f"  {step:<24}{spent:8.2f} s")
-    print(f"  intake / bare COPY      {seconds['intake'] / seconds['bare COPY']:8.1f}")
-    print(f"  netting / bare GROUP BY {seconds['netting'] / seconds['bare GROUP BY']:8.1f}")
-    print(f"  peak memory             {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:8.0f} MB")
+        figures = measure(count, batch, near_limits=near_limits)
+        from django.db import connections
+
+        connections.close_all()
+    peaks = {"Python": resource.RUSAGE_SELF, "PostgreSQL": resource.RUSAGE_CHILDREN}
+    return figures | {f"{name}'s peak, MB": resource.getrusage(who).ru_maxrss / 1024 for name, who in peaks.items()}
+
+
+def main(count: int, *more: int, batch: int = BATCH, near_limits: bool = False) -> None:
+    sizes = (count, *more)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        days = list(pool.map(partial(measure_apart, batch=batch, near_limits=near_limits), sizes))
+    print(f"{'trades':<28}", *(f"{size:>10,}" for size in sizes), "last / first" if more else "")
+    for name, first in days[0].items():
+        growth = f"{days[-1][name] / first:12.2f}" if more else ""
+        print(f"{name:<28}", *(f"{day[name]:10.2f}" for day in days), growth)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 20_000)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trades", type=int, nargs="*", default=[20_000])
+    parser.add_argument("--batch", type=int, default=BATCH)
+    parser.add_argument("--near-limits", action="store_true")
+    chosen = parser.parse_args()
+    main(*chosen.trades, batch=chosen.batch, near_limits=chosen.near_limits)

@@ -10,9 +10,10 @@ from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
 from clearing.gross.models import Leg, RepoPledge
 from clearing.interest.models import Bid, InvestmentChoice
-from clearing.netting.models import Instruction, Payment
+from clearing.netting.models import Instruction, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.trades.models import Fraction, Record, Trade, Upload
+from clearing.trades.tally import TradeTally
 
 __all__ = [
     "Bid",
@@ -31,6 +32,7 @@ __all__ = [
     "Fraction",
     "GiveUp",
     "Instruction",
+    "InstructionTally",
     "InvestmentChoice",
     "Leg",
     "Measure",
@@ -46,5 +48,6 @@ __all__ = [
     "RepoPledge",
     "Shortage",
     "Trade",
+    "TradeTally",
     "Upload",
 ]

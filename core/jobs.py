@@ -1,6 +1,7 @@
 """Due work lives in the database: one row per job and business date.
 
-A job's effects and its `done` mark commit together, so a crash neither repeats nor skips it.
+A job's effects and its `done` mark commit together, so a crash neither repeats nor skips it. A heavy job first
+commits its `core.parts`.
 """
 
 import logging
@@ -55,12 +56,14 @@ def has_run(job: str, day: date) -> bool:
     return JobRun.objects.filter(business_date=day, job=job, state=JobRun.State.DONE).exists()
 
 
-def execute(run: JobRun, work: Work) -> bool:
-    """Run one job and say whether it finished. The caller holds the timetable's lock."""
+def execute(run: JobRun, work: Work, ahead: Callable[[date], None] | None = None) -> bool:
+    """Run one job, after what it does `ahead`, and say whether it finished. The caller holds the timetable's lock."""
     row = unfinished().filter(pk=run.pk)
     row.update(state=JobRun.State.RUNNING, attempts=models.F("attempts") + 1)
     started = time.monotonic()
     try:
+        if ahead:
+            ahead(run.business_date)
         with transaction.atomic():
             if not row.select_for_update().exists():
                 return True

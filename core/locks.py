@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
-from django.db import OperationalError, connection
+from django.db import OperationalError, connection, transaction
 from django.utils.translation import gettext as _
 from psycopg.errors import LockNotAvailable
 
 from core.refusals import Unavailable
 
 NAMESPACE = 0x43524343
+PARTS_NAMESPACE = NAMESPACE + 1
 WAIT = "30s"
 
 
@@ -23,10 +24,14 @@ class Lock(IntEnum):
 
 def take(lock: Lock) -> None:
     """Hold `lock` until the transaction ends."""
+    _wait_for(f"pg_advisory_xact_lock({NAMESPACE}, {lock:d})")
+
+
+def _wait_for(taking: str) -> None:
     assert connection.in_atomic_block
     with connection.cursor() as cursor:
         try:
-            cursor.execute(f"SET LOCAL lock_timeout = '{WAIT}'; SELECT pg_advisory_xact_lock({NAMESPACE}, {lock:d})")
+            cursor.execute(f"SET LOCAL lock_timeout = '{WAIT}'; SELECT {taking}")
         except OperationalError as error:
             if isinstance(error.__cause__, LockNotAvailable):
                 raise Unavailable("busy", _("The clearing house is busy. Nothing was changed; try again.")) from error
@@ -51,3 +56,23 @@ def if_free(lock: Lock) -> Iterator[bool]:
         if taken and not connection.needs_rollback:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [NAMESPACE, int(lock)])
+
+
+@contextmanager
+def books_still() -> Iterator[None]:
+    """Keeps writers off the books across transactions. Any number of readers may hold it together."""
+    with transaction.atomic():
+        _wait_for(f"pg_advisory_lock_shared({NAMESPACE}, {Lock.BOOKS:d})")
+    try:
+        yield
+    finally:
+        if not connection.needs_rollback:
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock_shared(%s, %s)", [NAMESPACE, int(Lock.BOOKS)])
+
+
+def claim_part(key: int, *, wait: bool) -> bool:
+    """Hold one part of the running job until the transaction ends."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_{'' if wait else 'try_'}advisory_xact_lock(%s, %s)", [PARTS_NAMESPACE, key])
+        return wait or cursor.fetchone()[0]

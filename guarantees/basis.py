@@ -31,7 +31,9 @@ def stamp_of(day: date) -> str:
                   (SELECT count(*) FROM guarantees_groupparameters), (SELECT count(*) FROM guarantees_offsetparameters),
                   (SELECT array_agg("group" ORDER BY id) FROM market_instrument),
                   (SELECT count(*) FROM guarantees_shareoffset), (SELECT array_agg(day) FROM market_closure),
-                  (SELECT array_agg(id ORDER BY id) FROM market_instrument WHERE NOT is_repo_eligible)"""
+                  (SELECT array_agg(id ORDER BY id) FROM market_instrument WHERE NOT is_repo_eligible),
+                  (SELECT array_agg((id, clearing_member_id) ORDER BY id) FROM accounts_member
+                   WHERE clearing_member_id IS NOT NULL)::text"""
     )
     return sha256(f"{day} {counts[0]}".encode()).hexdigest()
 

@@ -3,7 +3,15 @@ from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
 from guarantees.derivatives.models import GroupParameters, OffsetParameters, PaidToDate
 from guarantees.fund.models import AccountStress, Contribution, MemberStress
 from guarantees.limits.models import LimitCall, StandbyLetter
-from guarantees.margin.models import AccountClose, Exposure, ExposureStamp, LargePosition, MemberClose, ShareOffset
+from guarantees.margin.models import (
+    AccountClose,
+    Exposure,
+    ExposureStamp,
+    ExposureTally,
+    LargePosition,
+    MemberClose,
+    ShareOffset,
+)
 
 __all__ = [
     "AccountClose",
@@ -12,6 +20,7 @@ __all__ = [
     "Contribution",
     "Exposure",
     "ExposureStamp",
+    "ExposureTally",
     "GroupParameters",
     "Holding",
     "IntradayPrice",

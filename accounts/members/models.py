@@ -23,6 +23,13 @@ class MemberQuerySet(models.QuerySet["Member"]):
             return self.none()
         return self.filter(models.Q(pk=user.member_id) | models.Q(clearing_member_id=user.member_id))
 
+    def under(self, clearing_member: int) -> Self:
+        """Its structure: itself, and those it clears for."""
+        return self.filter(models.Q(pk=clearing_member) | models.Q(clearing_member_id=clearing_member))
+
+    def clearer_ids(self) -> list[int]:
+        return sorted({clearer or pk for pk, clearer in self.values_list("id", "clearing_member")})
+
 
 class Firm(models.Model):
     """What members and agents have in common. One code never names both."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
 from core.database import array, query
@@ -30,10 +31,11 @@ class PositionChanges:
         totals[0 if is_buy else 1] += quantity
         totals[2 if is_buy else 3] += amount
 
-    def apply(self) -> None:
+    def apply(self, *, is_bounded: bool = False) -> None:
         if not self.totals:
             return
-        columns = [*zip(*self.totals, strict=True), *zip(*self.totals.values(), strict=True)]
+        keys = sorted(self.totals, key=itemgetter(0))  # in the index's order, each of its pages is visited once
+        columns = [*zip(*keys, strict=True), *zip(*map(self.totals.get, keys), strict=True)]
         emptied = query(
             """WITH changed AS (
                    INSERT INTO accounts_position AS p
@@ -50,11 +52,14 @@ class PositionChanges:
         )
         if emptied:
             query("DELETE FROM accounts_position WHERE id = ANY(%s::bigint[])", [array(row[0] for row in emptied)])
-        mark_changed({key.account_id for key in self.totals})
+        mark_changed(columns[0], is_bounded=is_bounded)
         self.totals.clear()
 
 
-def mark_changed(account_ids: Iterable[int]) -> None:
+def mark_changed(account_ids: Iterable[int], *, is_bounded: bool = False) -> None:
+    on_conflict = "NOTHING" if is_bounded else "UPDATE SET is_bounded = false WHERE c.is_bounded"
     query(
-        "INSERT INTO accounts_changedaccount SELECT unnest(%s::bigint[]) ON CONFLICT DO NOTHING", [array(account_ids)]
+        f"""INSERT INTO accounts_changedaccount AS c (account_id, is_bounded)
+            SELECT unnest(%s::bigint[]), %s ON CONFLICT (account_id) DO {on_conflict}""",
+        [array(dict.fromkeys(account_ids)), is_bounded],
     )

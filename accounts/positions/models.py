@@ -4,9 +4,11 @@ from django.db import models
 from django.db.models import Case, F, When
 from django.utils.translation import gettext_lazy as _
 
+from accounts.members.models import Member
 from accounts.sas.models import Account
 from accounts.users.models import User
 from core.database import BULK_KEY
+from core.tallies import tallied, total_field
 from market.instruments import Instrument
 
 
@@ -62,15 +64,42 @@ class Position(models.Model):
                 name="one_position_per_key",
             )
         ]
+        triggers = tallied(
+            "accounts_positiontally",
+            {"member_id": "a.member_id", "settlement_date": "r.settlement_date"},
+            {
+                "positions": "1",
+                "cash": "CASE r.product WHEN 'ttv' THEN r.buy_amount - r.sell_amount WHEN 'derivative' THEN 0"
+                " ELSE r.sell_amount - r.buy_amount END",
+            },
+            join="JOIN accounts_account a ON a.id = r.account_id",
+            on=("insert", "update", "delete"),
+        )
 
     def __str__(self) -> str:
         return f"{self.account} {self.instrument} {self.settlement_date}"
+
+
+class PositionTally(models.Model):
+    """How many positions a member has for one date, and their `CASH_DUE`."""
+
+    member = models.ForeignKey(Member, related_name="+", **BULK_KEY)
+    settlement_date = models.DateField()
+    positions = models.BigIntegerField()
+    cash = total_field()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["member", "settlement_date"], name="one_position_tally")]
+
+    def __str__(self) -> str:
+        return f"{self.member_id} {self.settlement_date}"
 
 
 class ChangedAccount(models.Model):
     """An account whose positions or collateral have changed since its risk was last computed."""
 
     account = models.OneToOneField(Account, primary_key=True, **BULK_KEY)
+    is_bounded = models.BooleanField(db_default=False, help_text="Only by trades whose effect has a known ceiling.")
 
     def __str__(self) -> str:
         return str(self.account_id)

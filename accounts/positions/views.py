@@ -7,7 +7,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
-from accounts.models import Position
+from accounts.members.tallies import tallied_cash
+from accounts.models import Position, PositionTally
 from accounts.positions.models import CASH_DUE
 from core import formats
 from core.access import Right
@@ -68,4 +69,5 @@ class PositionList(ListPage):
     export_name = "positions"
 
     def totals(self, rows: QuerySet[Any]) -> list[tuple[Text, str]]:
-        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("cash"))["total"]))]
+        cash = tallied_cash(PositionTally.objects.all(), self.filters)
+        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("cash"))["total"] if cash is None else cash))]

@@ -1,6 +1,7 @@
 from datetime import date
 from typing import TYPE_CHECKING, Self, cast
 
+import pgtrigger
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -100,7 +101,7 @@ class Account(models.Model):
     class Meta:
         verbose_name = _("account")
         verbose_name_plural = _("accounts")
-        triggers = [never_deleted()]
+        triggers = [never_deleted(), pgtrigger.ReadOnly(name="fixed_member", fields=["member"])]
         constraints = [
             models.UniqueConstraint(
                 fields=["member", "code"],

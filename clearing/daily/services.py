@@ -21,7 +21,7 @@ from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
 from guarantees.calls.services import follow_calls
 from guarantees.collateral.models import collateral_account
-from guarantees.margin.close import close_margins
+from guarantees.margin.close import Shortfall, close_margins, close_structure
 from market import sessions
 from market.parameters import Parameters
 
@@ -31,19 +31,26 @@ HOUSE_DAILY = f"{ledger.HOUSE}:daily"
 GUARANTEE = "_guarantee"
 
 
-def charge_shortfalls(day: date) -> dict[str, int]:
-    """The close's margin run: what is missing now is debited tomorrow morning."""
-    shortfalls = close_margins(day)
+def charge_structure(day: date, clearing_member: int) -> None:
+    _charge(day, close_structure(day, clearing_member))
+
+
+def _charge(day: date, shortfalls: list[Shortfall]) -> None:
     rows = [
         (day, member, account, purpose + GUARANTEE, held - required, json.dumps({"required": required, "held": held}))
         for member, account, purpose, required, held in shortfalls
     ]
     copy_rows(Charge, ("computed_on", "member_id", "account_id", "concept", "amount", "facts"), rows)
+
+
+def charge_shortfalls(day: date) -> dict[str, int]:
+    """The close's margin run: what is missing now is debited tomorrow morning."""
+    _charge(day, close_margins(day))
     for clearer, amount in _unsettled_by_clearer(Q()).items():
         if amount < 0:
             text = gettext_noop("The next daily settlement will debit %(amount)s.")
             notify(users_with(Right.SIGN, Member.objects.get(pk=clearer)), text, "/daily-settlement/", amount=-amount)
-    return {"shortfalls": len(shortfalls)}
+    return {"shortfalls": Charge.objects.filter(computed_on=day, concept__endswith=GUARANTEE).count()}
 
 
 def _unsettled_by_clearer(which: Q) -> dict[int, int]:
@@ -59,7 +66,7 @@ def settle_charges(day: date) -> dict[str, int]:
     amounts = _unsettled_by_clearer(earlier)
     for member in Member.objects.filter(pk__in=amounts):
         settlement = DailySettlement.objects.create(business_date=day, member=member, amount=amounts[member.pk])
-        structure = Member.objects.filter(Q(pk=member.pk) | Q(clearing_member=member))
+        structure = Member.objects.under(member.pk)
         Charge.objects.filter(earlier, settlement=None, member__in=structure).update(settlement=settlement)
         if settlement.amount:
             _order(settlement)

@@ -8,6 +8,7 @@ from accounts.models import Account, Agent, Member, User
 from accounts.positions.models import Product
 from clearing.trades.models import Fraction, Side
 from core.database import BULK_KEY, only_changes
+from core.tallies import tallied, total_field
 from market.models import Instrument
 
 
@@ -112,7 +113,15 @@ class Instruction(models.Model):
     class Meta:
         verbose_name = _("settlement instruction")
         verbose_name_plural = _("settlement instructions")
-        triggers = only_changes("pending", "late", "status", "settled_at")
+        triggers = [
+            *only_changes("pending", "late", "status", "settled_at"),
+            *tallied(
+                "clearing_instructiontally",
+                {"member_id": "r.member_id", "settlement_date": "r.settlement_date"},
+                {"cash": "CASE WHEN r.client_id IS NULL OR r.leg_id IS NOT NULL THEN r.cash ELSE 0 END"},
+                on=("insert",),
+            ),
+        ]
         indexes = [
             models.Index(fields=["settlement_date", "member"]),
             models.Index(fields=["payment"]),
@@ -144,6 +153,20 @@ class Instruction(models.Model):
             trade__instrument=self.instrument_id,
         )
         return fractions.filter(side=self.side) if self.side else fractions
+
+
+class InstructionTally(models.Model):
+    """The cash of a member's instructions for one date, without those that only detail an omnibus account's."""
+
+    member = models.ForeignKey(Member, related_name="+", **BULK_KEY)
+    settlement_date = models.DateField()
+    cash = total_field()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["member", "settlement_date"], name="one_instruction_tally")]
+
+    def __str__(self) -> str:
+        return f"{self.member_id} {self.settlement_date}"
 
 
 def instructions_of(fractions: list[Fraction]) -> InstructionQuerySet:

@@ -9,9 +9,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
+from accounts.members.tallies import tallied_cash
 from accounts.positions.models import Product
 from clearing.delivery.shares import INSTRUCTION
-from clearing.netting.models import Instruction, Payment
+from clearing.netting.models import Instruction, InstructionTally, Payment
 from clearing.trades.views import trade_url
 from core import formats, transfers
 from core.access import Right
@@ -74,7 +75,9 @@ class InstructionList(ListPage):
     export_name = "instructions"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
-        cash = rows.filter(Q(client=None) | Q(leg__isnull=False)).aggregate(total=Sum("cash"))["total"]
+        cash = tallied_cash(InstructionTally.objects.all(), self.filters)
+        if cash is None:
+            cash = rows.filter(Q(client=None) | Q(leg__isnull=False)).aggregate(total=Sum("cash"))["total"]
         return [] if cash is None else [(_("Net cash, without client instructions"), formats.pesos(cash))]
 
 

@@ -1,4 +1,5 @@
 import json
+from collections.abc import Iterable
 from typing import Any, Self
 
 from django.db import models
@@ -10,6 +11,7 @@ from accounts.models import Account, Agent, Member, Position, User
 from accounts.positions.models import Product
 from core.database import BULK_KEY, append_only, only_changes
 from core.refusals import Text
+from core.tallies import tallied
 from market.models import Instrument
 
 
@@ -42,6 +44,10 @@ def reason_article(reason: str, product: str = "cash") -> str:
     return {"repo": "4.2.1.1", "ttv": "4.2.1.2", "derivative": "2.6.1.1"}.get(product, "4.2.1.3")
 
 
+def trades_taken_over(member_codes: Iterable[str]) -> models.QuerySet:
+    return Record.objects.filter(type__in=["Z", "G"], note__in=member_codes).values("trade")
+
+
 class TradeQuerySet(models.QuerySet["Trade"]):
     def visible_to(self, user: User) -> Self:
         if user.sees_every_member:
@@ -50,7 +56,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             return self.filter(pk__in=Fraction.objects.visible_to(user).open().values("trade"))
         codes = user.visible_member_codes
         own = Q(buyer__in=codes) | Q(seller__in=codes)
-        taken_over = Record.objects.filter(type__in=["Z", "G"], note__in=codes).values("trade")
+        taken_over = trades_taken_over(codes)
         return self.filter(own | Q(pk__in=taken_over) if taken_over.exists() else own)
 
     def with_fractions(self, user: User) -> Self:
@@ -118,7 +124,15 @@ class Trade(models.Model):
     class Meta:
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
-        triggers = only_changes("status", "reason", "settlement_date", "return_amount", "split_factor")
+        triggers = [
+            *only_changes("status", "reason", "settlement_date", "return_amount", "split_factor"),
+            *tallied(
+                "clearing_tradetally",
+                {name: f"r.{name}" for name in ("date", "buyer", "seller", "status")},
+                {"trades": "1", "amount": "r.amount"},
+                on=("insert", "update"),
+            ),
+        ]
         constraints = [models.UniqueConstraint(fields=["trade"], name="one_trade_per_id")]
         indexes = [
             models.Index(fields=["date", "id"]),

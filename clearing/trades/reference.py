@@ -11,6 +11,7 @@ from accounts.models import Account, Agent, Member
 from accounts.sas.models import DAILY_CODES
 from clearing.delays.occasions import barred_on
 from clearing.trades.rules import Conditions, Report, trade_amount
+from guarantees.limits.ceilings import Deal
 from market import sessions
 from market.models import Instrument
 from market.parameters import Parameters
@@ -51,6 +52,18 @@ class Reference:
             return contract.expiry, min(trade_amount(report.quantity, report.price, contract.size), MAX_NOTIONAL)
         return self.settlement_date, 0 if report.product == "ttv" else trade_amount(report.quantity, report.price)
 
+    def deal_of(self, report: Report) -> Deal:
+        """For a cash trade or a derivative that `rejection_reason` lets through."""
+        due, amount = self.terms_of(report)
+        return Deal(
+            self.account_for(report.buyer, report.buyer_account, report.product),
+            self.account_for(report.seller, report.seller_account, report.product),
+            self.instrument_ids[report.symbol],
+            due,
+            report.quantity,
+            amount,
+        )
+
 
 def _session_of(contract: Instrument) -> Session:
     usual = Session.FORWARDS if contract.kind == Instrument.Kind.FORWARD else Session.DERIVATIVES
@@ -67,16 +80,16 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
         [each for each in listed if not each.expiry],
         {each.symbol: each for each in listed if each.expiry},
     )
-    parties = {(each.buyer, each.buyer_account) for each in reports} | {
-        (each.seller, each.seller_account) for each in reports
-    }
+    codes = {each.buyer_account for each in reports} | {each.seller_account for each in reports}
     books = {BOOKS.get(product, Account.Book.CASH) for product in {each.product for each in reports}}
-    wanted = parties | {(member, DAILY_CODES[book]) for member in {party[0] for party in parties} for book in books}
     usable = Account.objects.filter(kind=Account.Kind.DAILY)
     for book in books:
-        usable |= Account.objects.taking_trades(book, today).filter(code__in={code for _member, code in parties})
-    rows = usable.values_list("member__code", "code", "book", "id", Coalesce("custodian", "payment_agent"))
-    accounts = [row for row in rows if row[:2] in wanted]
+        usable |= Account.objects.taking_trades(book, today)
+    usable = usable.filter(
+        member__code__in={each.buyer for each in reports} | {each.seller for each in reports},
+        code__in=codes | {DAILY_CODES[book] for book in books},
+    )
+    accounts = list(usable.values_list("member__code", "code", "book", "id", Coalesce("custodian", "payment_agent")))
     barred, members = barred_on(today), Member.objects.select_related("clearing_member")
     return Reference(
         Conditions(

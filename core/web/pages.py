@@ -63,6 +63,7 @@ class ListPage(Page):
     empty_text: Text = ""
     refreshes = False  # whether the rows follow changes without a reload
     first_view = ""  # the filters that apply until the user chooses others
+    filters: Any = None
 
     def rows(self) -> QuerySet:
         return self.visible()
@@ -78,6 +79,7 @@ class ListPage(Page):
         rows, filters = self.rows(), None
         if self.filterset_class:
             filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
+            self.filters = filters
             rows = filters.qs if filters.is_valid() else rows.none()
         table = self.table_class(rows, order_by=request.GET.get("sort") or None, request=request)
         # The id breaks ties, or rows could repeat or vanish between pages.

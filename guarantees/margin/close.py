@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext_noop
 
+from accounts.members.models import MemberQuerySet
 from accounts.models import Member
 from core import audit, locks
 from core.access import Right
@@ -60,15 +61,37 @@ class CallRisk:
         return max(self.totals[clearing_member].values())
 
 
+def _unclosed(day: date) -> MemberQuerySet:
+    closed = MemberClose.objects.filter(business_date=day).values("member")
+    return Member.objects.exclude(status=Member.Status.WITHDRAWN).exclude(pk__in=closed)
+
+
+def structures_to_margin(day: date) -> list[int]:
+    return _unclosed(day).clearer_ids()
+
+
 def close_margins(day: date) -> list[Shortfall]:
+    """Closes the structures that `close_structure` has not, and then what depends on them all."""
     locks.take(locks.Lock.BOOKS)
+    shortfalls = [each for clearer in structures_to_margin(day) for each in close_structure(day, clearer)]
     basis = Basis(day, closing=True)
+    if day.month % 3 == 0 and basis.next_day.month != day.month:
+        size_on(day)
+    closes = list(MemberClose.objects.filter(business_date=day))
+    _raise_alarm(basis, {int(pk) for close in closes for pk in close.sources})
+    call_risk = {close.member_id: close.limits["call_risk"] for close in closes if close.limits}
+    return [*shortfalls, *_member_shortfalls(basis, standings(basis, {}), call_risk)]
+
+
+def close_structure(day: date, clearing_member: int) -> list[Shortfall]:
+    """One clearing member's accounts and its non-clearing members'. The caller keeps the books still."""
+    basis, members = Basis(day, closing=True), list(_unclosed(day).under(clearing_member))
     call_risk, stress = CallRisk(basis), StressRun(basis)
     shortfalls: list[Shortfall] = []
-    totals: dict[int, Counter[str]] = defaultdict(Counter)
-    use: Counter[int] = Counter()
+    totals: dict[int, Counter[str]] = {member.pk: Counter() for member in members}
     held_instruments: set[int] = set()
-    for books in exposures.in_batches(basis, accounts_at_risk()):
+    for loaded in exposures.in_batches(basis, accounts_at_risk(clearing_member)):
+        books = {pk: each for pk, each in loaded.items() if each.member in totals}
         cover, rows = exposures.collateral_of(basis, books), []
         for pk, each in books.items():
             lines = each.book.lines(basis.terms)
@@ -76,7 +99,6 @@ def close_margins(day: date) -> list[Shortfall]:
             rows.append((day, pk, required, cover[pk], json.dumps(packed(lines))))
             missing = max(0, required - cover[pk])
             totals[each.member].update(required=required, collateral=cover[pk], shortfall=missing)
-            use[each.clearing_member] += missing
             call_risk.add(each, required)
             stress.add(each, lines, required, cover[pk])
             held_instruments.update(line.instrument for line in lines)
@@ -85,9 +107,7 @@ def close_margins(day: date) -> list[Shortfall]:
         copy_rows(AccountClose, ("business_date", "account_id", "required", "collateral", "lines"), rows)
         LargePosition.objects.bulk_create(_large_positions(basis, books))
     stress.store()
-    if day.month % 3 == 0 and basis.next_day.month != day.month:
-        size_on(day)
-    standing = standings(basis, use)
+    standing = standings(basis, {clearing_member: sum(each["shortfall"] for each in totals.values())})
     sources = {pk: source for pk, source in basis.sources().items() if int(pk) in held_instruments}
     MemberClose.objects.bulk_create(
         MemberClose(
@@ -97,10 +117,9 @@ def close_margins(day: date) -> list[Shortfall]:
             sources=sources,
             **{name: totals[member.pk][name] for name in ("required", "collateral", "shortfall")},
         )
-        for member in Member.objects.exclude(status=Member.Status.WITHDRAWN)
+        for member in members
     )
-    _raise_alarm(basis, held_instruments)
-    return [*shortfalls, *_member_shortfalls(basis, standing, call_risk)]
+    return shortfalls
 
 
 def _limits(standing: Standing, call_risk: CallRisk) -> dict[str, object]:
@@ -114,7 +133,9 @@ def _limits(standing: Standing, call_risk: CallRisk) -> dict[str, object]:
     }
 
 
-def _member_shortfalls(basis: Basis, standing: Mapping[int, Standing], call_risk: CallRisk) -> Iterator[Shortfall]:
+def _member_shortfalls(
+    basis: Basis, standing: Mapping[int, Standing], call_risk: Mapping[int, int]
+) -> Iterator[Shortfall]:
     """The minimums first; then, as extraordinary guarantee, whatever the LMC or an unmet call still lacks."""
     own = holdings.members_own(basis)
     for pk, (member, _lri, lmc) in standing.items():
@@ -124,7 +145,7 @@ def _member_shortfalls(basis: Basis, standing: Mapping[int, Standing], call_risk
         coming = max(0, minimum(basis, member, Purpose.INDIVIDUAL) - lmc.limit.individual)
         held = lmc.limit.extraordinary
         for_calls = [call.risk - lmc.limit.individual for call in MarginCall.objects.filter(member=member, met_at=None)]
-        needed = max([call_risk.of(pk) - (lmc.limit.total - held), *for_calls]) - coming
+        needed = max([call_risk.get(pk, 0) - (lmc.limit.total - held), *for_calls]) - coming
         if needed > held:
             yield Shortfall(pk, None, Purpose.EXTRAORDINARY, needed, held)
 

@@ -12,7 +12,8 @@ from core.database import array, in_array, query
 from guarantees.basis import Basis, stamp_of
 from guarantees.collateral import holdings
 from guarantees.margin.books import Margined, accounts_at_risk, load_books, margin_accounts_of, margins_of
-from guarantees.margin.models import ExposureStamp
+from guarantees.margin.models import ExposureStamp, ExposureTally
+from guarantees.margin.plain_cash import plain_margins
 
 ACCOUNTS_AT_A_TIME = 20_000
 
@@ -24,11 +25,13 @@ class Cover(NamedTuple):
     collateral: int
 
 
+def _position_cover(basis: Basis, accounts: Iterable[int], books: Mapping[int, Margined]) -> dict[int, int]:
+    held = holdings.read_holdings(Q(purpose="position") & (holdings.SECURITIES | Q(account__in=in_array(accounts))))
+    return holdings.cover_by_account(held, holdings.value_holdings(basis, held, holdings.net_sales(basis, held, books)))
+
+
 def collateral_of(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
-    held = holdings.read_holdings(Q(purpose="position") & (holdings.SECURITIES | Q(account__in=in_array(books))))
-    cover = holdings.cover_by_account(
-        held, holdings.value_holdings(basis, held, holdings.net_sales(basis, held, books))
-    )
+    cover = _position_cover(basis, books, books)
     for account, value in holdings.repo_cover(basis, books).items():
         cover[account] += value
     return cover
@@ -49,6 +52,7 @@ def refresh() -> Basis:
     stamp = stamp_of(today := clock.today())
     basis = Basis(today)
     changed = [account for (account,) in query("DELETE FROM accounts_changedaccount RETURNING account_id")]
+    ExposureStamp.objects.exclude(ceilings={}).update(ceilings={})
     if not ExposureStamp.objects.filter(stamp=stamp).exists():
         ExposureStamp.objects.update_or_create(pk=1, defaults={"stamp": stamp})
         query("DELETE FROM guarantees_exposure")
@@ -58,10 +62,21 @@ def refresh() -> Basis:
         accounts = {*margin_accounts_of(changed).values(), *(each.account for each in pledging if each.account)}
     else:
         return basis
-    for books in in_batches(basis, accounts):
+    if plain := plain_margins(basis, accounts):
+        cover = _position_cover(basis, plain, {})
+        store(Cover(pk, clearer, required, cover[pk]) for pk, (clearer, required) in plain.items())
+    for books in in_batches(basis, accounts - plain.keys()):
         cover, required = collateral_of(basis, books), margins_of(books, basis.terms)
         store(Cover(pk, each.clearing_member, required[pk], cover[pk]) for pk, each in books.items())
     return basis
+
+
+def refresh_unless_bounded() -> tuple[Basis, dict[int, int]]:
+    """Leaves the exposures behind if only bounded trades have changed them, and says by how much at most."""
+    stamp = ExposureStamp.objects.filter(stamp=stamp_of(today := clock.today())).first()
+    if stamp is None or ChangedAccount.objects.filter(is_bounded=False).exists():
+        return refresh(), {}
+    return Basis(today), {int(clearer): ceiling for clearer, ceiling in stamp.ceilings.items()}
 
 
 def refresh_if_free() -> None:
@@ -84,7 +99,4 @@ def store(covers: Iterable[Cover]) -> None:
 
 def lri_use() -> dict[int, int]:
     """By clearing member: Σ max(0, margin − collateral) over its accounts and its non-clearing members'."""
-    sql = (
-        "SELECT clearing_member_id, sum(greatest(0, required - collateral))::bigint FROM guarantees_exposure GROUP BY 1"
-    )
-    return dict(query(sql))
+    return {clearer: int(use) for clearer, use in ExposureTally.objects.values_list("clearing_member", "uncovered")}

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Member, User
 from core.database import BULK_KEY, append_only
+from core.tallies import tallied, total_field
 from market.models import Instrument
 
 
@@ -29,14 +30,36 @@ class Exposure(models.Model):
 
     objects = ByAccount.as_manager()
 
+    class Meta:
+        triggers = tallied(
+            "guarantees_exposuretally",
+            {"clearing_member_id": "r.clearing_member_id"},
+            {"uncovered": "greatest(0, r.required - r.collateral)"},
+            on=("insert", "update", "delete"),
+        )
+
     def __str__(self) -> str:
         return str(self.account)
+
+
+class ExposureTally(models.Model):
+    """The use of a clearing member's LRI, by the exposures."""
+
+    clearing_member = models.OneToOneField(Member, primary_key=True, related_name="+", **BULK_KEY)
+    uncovered = total_field()
+
+    def __str__(self) -> str:
+        return str(self.clearing_member_id)
 
 
 class ExposureStamp(models.Model):
     """The day, prices and parameters with which the exposures were computed."""
 
     stamp = models.TextField()
+    ceilings = models.JSONField(
+        db_default={},
+        help_text="By clearing member, the most that the trades accepted since can have added to its use.",
+    )
 
     def __str__(self) -> str:
         return self.stamp

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from math import ceil
 from typing import Any, NamedTuple
 
 from core.money import round_pesos
@@ -139,6 +140,19 @@ class CashBook:
                 yield Line(
                     "shares", instrument, 0, used, price, fluctuation, credit, -used * price * fluctuation * credit
                 )
+
+
+def most_per_share(instrument: int, terms: Terms, rise: Decimal) -> tuple[int, int] | None:
+    """What one share bought, and one sold, can add to any `CashBook` at most, before the trade's own cash.
+
+    It moves one block by one share. Where that shrinks the block, it may undo twice the credit between blocks.
+    With no price, or an offset against another share, there is no such bound.
+    """
+    price, fluctuation = terms.quotes[instrument]
+    if price is None or any(instrument in offset[:2] for offset in terms.offsets):
+        return None
+    risk = price * fluctuation * (1 + rise) * max(Decimal(1), 2 * terms.block_credit - 1)
+    return ceil(risk - price), ceil(risk + price)
 
 
 def floored(total: Decimal) -> int:

@@ -3,15 +3,14 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts.models import Member, Position, User
-from accounts.positions.models import CASH_DUE
-from clearing.models import Payment, Trade
+from accounts.models import Member, PositionTally, User
+from clearing.models import Payment
 from clearing.netting.views import instructions_behind
+from clearing.trades.tally import totals_seen_by
 from core import clock, formats
 from core.access import Open, Right
 from core.jobs import JobRun
@@ -32,12 +31,9 @@ class HomePage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         user, now = self.actor, clock.now()
         day = sessions.calendar().on_or_after(now.date())
-        trades = Trade.objects.visible_to(user).filter(date=day)
-        figures = trades.aggregate(
-            accepted=Count("id", filter=Q(status="accepted")),
-            rejected=Count("id", filter=Q(status="rejected")),
-            traded=Sum("amount", filter=Q(status="accepted"), default=0),
-        )
+        totals = totals_seen_by(user, day)
+        accepted = totals["accepted"]
+        figures = {"accepted": accepted.trades, "rejected": totals["rejected"].trades, "traded": accepted.amount}
         states = dict(JobRun.objects.filter(business_date=day).values_list("job", "state"))
         tasks = tasks_for(user, day)
         if rejected := figures["rejected"]:
@@ -64,12 +60,10 @@ def _cash_ladder(user: User, day: date) -> list[dict[str, Any]]:
     """Each member's net cash by settlement date: netted for today, expected from open positions after it."""
     names = dict(Member.objects.visible_to(user).values_list("code", "name"))
     rows = {}
-    expected = Position.objects.visible_to(user).filter(settlement_date__gte=day)
-    for due, member, cash in expected.values_list("settlement_date", "account__member__code").annotate(
-        cash=Sum(CASH_DUE)
-    ):
+    expected = PositionTally.objects.filter(member__code__in=names, settlement_date__gte=day, positions__gt=0)
+    for due, member, cash in expected.values_list("settlement_date", "member__code", "cash"):
         url = f"{reverse('positions')}?member={member}&settlement_date={due}"
-        rows[due, member] = {"cash": cash, "url": url, "state": "expected", "label": _("Expected")}
+        rows[due, member] = {"cash": int(cash), "url": url, "state": "expected", "label": _("Expected")}
     for payment in Payment.objects.visible_to(user).filter(business_date=day, agent=None).select_related("member"):
         state, label = ("settled", _("Paid")) if payment.paid_at else ("sent", _("Netted"))
         row = {"cash": payment.amount, "url": instructions_behind(payment), "state": state, "label": label}

@@ -6,9 +6,11 @@ from typing import Any
 from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import Http404
 
+from accounts.members.models import MemberQuerySet
 from accounts.models import Member, Position
 from accounts.positions.models import CASH_DUE
 from clearing.models import Charge, Fraction, Instruction, Payment, Trade
+from clearing.trades.tally import totals_by_status
 from core import clock, formats, locks
 from guarantees.models import MemberClose
 from market import sessions
@@ -17,11 +19,27 @@ from portal.reports.models import Statement
 MOST_LISTED_INSTRUCTIONS = 150
 
 
+def _without_statement(day: date) -> MemberQuerySet:
+    frozen = Statement.objects.filter(business_date=day).values("member")
+    return Member.objects.exclude(status=Member.Status.WITHDRAWN).exclude(pk__in=frozen)
+
+
+def structures_without_statement(day: date) -> list[int]:
+    return _without_statement(day).clearer_ids()
+
+
+def freeze_statements_of(day: date, clearing_member: int) -> None:
+    members = _without_statement(day).under(clearing_member).select_related("clearing_member")
+    Statement.objects.bulk_create(
+        Statement(member=member, business_date=day, figures=gather(member, day, True)) for member in members
+    )
+
+
 def freeze_statements(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
-    members = Member.objects.exclude(status=Member.Status.WITHDRAWN).select_related("clearing_member")
-    statements = [Statement(member=member, business_date=day, figures=gather(member, day, True)) for member in members]
-    return {"statements": len(Statement.objects.bulk_create(statements))}
+    for clearing_member in structures_without_statement(day):
+        freeze_statements_of(day, clearing_member)
+    return {"statements": Statement.objects.filter(business_date=day).count()}
 
 
 def statement_figures(member: Member, day: date) -> dict[str, Any]:
@@ -50,7 +68,7 @@ def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
 
 
 def _trades(member: Member, day: date) -> dict[str, Any]:
-    trades = Trade.objects.filter(Q(buyer=member.code) | Q(seller=member.code), date=day)
+    totals = totals_by_status(day, [member.code])
     fractions = Fraction.objects.open().filter(
         account__member=member, settlement_date__gte=day, trade__date=day, trade__product="cash"
     )
@@ -63,7 +81,7 @@ def _trades(member: Member, day: date) -> dict[str, Any]:
     }
     rows: list[Any] = list(fractions.values(symbol=F("trade__symbol")).annotate(**sums).order_by("symbol"))
     return {
-        "counts": dict.fromkeys(Trade.Status.values, 0) | dict(trades.values_list("status").annotate(Count("id"))),
+        "counts": {status: totals[status].trades for status in Trade.Status.values},
         "by_instrument": rows,
         "buy_amount": sum(row["buy_amount"] for row in rows),
         "sell_amount": sum(row["sell_amount"] for row in rows),
@@ -134,7 +152,7 @@ def _by_concept(charges: QuerySet[Charge]) -> dict[str, Any] | None:
 
 def _daily_settlement(member: Member, day: date) -> dict[str, Any]:
     """A clearing member's has its non-clearing members' items too, since it pays for them."""
-    charges = Charge.objects.filter(Q(member=member) | Q(member__clearing_member=member), is_paid_apart=False)
+    charges = Charge.objects.filter(member__in=Member.objects.under(member.pk), is_paid_apart=False)
     return {
         "today": _by_concept(charges.filter(settlement__business_date=day)),
         "next": _by_concept(charges.filter(computed_on=day)),

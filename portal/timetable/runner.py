@@ -16,6 +16,7 @@ from core.jobs import JobRun
 from guarantees.collateral import execution
 from guarantees.watch import follow_calls_now
 from market import sessions
+from portal.timetable import sharing
 from portal.timetable.table import JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
@@ -56,7 +57,8 @@ def run_due() -> bool:
 
 def _run_jobs(now: datetime) -> bool:
     while (run := jobs.unfinished().first()) and run.due_at <= now:
-        if not jobs.execute(run, JOBS[run.job].work):
+        job = JOBS[run.job]
+        if not jobs.execute(run, job.work, partial(sharing.lead, job.parts) if job.parts else None):
             return False
         messages.relay(HANDLERS)
     return True

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.continuous import move_on_at_cut_off
 from clearing.corporate.services import apply_corporate_actions
-from clearing.daily.services import charge_shortfalls, declare_late, settle_charges
+from clearing.daily.services import charge_shortfalls, charge_structure, declare_late, settle_charges
 from clearing.delays import closing as delays
 from clearing.delays.opening import end_cash_settlement
 from clearing.delivery import orders
@@ -22,12 +22,14 @@ from clearing.netting.services import net_cash_trades
 from clearing.packages.fallback import end_cash_admission
 from core import clock
 from core.jobs import Work
+from core.parts import Parts
 from core.refusals import Text
 from guarantees.collateral.execution import release_idle_shares
+from guarantees.margin.close import structures_to_margin
 from market import sessions
 from market.sessions import Session
-from portal.reports.freezing import freeze_reports
-from portal.reports.statements import freeze_statements
+from portal.reports.freezing import freeze_account_rows, freeze_reports, structures_to_report
+from portal.reports.statements import freeze_statements, freeze_statements_of, structures_without_statement
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Job:
     work: Work
     label: Text
     is_minor: bool = False  # a step that members need not follow
+    parts: Parts | None = None  # what workers share out before `work` ends the job
 
 
 MORNING_CLIENTS = partial(orders.order_client_deliveries, turn="-am")
@@ -46,6 +49,9 @@ MORNING_SERVICE = partial(orders.serve_clients, turn="-am")
 PAYERS_AGAIN = partial(orders.order_payments, turn="-2")
 CLIENTS_AGAIN = partial(orders.order_client_deliveries, turn="-2")
 SELLERS_AGAIN = partial(orders.order_deliveries, turn="-2")
+MARGINS = Parts(structures_to_margin, charge_structure)
+STATEMENTS = Parts(structures_without_statement, freeze_statements_of)
+REPORTS = Parts(structures_to_report, freeze_account_rows)
 
 TIMETABLE = (
     Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
@@ -90,9 +96,9 @@ TIMETABLE = (
     Job(Session.CLOSE, "opens", "penalties", delays.charge_penalties, _("Penalties"), True),
     Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), True),
     Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), True),
-    Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits")),
-    Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements")),
-    Job(Session.CLOSE, "opens", "reports", freeze_reports, _("Reports"), True),
+    Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits"), parts=MARGINS),
+    Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements"), parts=STATEMENTS),
+    Job(Session.CLOSE, "opens", "reports", freeze_reports, _("Reports"), True, REPORTS),
 )
 JOBS = {job.name: job for job in TIMETABLE}
 

@@ -14,6 +14,7 @@ from portal.celery import app
 from portal.demo.time_travel import follow_target
 from portal.health import alert_operators
 from portal.mode import require_matching_database
+from portal.timetable import sharing
 from portal.timetable.runner import run_due
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,13 @@ def tick() -> None:
         follow_target()
     else:
         run_due()
+    sharing.lend_a_hand()
+
+
+@app.task(name="lend_a_hand")
+def lend_a_hand() -> None:
+    require_matching_database()
+    sharing.lend_a_hand()
 
 
 @app.task(name="chores")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, positions, settlement
+from portal.verify import balances, chain, positions, settlement, tallies
 from portal.verify.comparison import Finding
 
-COMPARISONS = (*positions.CHECKS, *settlement.CHECKS, *balances.CHECKS)
+COMPARISONS = (*positions.CHECKS, *settlement.CHECKS, *balances.CHECKS, *tallies.CHECKS)
 
 
 class Report(NamedTuple):

@@ -1,0 +1,28 @@
+"""The running totals that pages and the limit check read in place of the rows."""
+
+from portal.verify.comparison import Comparison
+
+TALLIES = Comparison(
+    "Running totals follow from their rows",
+    ("the count", "the sum"),
+    stored="""SELECT concat_ws(' ', 'trades', date, buyer, seller, status), trades, amount FROM clearing_tradetally
+              UNION ALL SELECT concat_ws(' ', 'positions of member', member_id, settlement_date), positions, cash
+                        FROM accounts_positiontally
+              UNION ALL SELECT concat_ws(' ', 'instructions of member', member_id, settlement_date), 0, cash
+                        FROM clearing_instructiontally
+              UNION ALL SELECT 'LRI of member ' || clearing_member_id, 0, uncovered FROM guarantees_exposuretally""",
+    rebuilt="""SELECT concat_ws(' ', 'trades', date, buyer, seller, status), count(*), sum(amount)
+               FROM clearing_trade GROUP BY date, buyer, seller, status
+               UNION ALL SELECT concat_ws(' ', 'positions of member', member_id, settlement_date), count(*),
+                                sum((sell_amount - buy_amount)
+                                    * CASE product WHEN 'ttv' THEN -1 WHEN 'derivative' THEN 0 ELSE 1 END)
+                         FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id
+                         GROUP BY member_id, settlement_date
+               UNION ALL SELECT concat_ws(' ', 'instructions of member', member_id, settlement_date), 0, sum(cash)
+                         FROM clearing_instruction WHERE client_id IS NULL OR leg_id IS NOT NULL
+                         GROUP BY member_id, settlement_date
+               UNION ALL SELECT 'LRI of member ' || clearing_member_id, 0, sum(required - collateral)
+                         FROM guarantees_exposure WHERE required > collateral GROUP BY clearing_member_id""",
+)
+
+CHECKS = (TALLIES,)
