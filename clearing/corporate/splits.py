@@ -2,16 +2,17 @@
 
 from datetime import date
 
-from django.db.models import F, Q
+from django.db.models import F
 
 from clearing.corporate.models import CorporateAction
 from clearing.delays.closing import settle_in_cash
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay
-from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.models import RepoPledge
 from clearing.packages.models import PackageItem
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
+from clearing.unsettled import unsettled
 from core import audit, clock, ledger
 from core.ledger import Transfer
 from guarantees.collateral.holdings import HOLDINGS, change_holding
@@ -25,9 +26,7 @@ def apply_split(action: CorporateAction, day: date) -> None:
     """A delay cannot be delivered in shares that no longer exist, so it is settled in cash first (our reading)."""
     share, factor, before = action.instrument, int(action.rate), sessions.calendar().add(day, -1)
     settle_in_cash(Delay.objects.filter(seller__instrument=share), Costs(day))
-    unsettled = Leg.objects.unfinished().values("trade")
-    still_open = Q(is_gross=False, settlement_date__gt=before) | Q(trade__in=unsettled)
-    fractions = list(Fraction.objects.open().filter(still_open, trade__instrument=share).select_related("trade"))
+    fractions = list(Fraction.objects.open().filter(unsettled(day), trade__instrument=share).select_related("trade"))
     trades = sorted({each.trade_id for each in fractions})
     made = Record.objects.bulk_create(
         Record(type=Record.Type.SPLIT, at=clock.now(), actor=audit.SYSTEM, trade_id=pk, note=f"× {factor}")

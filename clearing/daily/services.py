@@ -1,7 +1,7 @@
 """The daily settlement: the charges of the last close, as one net payment per clearing member."""
 
 import json
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from django.db.models import Q, Sum
 from django.db.models.functions import Coalesce
@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Member
 from accounts.positions.book import mark_changed
+from clearing import retries
 from clearing.daily.models import Charge, DailySettlement
 from clearing.delays.debts import note_late_cash
 from core import audit, clock, ledger, locks, transfers
@@ -22,8 +23,6 @@ from core.transfers import Listener, Movement, Outcome
 from guarantees.calls.services import follow_calls
 from guarantees.collateral.models import collateral_account
 from guarantees.margin.close import Shortfall, close_margins, close_structure
-from market import sessions
-from market.parameters import Parameters
 
 SUBJECT = "daily"
 # Apart from the account through which trades settle, so that each is seen to be flat on its own.
@@ -79,18 +78,12 @@ def _order(settlement: DailySettlement) -> None:
     ends = (ledger.cash_account(settlement.member.code), HOUSE_DAILY)
     source, target = ends if settlement.amount < 0 else ends[::-1]
     movement = Movement(SUBJECT, settlement.pk, PESO, source, target, abs(settlement.amount))
-    settlement.attempts, settlement.next_try = settlement.attempts + 1, None
-    settlement.save(update_fields=["attempts", "next_try"])
+    retries.count_attempt(settlement)
     transfers.order(f"{SUBJECT}:{settlement.pk}:{settlement.attempts}", SUBJECT, [movement], whole=True)
 
 
 def chase_unpaid(now: datetime) -> int:
-    due = list(DailySettlement.objects.filter(paid_at=None, next_try__lte=now).order_by("id"))
-    if not (due and sessions.is_open(sessions.Session.DEPOSITS, now)):
-        return 0
-    for settlement in due:
-        _order(settlement)
-    return len(due)
+    return retries.chase(DailySettlement.objects, _order, now)
 
 
 def declare_late(day: date) -> dict[str, int]:
@@ -107,8 +100,7 @@ def _note_outcome(outcome: Outcome) -> None:
     if outcome.moved != [0]:
         _book(settlement)
         return
-    settlement.next_try = clock.now() + timedelta(minutes=int(Parameters(clock.today())["retry_minutes"]))
-    settlement.save(update_fields=["next_try"])
+    retries.try_later(settlement)
     if settlement.attempts > 1:
         return
     text = gettext_noop("The daily settlement of %(member)s was not paid.")

@@ -20,6 +20,7 @@ from clearing.gross.models import Leg, RepoPledge
 from clearing.packages.models import PackageItem
 from clearing.trades.fractions import move_fractions
 from clearing.trades.models import Fraction, Record
+from clearing.unsettled import unsettled
 from core import audit, clock, jobs, ledger, locks, transfers
 from core.access import Right
 from core.actors import require
@@ -31,7 +32,6 @@ from guarantees.collateral.execution import void_waiting_releases
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.models import PaidToDate
-from market import sessions
 
 ARTICLE = "1.7.2.2"
 
@@ -109,9 +109,7 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
     if delays_of(account.member.clearer).filter(Q(seller__account=account) | Q(buyer__account=account)).exists():
         raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
     today = clock.today()
-    netted_through = today if jobs.has_run("netting", today) else sessions.calendar().add(today, -1)
-    unsettled = Leg.objects.unfinished().values("trade")
-    still_open = Q(is_gross=False, settlement_date__gt=netted_through) | Q(trade__in=unsettled)
+    still_open = unsettled(today)
     if not jobs.has_run("derivatives", today):
         still_open |= Q(trade__product="derivative", settlement_date=today)
     own = Fraction.objects.open().filter(still_open, account=account, trade__status="accepted")
@@ -126,7 +124,9 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
         )[0]
         PaidToDate.objects.filter(pk=sum_there.pk).update(amount=sum_there.amount + paid.amount)
         paid.delete()
-    RepoPledge.objects.filter(account=account, trade__in=unsettled).update(account=target)
+    RepoPledge.objects.filter(account=account, trade__in=Leg.objects.unfinished().values("trade")).update(
+        account=target
+    )
     for holding in HOLDINGS.filter(account=account, purpose__in=purposes, quantity__gt=0):
         void_waiting_releases(holding)
         place: dict[str, Any] = {

@@ -1,6 +1,6 @@
 """Late cash. The clearing house pays the others from its credit line and collects from the clearing member."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Sum
@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import Member
+from clearing import retries
 from clearing.delays import rules
 from clearing.delays.models import Debt
 from clearing.delays.occasions import count_occasion
@@ -22,7 +23,6 @@ from core.money import PESO, share_out
 from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
 from core.workings import working
-from market import sessions
 from market.parameters import Parameters
 
 PASSING, CREDIT_LINE, RETAINED = (f"{ledger.HOUSE}:{name}" for name in ("delays", "credit", "retained"))
@@ -67,19 +67,13 @@ def note_late_cash(member: Member, amount: int) -> None:
 
 
 def _ask(debt: Debt) -> None:
-    debt.attempts, debt.next_try = debt.attempts + 1, None
-    debt.save(update_fields=["attempts", "next_try"])
+    retries.count_attempt(debt)
     movement = Movement(DEBT, debt.pk, PESO, ledger.cash_account(debt.member.code), CREDIT_LINE, debt.amount)
     transfers.order(f"{DEBT}:{debt.pk}:{debt.attempts}", DEBT, [movement], whole=True)
 
 
 def chase_debts(now: datetime) -> int:
-    due = list(Debt.objects.filter(paid_at=None, next_try__lte=now).order_by("id"))
-    if not (due and sessions.is_open(sessions.Session.DEPOSITS, now)):
-        return 0
-    for debt in due:
-        _ask(debt)
-    return len(due)
+    return retries.chase(Debt.objects, _ask, now)
 
 
 def _note_passing(outcome: Outcome) -> None:
@@ -96,8 +90,7 @@ def _note_collection(outcome: Outcome) -> None:
     debt, now = Debt.objects.get(pk=outcome.ordered[0].item), clock.now()
     parameters = Parameters(now.date())
     if not any(outcome.moved):
-        debt.next_try = now + timedelta(minutes=int(parameters["retry_minutes"]))
-        debt.save(update_fields=["next_try"])
+        retries.try_later(debt)
         return
     debt.paid_at = now
     debt.save(update_fields=["paid_at"])

@@ -16,7 +16,8 @@ from clearing.packages.models import Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS, article_of
 from clearing.trades.fractions import move_fractions
 from clearing.trades.models import Fraction, Record, Trade
-from core import audit, clock, jobs, locks
+from clearing.unsettled import not_netted
+from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
@@ -38,12 +39,7 @@ NOTICES = {
 
 def still_open(fractions: QuerySet[Fraction]) -> QuerySet[Fraction]:
     """Those whose settlement has not begun: not netted, no leg sent, and for a loan, not yet accepted."""
-    today = clock.today()
-    due = (
-        Q(settlement_date__gt=today)
-        if jobs.has_run("netting", today)
-        else Q(settlement_date__gt=sessions.calendar().add(today, -1))
-    )
+    due = not_netted(clock.today())
     started = Leg.objects.filter(trade=OuterRef("trade"), attempts__gt=0)
     accepted = Q(trade__status=Trade.Status.ACCEPTED) & (Q(trade__product="repo") | Q(due, trade__product="cash"))
     return fractions.filter(accepted | Q(trade__status=Trade.Status.WAITING), ~Exists(started), closed_by=None)
