@@ -1,9 +1,8 @@
 """The only writer of open positions. Callers hold `Lock.BOOKS`."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
-from operator import itemgetter
 from typing import NamedTuple
 
 from core.database import array, query
@@ -19,6 +18,17 @@ class PositionKey(NamedTuple):
     trade_key: int = 0
 
 
+class Deal(NamedTuple):
+    """A trade between two accounts."""
+
+    buyer: int
+    seller: int
+    instrument: int
+    due: date
+    quantity: int
+    amount: int
+
+
 class PositionChanges:
     """Gathers changes, to apply any number of them in one statement."""
 
@@ -31,29 +41,45 @@ class PositionChanges:
         totals[0 if is_buy else 1] += quantity
         totals[2 if is_buy else 3] += amount
 
-    def apply(self, *, is_bounded: bool = False) -> None:
+    def apply(self) -> None:
         if not self.totals:
             return
-        keys = sorted(self.totals, key=itemgetter(0))  # in the index's order, each of its pages is visited once
-        columns = [*zip(*keys, strict=True), *zip(*map(self.totals.get, keys), strict=True)]
+        columns = [*zip(*self.totals, strict=True), *zip(*self.totals.values(), strict=True)]
+        changes = """SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[], %s::text[], %s::bigint[],
+                                          %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])"""
         emptied = query(
-            """WITH changed AS (
-                   INSERT INTO accounts_position AS p
-                       (account_id, instrument_id, trade_date, settlement_date, product, agent_key, trade_key,
-                        bought, sold, buy_amount, sell_amount)
-                   SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[], %s::text[], %s::bigint[],
-                                        %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
-                   ON CONFLICT ON CONSTRAINT one_position_per_key DO UPDATE SET
-                       bought = p.bought + excluded.bought, buy_amount = p.buy_amount + excluded.buy_amount,
-                       sold = p.sold + excluded.sold, sell_amount = p.sell_amount + excluded.sell_amount
-                   RETURNING id, bought, sold)
-               SELECT id FROM changed WHERE bought = 0 AND sold = 0""",
+            f"""WITH changed AS ({_adding(changes)} RETURNING id, bought, sold)
+                SELECT id FROM changed WHERE bought = 0 AND sold = 0""",
             [array(column) for column in columns],
         )
         if emptied:
             query("DELETE FROM accounts_position WHERE id = ANY(%s::bigint[])", [array(row[0] for row in emptied)])
-        mark_changed(columns[0], is_bounded=is_bounded)
+        mark_changed(columns[0])
         self.totals.clear()
+
+
+def add_deals(product: str, trade_date: date, due: date, deals: Sequence[Deal], *, is_bounded: bool) -> None:
+    """New trades with the same dates. The database adds them up, in the order of its index."""
+    buyers, sellers, instruments, _due, quantities, amounts = zip(*deals, strict=True)
+    changes = """SELECT account, instrument, %s::date, %s::date, %s, 0, 0,
+                        sum(bought), sum(sold), sum(buy_amount), sum(sell_amount)
+                 FROM (SELECT unnest(%s::bigint[]), unnest(%s::bigint[]), unnest(%s::bigint[]), unnest(%s::bigint[]),
+                              unnest(%s::bigint[])) AS deal (buyer, seller, instrument, quantity, amount),
+                      LATERAL (VALUES (buyer, quantity, 0, amount, 0), (seller, 0, quantity, 0, amount))
+                          AS side (account, bought, sold, buy_amount, sell_amount)
+                 GROUP BY 1, 2 ORDER BY 1, 2"""
+    columns = map(array, (buyers, sellers, instruments, quantities, amounts))
+    query(_adding(changes), [trade_date, due, product, *columns])
+    mark_changed(sorted({*buyers, *sellers}), is_bounded=is_bounded)
+
+
+def _adding(changes: str) -> str:
+    return f"""INSERT INTO accounts_position AS p
+                   (account_id, instrument_id, trade_date, settlement_date, product, agent_key, trade_key,
+                    bought, sold, buy_amount, sell_amount) {changes}
+               ON CONFLICT ON CONSTRAINT one_position_per_key DO UPDATE SET
+                   bought = p.bought + excluded.bought, buy_amount = p.buy_amount + excluded.buy_amount,
+                   sold = p.sold + excluded.sold, sell_amount = p.sell_amount + excluded.sell_amount"""
 
 
 def mark_changed(account_ids: Iterable[int], *, is_bounded: bool = False) -> None:

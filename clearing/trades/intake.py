@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.positions.book import Deal
 from clearing.financing.acceptance import take_in
 from clearing.trades.models import Reason, reason_article
 from clearing.trades.reference import BOOKS, MAX_NOTIONAL, Reference, read_reference
@@ -20,7 +21,6 @@ from core.actors import require
 from core.database import query
 from core.memory import collector_paused
 from core.refusals import Conflict, Refusal
-from guarantees.limits.ceilings import Deal
 from guarantees.limits.checker import LimitChecker
 
 REFUSED = "refused"

@@ -8,10 +8,10 @@ from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
+from accounts.positions.book import Deal
 from accounts.sas.models import DAILY_CODES
 from clearing.delays.occasions import barred_on
 from clearing.trades.rules import Conditions, Report, trade_amount
-from guarantees.limits.ceilings import Deal
 from market import sessions
 from market.models import Instrument
 from market.parameters import Parameters

@@ -5,28 +5,16 @@ A clearing member that stays short of its LRI's call even so has its trades acce
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date
-from typing import NamedTuple
 
 from django.db.models import Max
 
+from accounts.positions.book import Deal
 from core.database import array, query
 from guarantees.basis import Basis
 from guarantees.margin.models import LargePosition
 from guarantees.margin.rules import ZERO, most_per_share
 
 UNKNOWN = 10**30  # above any limit
-
-
-class Deal(NamedTuple):
-    """A trade between two accounts."""
-
-    buyer: int
-    seller: int
-    instrument: int
-    due: date
-    quantity: int
-    amount: int
 
 
 def by_account(basis: Basis, deals: Iterable[Deal]) -> dict[int, int]:

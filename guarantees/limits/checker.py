@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
+from accounts.positions.book import Deal
 from core.database import array, query
 from guarantees.calls.services import members_overdue
 from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits import ceilings
-from guarantees.limits.ceilings import Deal
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import call_those_near_their_lri, standings
 from guarantees.margin import exposures
