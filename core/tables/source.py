@@ -15,13 +15,13 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from core import formats
 from core.refusals import Refusal
+from core.tables.encodings import WrongEncoding, decode_unmarked
 
 MEGABYTE = 1 << 20
 DELIMITERS = ",;\t|"
 MAX_COLUMNS = 100
 # The workbook library lays a sheet out as a full grid, so one far-away cell could exhaust the memory.
 MAX_SHEET_CELLS = 40_000_000
-_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|^\xef\xbb\xbf")
 _CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
 
 
@@ -66,26 +66,33 @@ def _unreadable() -> Refusal:
 
 
 def _decode(content: bytes) -> str:
-    head = content[:200]
+    encoding = _wide_encoding(content)
+    if content.startswith(b"%PDF") or (not encoding and b"\0" in content):
+        raise _unreadable()
+    try:
+        text = content.decode(encoding) if encoding else decode_unmarked(content)
+    except UnicodeDecodeError as error:
+        raise _unreadable() from error
+    except WrongEncoding as error:
+        if error.is_mixed:
+            message = _("Row %(row)s is in another encoding than the rest. Save the file again as UTF-8.")
+        else:
+            message = _("Row %(row)s is neither UTF-8 nor Western European text. Save the file again as UTF-8.")
+        raise Refusal("unreadable_file", message % {"row": error.line}) from error
+    if "\0" in text:
+        raise _unreadable()
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _wide_encoding(content: bytes) -> str | None:
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) // 3:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _UTF8_ACCENT.search(content):  # read as Windows-1252, its accents would garble
-                message = _("Row %(row)s is in another encoding than the rest. Save the file again as UTF-8.")
-                raise Refusal("unreadable_file", message % {"row": content.count(b"\n", 0, error.start) + 1}) from error
-            continue
-        if "\0" not in text and not text.startswith("%PDF"):
-            return text.lstrip("\ufeff").rstrip("\x1a")
-    raise _unreadable()
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    head = content[:200]
+    if head.count(0) > len(head) // 3:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:

@@ -1,3 +1,4 @@
+import csv
 import io
 import zipfile
 from datetime import date, time
@@ -122,6 +123,37 @@ def test_any_written_number_reads_back(number, mark, grouped, currency):
 @given(st.dates(date(1990, 1, 1), date(2099, 1, 1)), st.sampled_from(["%Y-%m-%d", "%Y%m%d", "%d/%m/%Y", "%d-%b-%Y"]))
 def test_any_written_date_reads_back(day, pattern):
     assert values.read_date(day.strftime(pattern), Style(day_first=True)) == day
+
+
+@given(
+    rows=st.lists(
+        st.fixed_dictionaries(
+            {
+                "account": st.integers(1, 99_999).map("{:05}".format),
+                "name": st.sampled_from(["Muñoz", 'Peña, "El Ñato"; hijo', "Conceição | Cía"]),
+                "date": st.dates(date(2000, 1, 1), date(2099, 1, 1)),
+                "time": st.times().map(lambda each: each.replace(microsecond=0)),
+                "quantity": st.integers(1, 10**9),
+                "price": st.decimals("0.01", 10**9, places=2),
+            }
+        ),
+        min_size=1,
+        max_size=4,
+    ),
+    order=st.permutations(COLUMNS),
+    delimiter=st.sampled_from(",;\t|"),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    above=st.sampled_from(["", "Informe del día\r\n\r\n"]),
+)
+def test_any_table_as_colombian_excel_saves_it_reads_back(rows, order, delimiter, encoding, above):
+    file = io.StringIO()
+    lines = csv.writer(file, delimiter=delimiter)
+    lines.writerow(column.aliases[0].upper() for column in order)
+    for row in rows:
+        price = f"$ {row['price']:,}".translate(str.maketrans(",.", ".,"))
+        typed = row | {"account": int(row["account"]), "date": f"{row['date']:%d/%m/%Y}", "price": price}
+        lines.writerows([[typed[column.name] for column in order], []])
+    assert [row.values for row in read_table((above + file.getvalue()).encode(encoding), COLUMNS)] == rows
 
 
 @given(st.one_of(st.binary(max_size=200), st.text(max_size=200).map(lambda text: (CLEAN + text).encode())))
