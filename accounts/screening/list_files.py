@@ -46,6 +46,7 @@ def _refusal(code: str, detail: str) -> Refusal:
     message = {
         "unknown_format": _("These files are not one list in a known format."),
         "malformed": _("The list is damaged or cut short."),
+        "encoding": _("A line is neither UTF-8 nor Western European text. Save the file again as UTF-8."),
         "empty": _("The list has no entries."),
         "too_large": _("The list is too large."),
         "companion_alone": _("OFAC's alias and comment files go together with sdn.csv."),
