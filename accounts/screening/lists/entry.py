@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-ErrorCode = Literal["unknown_format", "malformed", "empty", "too_large", "companion_alone"]
+ErrorCode = Literal["unknown_format", "malformed", "encoding", "empty", "too_large", "companion_alone"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,13 +1,21 @@
 """Tells the published formats apart by their content, and hands each to its reader."""
 
 import codecs
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from accounts.screening.lists.entry import Listed, ListError
 from accounts.screening.lists.markup import read_xml
 from accounts.screening.lists.tables import Table, TableKind, read_ofac_csv, read_uk_csv
+from core.tables.encodings import WrongEncoding, decode_unmarked
 
 LARGEST_LIST_BYTES = 100 * 1024 * 1024
+# Latin-1 is left to the usual reading, since a file that declares it is most often Windows-1252.
+_DECLARED_ENCODING = re.compile(
+    rb"""\s*<\?xml[^>]*encoding=["'](?!iso-8859-1["'])((?:windows|iso|cp|gb|big5|shift|euc|koi8)[\w-]*)""",
+    re.IGNORECASE,
+)
 
 
 def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
@@ -15,7 +23,13 @@ def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
     file_names = ", ".join(files)
     if sum(map(len, files.values())) > LARGEST_LIST_BYTES:
         raise ListError("too_large", file_names)
-    decoded = {name: _decode(name, content) for name, content in files.items()}
+    decoded, garbled = {}, []
+    for name, content in files.items():
+        try:
+            decoded[name] = _without_end_mark(_decode(name, content))
+        except WrongEncoding as error:  # it is ours to refuse only if it turns out to be a published list
+            decoded[name] = _without_end_mark(content.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
+            garbled.append(f"{name}:{error.line}")
     texts = {name: text for name, text in decoded.items() if text.strip()}
     if not texts:
         raise ListError("empty", file_names)
@@ -24,6 +38,8 @@ def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
         list_format, entries = read_xml(name, text)
     else:
         list_format, entries = _read_tables(texts)
+    if garbled:
+        raise ListError("encoding", garbled[0])
     if not entries:
         raise ListError("empty", file_names)
     return list_format, entries
@@ -32,11 +48,11 @@ def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
 def _read_tables(texts: Mapping[str, str]) -> tuple[str, list[Listed]]:
     tables: dict[TableKind, Table] = {}
     for name, text in texts.items():
-        table = Table(name, text.lstrip())
-        kind = table.kind()
-        if kind is None or kind in tables:
+        readings = (Table(name, text.lstrip(), delimiter) for delimiter in ",;\t")  # a spreadsheet may have saved it
+        known = [(kind, table) for table in readings if (kind := table.kind())]
+        if not known or known[0][0] in tables:
             raise ListError("unknown_format", name)
-        tables[kind] = table
+        tables.update(known[:1])
     file_names = ", ".join(texts)
     if "uk" in tables:
         if len(tables) > 1:
@@ -53,15 +69,17 @@ def _read_tables(texts: Mapping[str, str]) -> tuple[str, list[Listed]]:
 def _decode(name: str, content: bytes) -> str:
     if encoding := _utf16_encoding(content):
         try:
-            text = content.decode(encoding)
+            return content.decode(encoding)
         except UnicodeDecodeError as error:
             raise ListError("malformed", name) from error
-    else:
-        content = content.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = content.decode()
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+    if declared := _DECLARED_ENCODING.match(content):
+        for encoding in ("utf-8", declared[1].decode()):  # an editor that saves as UTF-8 leaves the declaration
+            with suppress(UnicodeDecodeError, LookupError):
+                return content.decode(encoding)
+    return decode_unmarked(content)
+
+
+def _without_end_mark(text: str) -> str:
     body, end_mark, rest = text.rpartition("\x1a")
     return body if end_mark and not rest.strip() else text
 

@@ -10,6 +10,8 @@ from typing import Literal
 
 from accounts.screening.lists.entry import Listed, ListError, build_entry, surnames_first
 from accounts.screening.lists.numbers import keys_in_field, keys_in_remarks
+from core.tables.reader import HEADER_WITHIN_ROWS
+from core.tables.values import folded
 
 TableKind = Literal["sdn", "alt", "comments", "addresses", "uk"]
 
@@ -17,8 +19,9 @@ _OFAC_NULL = "-0-"
 _OFAC_ALIAS_TYPES = {"aka", "fka", "nka"}
 _OFAC_CRAFT = {"vessel", "aircraft"}
 _OFAC_WEAK_ALIAS = re.compile(r"[afn]\.k\.a\. '(.+?)'(?=;|\.?$)")
-_UK_REQUIRED = {"Name 6", "Name 1", "Group Type", "Group ID"}
-_UK_DOCUMENTS = ("Passport Number", "Passport Details", "NI Number", "National Identification Number")
+_IS_PERSON = {"individual": True, "entity": False, "": False}
+_UK_REQUIRED = {"name 6", "name 1", "group type", "group id"}
+_UK_DOCUMENTS = ("passport number", "passport details", "ni number", "national identification number")
 # The older layout files ships as entities; only the way their IMO number is written tells them from their owners.
 _UK_SHIP = re.compile(r"\bIMO: \d{7}|^\(IMO number: \d{7}\)")
 
@@ -27,14 +30,16 @@ _UK_SHIP = re.compile(r"\bIMO: \d{7}|^\(IMO number: \d{7}\)")
 class Table:
     file_name: str
     text: str
+    delimiter: str = ","
 
     def kind(self) -> TableKind | None:
-        """What the first two lines look like."""
+        """What the first lines look like."""
+        lines = self.text[:20_000].splitlines()[:HEADER_WITHIN_ROWS]
         try:
-            head = [next(csv.reader([line]), []) for line in self.text[:20_000].splitlines()[:2]]
+            head = [next(csv.reader([line], delimiter=self.delimiter), []) for line in lines]
         except csv.Error:
             return None
-        if any({cell.strip() for cell in row} >= _UK_REQUIRED for row in head):
+        if any(set(_titles(row)) >= _UK_REQUIRED for row in head):
             return "uk"
         first = [cell.strip() for cell in head[0]] if head else []
         if len(first) < 2 or not first[0].isdigit():
@@ -49,7 +54,7 @@ class Table:
 
     def rows(self) -> Iterator[tuple[str, list[str]]]:
         """Each row that is not blank, after its place in the file."""
-        reader = csv.reader(io.StringIO(self.text, newline=""), strict=True)
+        reader = csv.reader(io.StringIO(self.text, newline=""), delimiter=self.delimiter, strict=True)
         try:
             for row in reader:
                 if any(cell.strip() for cell in row):
@@ -58,13 +63,17 @@ class Table:
             raise ListError("malformed", f"{self.file_name}:{reader.line_num}") from error
 
 
+def _titles(row: list[str]) -> list[str]:
+    return [cell.strip().lower() for cell in row]
+
+
 def read_ofac_csv(sdn: Table, alt: Table | None, comments: Table | None) -> list[Listed]:
     records = {row[0]: (place, row) for place, row in _ofac_rows(sdn, width=12)}
     aliases = _companion_texts(alt, set(records), width=5, column=3)
     overflow = _companion_texts(comments, set(records), width=2, column=1)
     entries = []
     for reference, (place, row) in records.items():
-        kind = row[2].strip().lower()
+        kind = folded(row[2])
         if kind in _OFAC_CRAFT:
             continue
         # OFAC cuts long remarks anywhere, even inside a number, so the parts join with nothing between.
@@ -72,14 +81,14 @@ def read_ofac_csv(sdn: Table, alt: Table | None, comments: Table | None) -> list
         names = [row[1], *aliases[reference], *_OFAC_WEAK_ALIAS.findall(remarks)]
         keys = keys_in_remarks(remarks)
         entries.append(
-            build_entry(reference, names, keys, is_person=kind == "individual", remarks=remarks, place=place)
+            build_entry(reference, names, keys, is_person=_IS_PERSON.get(kind), remarks=remarks, place=place)
         )
     return entries
 
 
 def _ofac_rows(table: Table, *, width: int) -> Iterator[tuple[str, list[str]]]:
     for place, row in table.rows():
-        cut_in_last_field = row[-1] in ("-", "-0") or (not row[-1] and table.text.endswith(","))
+        cut_in_last_field = row[-1] in ("-", "-0") or (not row[-1] and table.text.endswith(table.delimiter))
         if len(row) != width or not row[0].isdigit() or cut_in_last_field:
             raise ListError("malformed", place)
         yield place, ["" if cell.strip() == _OFAC_NULL else cell for cell in row]
@@ -101,37 +110,37 @@ def read_uk_csv(table: Table) -> list[Listed]:
     for place, row in table.rows():
         cells = [cell.strip() for cell in row]
         if not header:
-            header = cells if set(cells) >= _UK_REQUIRED else []
+            header = _titles(row) if set(_titles(row)) >= _UK_REQUIRED else []
             continue
         record = dict(zip(header, cells, strict=False))
-        if len(cells) != len(header) or not record["Group ID"].isdigit():
+        if len(cells) != len(header) or not record["group id"].isdigit():
             raise ListError("malformed", place)
-        groups[record["Group ID"]].append(record)
+        groups[record["group id"]].append(record)
     return [_uk_entry(records, table.file_name) for records in groups.values() if not _is_uk_ship(records[0])]
 
 
 def _is_uk_ship(record: dict[str, str]) -> bool:
-    kind = record["Group Type"]
-    older_layout = "NI Number" in record
-    return kind == "Ship" or (
-        older_layout and kind == "Entity" and bool(_UK_SHIP.search(record.get("Other Information", "")))
+    kind = folded(record["group type"])
+    older_layout = "ni number" in record
+    return kind == "ship" or (
+        older_layout and kind == "entity" and bool(_UK_SHIP.search(record.get("other information", "")))
     )
 
 
 def _uk_entry(records: list[dict[str, str]], file_name: str) -> Listed:
-    records.sort(key=lambda record: record.get("Alias Type", "").lower() not in ("prime alias", "primary name"))
+    records.sort(key=lambda record: record.get("alias type", "").lower() not in ("prime alias", "primary name"))
     main = records[0]
     names = [
-        surnames_first(record["Name 6"], " ".join(record.get(f"Name {part}", "") for part in range(1, 6)))
+        surnames_first(record["name 6"], " ".join(record.get(f"name {part}", "") for part in range(1, 6)))
         for record in records
     ]
-    names += [record.get("Name Non-Latin Script", "") for record in records]
+    names += [record.get("name non-latin script", "") for record in records]
     fields = {record.get(column, "") for record in records for column in _UK_DOCUMENTS}
     return build_entry(
-        main["Group ID"],
+        main["group id"],
         names,
         (key for field in fields for key in keys_in_field(field)),
-        is_person=main["Group Type"] == "Individual",
-        remarks=main.get("Other Information", ""),
-        place=f"{file_name}: {main['Group ID']}",
+        is_person=_IS_PERSON.get(folded(main["group type"])),
+        remarks=main.get("other information", ""),
+        place=f"{file_name}: {main['group id']}",
     )

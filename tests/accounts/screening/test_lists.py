@@ -1,10 +1,16 @@
 """Every name and number here is made up."""
 
+import csv
+import io
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from accounts.screening.list_files import read_list
 from accounts.screening.lists import Listed, ListError, published, read_published
+from core.refusals import Refusal
+from core.tables.writer import write_xlsx
 
 
 def sdn_row(number, name, kind, remarks):
@@ -151,6 +157,45 @@ def test_encodings(text, encoding):
 )
 def test_refusals(texts, code):
     assert refusal(*texts).code == code
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+@pytest.mark.parametrize("text", [SDN.rstrip("\x1a"), UK_OLD], ids=["ofac", "uk"])
+def test_a_list_that_a_spreadsheet_saved_again(text, delimiter):
+    saved = io.StringIO()
+    csv.writer(saved, delimiter=delimiter).writerows(csv.reader(io.StringIO(text)))
+    assert read(saved.getvalue()) == read(text)
+
+
+def test_the_uk_list_under_titles_and_in_capitals():
+    [entry] = read("Consolidated list\n\nChecked by Ana\n" + UK_OLD.upper())[1]
+    assert (entry.name, entry.is_person) == ("ZANDUÑO, EVARISTO", True)
+
+
+def test_an_unknown_type_is_not_taken_for_an_organisation():
+    assert read(sdn_row(1, "ZANDUÑO, Evaristo", "persona", "-0- "))[1][0].is_person is None
+
+
+@pytest.mark.parametrize(
+    "content",
+    [SDN.replace("Ñ", "N").replace("BRUMALDA", "Брумальда").encode("cp1251"), SDN.encode().replace(b"BRU", b"BR\xda")],
+    ids=["cyrillic", "mixed"],
+)
+def test_a_list_that_would_be_garbled_is_refused_at_its_line(content):
+    with pytest.raises(Refusal, match=r"Save the file again as UTF-8\. \(sdn.csv:2\)"):
+        read_list({"sdn.csv": content})
+
+
+def test_xml_is_read_in_the_encoding_that_it_declares():
+    text = UN_XML.replace("UTF-8", "windows-1251").replace("ZANDUÑO", "Зандуньо")
+    for encoding in ("cp1251", "utf-8"):
+        assert read_published({"un.xml": text.encode(encoding)})[1][0].name == "EVARISTO Зандуньо"
+
+
+def test_a_workbook_is_still_read_as_a_plain_table():
+    book = io.BytesIO()
+    write_xlsx(book, ["name", "document"], [["Evaristo Zanduño", "19123456"]])
+    assert read_list({"own.xlsx": book.getvalue()})[1][0].name == "Evaristo Zanduño"
 
 
 def test_a_refusal_gives_the_file_and_line():
