@@ -1,14 +1,15 @@
 """Reads a replay folder. Every file is checked before anything is loaded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from accounts.models import Account, Member
 from clearing.trades import files as trade_files
 from core.refusals import Refusal
 from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Text
-from core.tables.reader import MalformedFile, Row, read_table
+from core.tables.reader import MalformedFile, Row, RowCheck, read_table
 from core.tables.source import Limits, check_size
 from market.models import Instrument
 
@@ -24,7 +25,12 @@ MEMBER = Code("member", ("miembro",), longest=10)
 ACCOUNT = Code("account", ("cuenta",), width=5)
 SYMBOL = Code("symbol", ("especie", "nemotécnico"), longest=30)
 DATE = Date("date", ("fecha",))
-GROUP_FIGURES = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shift")
+GROUP_FIGURES = {
+    "fluctuation": "fluctuación",
+    "spread_factor": "factor de spread",
+    "spread_minimum": "spread mínimo",
+    "volatility_shift": "variación de volatilidad",
+}
 
 FILES: dict[str, Sequence[Column]] = {
     "members": (
@@ -55,12 +61,13 @@ FILES: dict[str, Sequence[Column]] = {
     "groups": (
         Code("group", ("grupo",), longest=20),
         Code("underlying", ("subyacente",), required=False, header_required=True),
-        *(Number(name, decimals=10, allow_zero=True) for name in GROUP_FIGURES),
+        *(Number(name, (spanish,), decimals=10, allow_zero=True) for name, spanish in GROUP_FIGURES.items()),
     ),
     "offsets": (
         Number("priority", ("prioridad",), decimals=0, below=10**6),
-        *(Code(name, longest=20) for name in ("group_a", "group_b")),
-        *(Number(name, decimals=10, allow_zero=name == "credit") for name in ("delta_a", "delta_b", "credit")),
+        *(Code(f"group_{side}", (f"grupo {side}",), longest=20) for side in "ab"),
+        *(Number(f"delta_{side}", decimals=10) for side in "ab"),
+        Number("credit", ("crédito",), decimals=10, allow_zero=True),
     ),
     "prices": (
         DATE,
@@ -77,6 +84,15 @@ FILES: dict[str, Sequence[Column]] = {
     "shortages": (DATE, MEMBER, ACCOUNT, SYMBOL, Number("available", ("disponible",), decimals=0, allow_zero=True)),
     "trades": trade_files.ALL_COLUMNS,
 }
+
+
+def _check_group(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """In every other table, a row of totals lacks a required cell."""
+    if row["group"] in ("TOTAL", "TOTALES") and not row["underlying"]:
+        yield "group", "This is a row of totals. Delete it."
+
+
+CHECKS: dict[str, RowCheck] = {"trades": trade_files.check_terms, "groups": _check_group}
 
 
 @dataclass
@@ -100,7 +116,7 @@ def read_scenario(folder: Path) -> Scenario:
             if name in REQUIRED:
                 raise Refusal("missing_file", f"{folder} has no {name}.csv.")
             continue
-        check = trade_files.check_terms if name == "trades" else None
+        check = CHECKS.get(name)
         try:
             check_size(path.stat().st_size, LIMITS)
             rows = read_table(path.read_bytes(), columns, check=check, limits=LIMITS, commas_mean_plain=True)
