@@ -4,9 +4,12 @@ import hashlib
 import hmac
 import json
 import re
+import shutil
+import ssl
+import subprocess
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -20,6 +23,7 @@ from accounts.webhooks.services import allow_internal, register_webhook
 from core.models import AuditRecord
 from core.notifications import notify
 from portal.timetable.tasks import chores
+from tests.commands import missing
 from tests.house import refused
 
 URL = "https://hooks.test.invalid/in"
@@ -38,14 +42,35 @@ class Receiver(BaseHTTPRequestHandler):
             self.end_headers()
 
 
+@contextmanager
+def receiving(tls=None):
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.seen, server.status, server.drips = [], 204, 0
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/in?k=1"
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
 @pytest.fixture
 def receiver():
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.seen, server.status, server.drips = [], 204, 0
-        server.url = f"http://127.0.0.1:{server.server_port}/in?k=1"
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    with receiving() as server:
         yield server
-        server.shutdown()
+
+
+def certify(folder, name, *extensions, issuer=None):
+    """Writes a throwaway key and its certificate, good for a day."""
+    if not shutil.which("openssl"):
+        missing("openssl")
+    command = "openssl req -x509 -config /dev/null -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
+    command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
+    command += "".join(f" -addext {each}" for each in extensions)
+    command += f" -CA {issuer}.pem -CAkey {issuer}.key" if issuer else ""
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
 
 
 @pytest.fixture
@@ -74,6 +99,27 @@ def test_a_notification_is_posted_once_and_signed(house, receiver, webhook):
     assert (listed["event"], listed["state"]) == (event["id"], "done")
     assert event["id"] in house.browser("M01").get("/webhooks/").text
     assert house.api("M02").get("/api/v1/webhook-deliveries/").json()["results"] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "issuer", "error"),
+    [("IP:127.0.0.1", "trusted", ""), ("DNS:other.invalid", "trusted", "tls"), ("IP:127.0.0.1", "unknown", "tls")],
+)
+def test_https_delivers_only_to_a_trusted_certificate_for_that_host(house, tmp_path, monkeypatch, name, issuer, error):
+    for authority in ("trusted", "unknown"):
+        certify(tmp_path, authority, "basicConstraints=critical,CA:TRUE", "keyUsage=critical,keyCertSign")
+    certify(tmp_path, "receiver", f"subjectAltName={name}", issuer=issuer)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "trusted.pem"))
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "receiver.pem", tmp_path / "receiver.key")
+    with receiving(tls) as server:
+        webhook = register_webhook(actor=house.user("M01"), url=server.url)
+        allow_internal(actor=house.user("operator"), webhook=webhook, allowed=True)
+        tell(house, "M01")
+        send_due_deliveries()
+    delivery = Delivery.objects.get()
+    assert (delivery.state, delivery.error) == ("waiting" if error else "done", error)
+    assert [body.decode() for _path, _headers, body in server.seen] == ([] if error else [delivery.body])
 
 
 def test_an_act_that_is_rolled_back_queues_nothing(house, webhook):
