@@ -1,6 +1,7 @@
 """Who may open a route. Every view states its `access`; one that states none is closed to all."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeVar, cast
 
@@ -34,7 +35,14 @@ class Open(Enum):
     TO_USERS = "users"
 
 
-Access = Right | Open
+@dataclass(frozen=True)
+class Whoever:
+    """For a route that no single right describes."""
+
+    passes: Callable[[Any], bool]
+
+
+Access = Right | Open | Whoever
 
 
 def access(rule: Access) -> Callable[[View], View]:
@@ -57,6 +65,8 @@ def stated_access(view: Callable[..., Any], namespace: str) -> Any:
 def allows(rule: Access | None, user: Any) -> bool:
     if rule is Open.TO_ALL:
         return True
+    if isinstance(rule, Whoever):
+        return user.is_authenticated and rule.passes(user)
     return rule is not None and user.is_authenticated and (rule is Open.TO_USERS or user.may(rule))
 
 
