@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import django_filters
 import django_tables2 as tables
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -14,34 +15,47 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 
 from accounts.members.filters import MemberFilterSet
-from core.access import Right
+from core.access import Right, Whoever
+from core.tables.writer import XLSX_TYPE
 from core.web.columns import Figure
 from core.web.filters import DayFilter, OneOf
 from core.web.pages import ListPage, UserView
 from core.web.viewsets import AnyAccept, ReadApi, code_of
+from portal.reports.agent_reports import AGENT_REPORTS
 from portal.reports.downloads import formats_of, report_file
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
 
-REPORTS = Report.objects.select_related("member")
-MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
+REPORTS = Report.objects.select_related("member", "agent")
+# An agent has no `read_firm`, and a member's `read_books` alone must not open its statements.
+READERS = Whoever(lambda user: user.may(Right.READ_BOOKS if user.agent else Right.READ_FIRM))
+MEDIA_TYPES = ("application/pdf", XLSX_TYPE, "text/csv", "application/xml")
 
 
 class ReportFilters(MemberFilterSet):
     business_date = DayFilter(label=_("Business date"))
     kind = OneOf(label=_("Kind"), choices=Report.Kind.choices)
+    agent = django_filters.CharFilter("agent__code", "iexact", label=_("Agent"))
 
 
 class OfferedFilters(ReportFilters):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not self.request.user.may(Right.OPERATE):
-            self.filters["kind"].extra["choices"] = MEMBER_KINDS
+        user = self.request.user
+        if user.may(Right.OPERATE):
+            return
+        kinds = AGENT_REPORTS if user.agent else (Report.Kind.STATEMENT, *MEMBER_REPORTS)
+        self.filters["kind"].extra["choices"] = [(kind.value, kind.label) for kind in Report.Kind if kind in kinds]
+        del self.filters["agent"]
+        if user.agent:
+            del self.filters["member"]
 
 
 class ReportTable(tables.Table):
     business_date = tables.Column(_("Business date"))
-    member = tables.Column(_("Member"), accessor="member__code", default=_("Clearing house"))
+    member = tables.Column(
+        _("Reader"), accessor="reader__code", order_by=("member__code", "agent__code"), default=_("Clearing house")
+    )
     kind = tables.Column(_("Kind"))
     row_count = Figure(_("Items"))
     files = tables.Column(_("Download"), empty_values=(), orderable=False)
@@ -58,7 +72,7 @@ class ReportTable(tables.Table):
 
 
 class ReportCentre(ListPage):
-    access = Right.READ_FIRM
+    access = READERS
     title = _("Reports")
     intro = _("Each report is fixed at the close of its business date and never changes afterwards.")
     links = [("statements", _("Daily statements"))]
@@ -68,7 +82,7 @@ class ReportCentre(ListPage):
 
 
 class ReportDownload(UserView):
-    access = Right.READ_FIRM
+    access = READERS
     queryset = REPORTS
 
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
@@ -76,22 +90,22 @@ class ReportDownload(UserView):
 
 
 class ReportSerializer(serializers.ModelSerializer):
-    member = code_of("member", allow_null=True)
+    member, agent = code_of("member", allow_null=True), code_of("agent", allow_null=True)
     kind = serializers.CharField(read_only=True)
     formats = serializers.SerializerMethodField()
 
     class Meta:
         model = Report
-        fields = ["id", "business_date", "kind", "member", "frozen_at", "row_count", "formats"]
+        fields = ["id", "business_date", "kind", "member", "agent", "frozen_at", "row_count", "formats"]
 
     def get_formats(self, report: Report) -> list[str]:
         return list(formats_of(report))
 
 
 class ReportApi(ReadApi):
-    """The reports fixed at past closes. One with no member is the operators'."""
+    """The reports fixed at past closes. One with no member or agent is the operators'."""
 
-    access = Right.READ_FIRM
+    access = READERS
     queryset = REPORTS
     serializer_class = ReportSerializer
     filterset_class = ReportFilters
@@ -99,7 +113,7 @@ class ReportApi(ReadApi):
     @extend_schema(
         operation_id="reports_file",
         parameters=[OpenApiParameter("extension", str, "path", enum=["pdf", "xlsx", "csv", "xml"])],
-        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+        responses={(200, media_type): OpenApiTypes.BINARY for media_type in MEDIA_TYPES},
     )
     @action(detail=True, url_path="(?P<extension>pdf|xlsx|csv|xml)", content_negotiation_class=AnyAccept)
     def file(self, request: Any, pk: str, extension: str) -> HttpResponseBase:

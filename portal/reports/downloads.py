@@ -1,6 +1,7 @@
 """Renders a frozen report in the format and language asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -12,6 +13,7 @@ from accounts.models import User
 from core.web.pages import download
 from core.web.pdf import pdf_response, render_pdf
 from portal.reports import member_messages, statement_rows
+from portal.reports.agent_reports import AGENT_REPORTS
 from portal.reports.layout import Column
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
@@ -21,7 +23,7 @@ from portal.reports.views import statement_pdf
 MOST_PDF_ROWS = 300
 COLUMNS: dict[str, Sequence[Column]] = {
     Report.Kind.STATEMENT: statement_rows.COLUMNS,
-    **{kind: layout.columns for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS).items()},
+    **{kind: layout.columns for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS | AGENT_REPORTS).items()},
 }
 MESSAGES: dict[str, tuple[str, Callable[[Report], bytes]]] = {
     Report.Kind.CASH: ("camt.053", member_messages.cash_statement),
@@ -38,7 +40,7 @@ def formats_of(report: Report) -> dict[str, str]:
 def report_file(user: User, report: Report, extension: str) -> HttpResponseBase:
     if extension not in formats_of(report):
         raise Http404
-    columns, language = COLUMNS[report.kind], translation.get_language()
+    columns, language = _columns(report), translation.get_language()
     if extension == "xml":
         name, write = MESSAGES[report.kind]
         headers = {"Content-Disposition": content_disposition_header(True, f"{report}.{name}.xml")}
@@ -54,6 +56,11 @@ def report_file(user: User, report: Report, extension: str) -> HttpResponseBase:
                 yield [column.value(cell) for column, cell in zip(columns, row, strict=False)]
 
     return download(str(report), extension, [str(column.title) for column in columns], values())
+
+
+def _columns(report: Report) -> Sequence[Column]:
+    """The first edition showed the ledger's keys, and its reports still do."""
+    return [replace(each, words=None) if report.edition == 1 else each for each in COLUMNS[report.kind]]
 
 
 def _pdf(report: Report, columns: Sequence[Column]) -> bytes:

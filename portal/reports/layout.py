@@ -16,6 +16,7 @@ class Column:
     title: Text
     type: Literal["text", "date", "number", "pesos"] = "text"
     labels: Mapping[Any, Any] | None = None
+    words: Callable[[Any], str] | None = None  # for codes that no table of labels can list
 
     @property
     def is_figure(self) -> bool:
@@ -23,6 +24,8 @@ class Column:
 
     def value(self, stored: Any) -> Any:
         """Codes are stored, so that one frozen row serves both languages."""
+        if self.words:
+            return self.words(stored)
         if self.labels is not None and stored in self.labels:
             return str(self.labels[stored])
         return date.fromisoformat(stored) if self.type == "date" and stored else stored
@@ -36,7 +39,7 @@ class Column:
 
 
 class Source(NamedTuple):
-    """`owner` leads to the member who reads each row, or is None for the operators. `cells` follow the columns."""
+    """`owner` leads to the firm that reads each row, or is None for the operators. `cells` follow the columns."""
 
     rows: QuerySet[Any]
     owner: Any

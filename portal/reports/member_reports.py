@@ -15,6 +15,7 @@ from core.models import Entry
 from core.money import PESO
 from guarantees.collateral.models import Purpose
 from guarantees.models import AccountClose, Holding
+from portal.reports.cash_words import in_words
 from portal.reports.layout import Column, Layout, Scope, Source
 from portal.reports.models import Report
 
@@ -30,13 +31,33 @@ DELAY_COLUMNS = (
     Column(_("Status"), labels=dict(Delay.Status.choices)),
 )
 DELAY_CELLS = ("id", "began_on", "seller__instrument__symbol", "quantity", "pending", "status")
+INSTRUCTION_COLUMNS = (
+    ACCOUNT,
+    Column(_("Client")),
+    INSTRUMENT,
+    Column(_("Instruction")),
+    PRODUCT,
+    Column(_("Trade date"), "date"),
+    Column(_("Agent")),
+    Column(_("Type")),
+    Column(_("Shares"), "number"),
+    Column(_("Cash"), "pesos"),
+    Column(_("Shares pending"), "number"),
+    Column(_("Status"), labels=dict(Instruction.Status.choices)),
+)
+INSTRUCTION_CELLS = (
+    *("account__code", "client__code", "instrument__symbol", "id", "product", "trade_date", "agent__code"),
+    *("type", "quantity", "cash", "pending", "status"),
+)
+
+
+def instructions_due(scope: Scope) -> QuerySet[Instruction]:
+    payments = list(Payment.objects.filter(business_date=scope.day).values_list("id", flat=True))
+    return Instruction.objects.filter(Q(settlement_date=scope.day) | Q(payment__in=payments))
 
 
 def _instructions(scope: Scope) -> list[Source]:
-    payments = list(Payment.objects.filter(business_date=scope.day).values_list("id", flat=True))
-    rows = Instruction.objects.filter(Q(settlement_date=scope.day) | Q(payment__in=payments))
-    key = ("account__code", "client__code", "instrument__symbol", "id", "product", "trade_date", "agent__code")
-    return [Source(rows, "member", (*key, "type", "quantity", "cash", "pending", "status"))]
+    return [Source(instructions_due(scope), "member", INSTRUCTION_CELLS)]
 
 
 def _cash(scope: Scope) -> list[Source]:
@@ -91,25 +112,9 @@ def _fees(scope: Scope) -> list[Source]:
 
 
 MEMBER_REPORTS: dict[str, Layout] = {
-    Report.Kind.INSTRUCTIONS: Layout(
-        (
-            ACCOUNT,
-            Column(_("Client")),
-            INSTRUMENT,
-            Column(_("Instruction")),
-            PRODUCT,
-            Column(_("Trade date"), "date"),
-            Column(_("Agent")),
-            Column(_("Type")),
-            Column(_("Shares"), "number"),
-            Column(_("Cash"), "pesos"),
-            Column(_("Shares pending"), "number"),
-            Column(_("Status"), labels=dict(Instruction.Status.choices)),
-        ),
-        _instructions,
-    ),
+    Report.Kind.INSTRUCTIONS: Layout(INSTRUCTION_COLUMNS, _instructions),
     Report.Kind.CASH: Layout(
-        (Column(_("Reference")), Column(_("Date"), "date"), Column(_("Details")), AMOUNT), _cash, Entry
+        (Column(_("Reference")), Column(_("Date"), "date"), Column(_("Details"), words=in_words), AMOUNT), _cash, Entry
     ),
     Report.Kind.CHARGES: Layout(
         (Column(_("Member")), ACCOUNT, Column(_("Concept"), labels=dict(Charge.Concept.choices)), AMOUNT), _charges

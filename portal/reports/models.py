@@ -5,7 +5,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Member, User
+from accounts.models import Agent, Member, User
 from core.access import Right
 from core.database import append_only
 
@@ -38,11 +38,13 @@ class ReportQuerySet(models.QuerySet["Report"]):
     def visible_to(self, user: User) -> Self:
         if user.may(Right.OPERATE):
             return self.all()
+        if user.agent:
+            return self.filter(agent=user.agent)
         return self.filter(member__in=Member.objects.visible_to(user))
 
 
 class Report(models.Model):
-    """One report of one close. With no member, it is the operators' own, and covers the whole market."""
+    """One report of one close. With no member or agent, it is the operators' own, and covers the whole market."""
 
     class Kind(models.TextChoices):
         STATEMENT = "statement", _("Daily statement")
@@ -57,15 +59,19 @@ class Report(models.Model):
         MARKET_DELAYS = "market_delays", _("Delays of all members")
         OCCASIONS = "occasions", _("Occasions of delay this year")
         STRESS = "stress", _("Stress risk")
+        AGENT_INSTRUCTIONS = "agent_instructions", _("Instructions under the agent")
+        AGENT_PAYMENTS = "agent_payments", _("Net payments")
 
     business_date = models.DateField(_("business date"))
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+", verbose_name=_("member"))
-    member_name = models.CharField(max_length=200, blank=True)
+    agent = models.ForeignKey(Agent, models.PROTECT, null=True, related_name="+", verbose_name=_("agent"))
+    member_name = models.CharField(max_length=200, blank=True, help_text="The member's or agent's, on that day.")
     clearer = models.CharField(max_length=10, blank=True, help_text="The code of its clearing member on that day.")
     frozen_at = models.DateTimeField()
     row_count = models.PositiveIntegerField()
     last_id = models.BigIntegerField(default=0, help_text="Where the next report of a running record starts.")
+    edition = models.PositiveSmallIntegerField(db_default=2, help_text="Of the wording, which a past report keeps.")
 
     objects = ReportQuerySet.as_manager()
 
@@ -73,15 +79,20 @@ class Report(models.Model):
         triggers = append_only()
         constraints = [
             models.UniqueConstraint(
-                fields=["business_date", "kind", "member"], nulls_distinct=False, name="one_report_per_day"
+                fields=["business_date", "kind", "member", "agent"], nulls_distinct=False, name="one_report_per_day"
             )
         ]
 
     def __str__(self) -> str:
-        return "-".join([self.kind, *([self.member.code] if self.member else []), str(self.business_date)])
+        return "-".join([self.kind, *([self.reader.code] if self.reader else []), str(self.business_date)])
+
+    @property
+    def reader(self) -> Member | Agent | None:
+        return self.member or self.agent
 
     def stored_rows(self) -> Iterator[list[Any]]:
-        parts = ReportPart.objects.filter(business_date=self.business_date, kind=self.kind, owner=self.member_id or 0)
+        owner = self.member_id or self.agent_id or 0
+        parts = ReportPart.objects.filter(business_date=self.business_date, kind=self.kind, owner=owner)
         for rows in parts.order_by("number").values_list("rows", flat=True).iterator(chunk_size=5):
             yield from rows
 
@@ -91,7 +102,7 @@ class ReportPart(models.Model):
 
     business_date = models.DateField()
     kind = models.CharField(max_length=20)
-    owner = models.BigIntegerField(help_text="The member's id, or 0 for the operators.")
+    owner = models.BigIntegerField(help_text="The member's or agent's id, or 0 for the operators.")
     number = models.PositiveIntegerField()
     rows = models.JSONField(encoder=DjangoJSONEncoder)
 

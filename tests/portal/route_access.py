@@ -44,7 +44,7 @@ RULES = [
     ((FIRM, EXTENDERS), "api:extensions-list"),
     (EXTENDERS, "new-extension"),
     (ADMINISTRATORS, "webhooks api:webhooks-list api:webhooks-detail api:webhooks-secret api:webhook-deliveries-list"),
-    (FIRM, "reports report-file api:reports-list api:reports-detail api:reports-file"),
+    (BOOKS, "reports report-file api:reports-list api:reports-detail api:reports-file"),
     (set(), "api:metrics"),  # for an operator's token only
     (USERS, "contracts api:derivative-groups-list api:derivative-offsets-list"),
     ((FIRM, ALLOCATORS - {"exchange"}), "give-ups"),

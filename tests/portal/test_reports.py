@@ -9,6 +9,8 @@ from python_calamine import CalamineWorkbook
 
 from accounts.models import Account, Member
 from clearing.models import Fee, NotAdmitted
+from core import clock
+from guarantees.models import CollateralRequest
 from portal.reports import downloads, freezing
 from portal.reports.models import Report, ReportPart
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, needs_shared
@@ -72,9 +74,10 @@ def test_each_report_is_limited_to_its_reader(house):
             assert browser.get(f"/reports/{report.pk}.csv").status_code == expected
             assert api.get(f"/api/v1/reports/{report.pk}/csv/", HTTP_ACCEPT="text/csv").status_code == expected
     assert house.api("operator", ["read_firm"]).get("/api/v1/reports/?kind=stress").json()["results"] == []
-    for who in ("A01", "exchange"):
-        assert house.browser(who).get(url("fees", "M01", WEDNESDAY, "csv")).status_code == 403
-        assert house.api(who).get("/api/v1/reports/").status_code == 403
+    for who, status in (("A01", 404), ("exchange", 403)):
+        assert house.browser(who).get(url("fees", "M01", WEDNESDAY, "csv")).status_code == status
+    for who, scope, status in (("exchange", "read", 403), ("M01", "read_books", 403), ("M01", "read_firm", 200)):
+        assert house.api(who, [scope]).get("/api/v1/reports/").status_code == status
     for extension in ("xml", "exe"):
         assert house.browser("M01").get(url("fees", "M01", WEDNESDAY, extension)).status_code == 404
 
@@ -89,6 +92,24 @@ def test_spreadsheets_keep_figures_dates_and_text(house):
     assert row[:9] == ["M01", "A01", "T0101", "'=Ana Prueba", "T1", "ECOPETROL", "Compra", "100", "200000"]
     book = CalamineWorkbook.from_filelike(io.BytesIO(fetch(house, "statement", "M01", WEDNESDAY, "xlsx")))
     assert ["Open positions", "", "ECOPETROL", FRIDAY, 100, -200_000] in book.get_sheet_by_index(0).to_python()
+
+
+def test_cash_movements_are_told_in_words(house):
+    house.deposit("M01/T0101", 50_000)
+    house.trade()
+    house.go(FRIDAY, "20:00")
+    request = CollateralRequest.objects.earliest("id")
+    assert rows(house, "cash", "M01", WEDNESDAY)[0][2:] == [f"Collateral request {request.pk}", "-50000"]
+    assert ["Net payment", "-200000"] in [row[2:] for row in rows(house, "cash", "M01", FRIDAY)]
+    assert {row[2] for row in rows(house, "cash", "M02", THURSDAY)} == {"Daily settlement"}
+
+
+def test_a_cash_report_of_the_first_edition_keeps_its_keys(house):
+    member, row = house.members["M01"], [7, "2026-07-08", "payment:3:12.1", -5]
+    which = {"business_date": WEDNESDAY, "kind": "cash"}
+    ReportPart.objects.create(**which, owner=member.pk, number=0, rows=[row])
+    Report.objects.create(**which, member=member, frozen_at=clock.now(), row_count=1, edition=1)
+    assert rows(house, "cash", "M01", WEDNESDAY) == [[*map(str, row)]]
 
 
 def test_a_fee_booked_after_the_close_is_in_the_next_report(house):
