@@ -3,12 +3,15 @@
 from itertools import count
 
 import pytest
+from django.urls import reverse
 
 from clearing.depository import files
 from clearing.models import Delay, Instruction
+from clearing.templatetags.depository import moved_by
 from core import transfers
 from core.messages import Message
 from core.transfers import Movement
+from guarantees.models import CollateralRequest
 from portal.timetable.runner import run_due
 from portal.timetable.simulation import advance_to
 from tests.house import FRIDAY, moment, needs_shared, net_flow
@@ -103,6 +106,22 @@ def test_a_deposit_counts_once_the_timetable_reads_its_confirmation(house, folde
     holding.refresh_from_db()
     assert holding.quantity == 500
     assert sorted(each.name for each in folder.glob("done/*")) == ["answer.2.xml", "answer.xml"]
+
+
+def test_labels_call_only_cash_simulated_while_the_adapter_is_on(house, folder, monkeypatch):
+    house.deposit("M01/T0101", 500, "ECOPETROL")
+    house.deposit("M01/T0101", 500)
+    browser = house.browser("M01")
+    urls = [reverse("collateral-request", args=[each.pk]) for each in CollateralRequest.objects.order_by("id")]
+    shares, cash = (browser.get(url).text for url in urls)
+    assert "Sent to the depository" in shares and "Confirmed by the simulated payment system" in cash
+    assert "simulated depository" not in shares + cash
+    assert "ISO 20022 files; the payment system is simulated." in shares
+    assert [moved_by(asset) for asset in ("ECOPETROL", "COP")] == ["Depository", "Simulated payment system"]
+    monkeypatch.setattr(files, "folder", lambda: None)
+    shares = browser.get(urls[0]).text
+    assert "Sent to the simulated depository" in shares
+    assert "The depository and the payment system are simulated." in shares
 
 
 def test_parts_add_up_in_any_order_and_a_status_decides_nothing(folder):
