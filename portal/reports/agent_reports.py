@@ -3,7 +3,7 @@
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.utils.translation import gettext_lazy as _
 
-from clearing.models import Instruction, Payment
+from clearing.models import Payment
 from portal.reports.layout import Column, Layout, Scope, Source
 from portal.reports.member_reports import INSTRUCTION_CELLS, INSTRUCTION_COLUMNS, instructions_due
 from portal.reports.models import Report
@@ -15,8 +15,8 @@ def _instructions(scope: Scope) -> list[Source]:
 
 def _payments(scope: Scope) -> list[Source]:
     rows = Payment.objects.filter(business_date=scope.day).exclude(agent=None)
-    is_settled = ExpressionWrapper(Q(paid_at__isnull=False) | Q(amount=0), BooleanField())
-    return [Source(rows, "agent", ("id", "business_date", "amount", is_settled))]
+    is_paid = ExpressionWrapper(Q(paid_at__isnull=False) | Q(amount=0), BooleanField())
+    return [Source(rows, "agent", ("id", "business_date", "amount", is_paid))]
 
 
 AGENT_REPORTS: dict[str, Layout] = {
@@ -26,7 +26,7 @@ AGENT_REPORTS: dict[str, Layout] = {
             Column(_("Reference")),
             Column(_("Date"), "date"),
             Column(_("Net cash"), "pesos"),
-            Column(_("Status"), labels={True: Instruction.Status.SETTLED.label, False: Instruction.Status.SENT.label}),
+            Column(_("Paid"), labels={True: _("Yes"), False: _("No")}),
         ),
         _payments,
     ),

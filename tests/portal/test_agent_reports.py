@@ -52,7 +52,7 @@ def test_an_agent_gets_what_settles_under_it_in_every_format(house, reports):
     ]
     assert b"M02" not in content
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(fetch(house, payments, "xlsx"))).get_sheet_by_index(0)
-    assert [row[1:] for row in sheet.to_python()[1:]] == [[FRIDAY, -260_000, "Settled"]]
+    assert [row[1:] for row in sheet.to_python()[1:]] == [[FRIDAY, -260_000, "Yes"]]
     text = text_of(fetch(house, payments, "pdf"))
     assert "A01 · Agent A01" in text and "260,000" in text
     house.go(TUESDAY, "20:00")
