@@ -15,7 +15,8 @@ def validate_network(text: str) -> None:
     try:
         ip_network(text, strict=False)
     except ValueError as error:
-        raise ValidationError(_("%(text)s is not an IP address or a range."), params={"text": text}) from error
+        shown = text.replace("%", "%%")  # the array field that calls this formats the message a second time
+        raise ValidationError(_("%(text)s is not an IP address or a range."), params={"text": shown}) from error
 
 
 def _parse(text: str) -> IPv4Address | IPv6Address | None:
