@@ -27,7 +27,7 @@ class DefaultSerializer(serializers.ModelSerializer):
         model = Default
         exclude = ["reason"]
 
-    @extend_schema_field(dict)
+    @extend_schema_field(serializers.DictField(allow_null=True))
     def get_report(self, default: Default) -> Any:
         return report_for(self.context["request"].user, default.report)
 

@@ -21,6 +21,10 @@ class EarlySettlementSerializer(serializers.ModelSerializer):
         fields = "__all__"
 
 
+class EarlySettlementPreviewSerializer(EarlySettlementSerializer):
+    id = serializers.IntegerField(read_only=True, allow_null=True, help_text="Null, since nothing is stored.")
+
+
 class AskEarlySerializer(serializers.Serializer):
     trade = serializers.CharField(max_length=40)
     new_date = serializers.DateField()
@@ -36,7 +40,7 @@ class EarlySettlementApi(ReadApi):
     serializer_class = EarlySettlementSerializer
     filterset_class = EarlyFilters
 
-    @extend_schema(request=AskEarlySerializer, responses={200: serializer_class, 201: serializer_class})
+    @extend_schema(request=AskEarlySerializer, responses={200: EarlySettlementPreviewSerializer, 201: serializer_class})
     def create(self, request: Request) -> Response:
         """Ask for one. Its status says whether it was approved at once."""
         terms = validated(AskEarlySerializer, request)
