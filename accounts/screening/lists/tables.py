@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,11 +11,10 @@ from typing import Literal
 
 from accounts.screening.lists.entry import Listed, ListError, build_entry, surnames_first
 from accounts.screening.lists.numbers import keys_in_field, keys_in_remarks
-from core.tables.reader import HEADER_WITHIN_ROWS
-from core.tables.values import folded
 
 TableKind = Literal["sdn", "alt", "comments", "addresses", "uk"]
 
+_HEADER_WITHIN_ROWS = 30
 _OFAC_NULL = "-0-"
 _OFAC_ALIAS_TYPES = {"aka", "fka", "nka"}
 _OFAC_CRAFT = {"vessel", "aircraft"}
@@ -34,7 +34,7 @@ class Table:
 
     def kind(self) -> TableKind | None:
         """What the first lines look like."""
-        lines = self.text[:20_000].splitlines()[:HEADER_WITHIN_ROWS]
+        lines = self.text[:20_000].splitlines()[:_HEADER_WITHIN_ROWS]
         try:
             head = [next(csv.reader([line], delimiter=self.delimiter), []) for line in lines]
         except csv.Error:
@@ -63,6 +63,10 @@ class Table:
             raise ListError("malformed", f"{self.file_name}:{reader.line_num}") from error
 
 
+def _type(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).strip(" .").lower()
+
+
 def _titles(row: list[str]) -> list[str]:
     return [cell.strip().lower() for cell in row]
 
@@ -73,7 +77,7 @@ def read_ofac_csv(sdn: Table, alt: Table | None, comments: Table | None) -> list
     overflow = _companion_texts(comments, set(records), width=2, column=1)
     entries = []
     for reference, (place, row) in records.items():
-        kind = folded(row[2])
+        kind = _type(row[2])
         if kind in _OFAC_CRAFT:
             continue
         # OFAC cuts long remarks anywhere, even inside a number, so the parts join with nothing between.
@@ -120,7 +124,7 @@ def read_uk_csv(table: Table) -> list[Listed]:
 
 
 def _is_uk_ship(record: dict[str, str]) -> bool:
-    kind = folded(record["group type"])
+    kind = _type(record["group type"])
     older_layout = "ni number" in record
     return kind == "ship" or (
         older_layout and kind == "entity" and bool(_UK_SHIP.search(record.get("other information", "")))
@@ -140,7 +144,7 @@ def _uk_entry(records: list[dict[str, str]], file_name: str) -> Listed:
         main["group id"],
         names,
         (key for field in fields for key in keys_in_field(field)),
-        is_person=_IS_PERSON.get(folded(main["group type"])),
+        is_person=_IS_PERSON.get(_type(main["group type"])),
         remarks=main.get("other information", ""),
         place=f"{file_name}: {main['group id']}",
     )
