@@ -1,22 +1,21 @@
-"""Copies each report's rows at the close, inside the database, so that a past report never changes."""
+"""Freezes the members' and operators' reports at the close, so that a past report never changes."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
 
-from django.db.models import F, Max, Value
+from django.db.models import Max
 
 from accounts.members.models import MemberQuerySet
 from accounts.models import Member
 from core import clock, locks
-from core.database import array, query
-from portal.reports.layout import Layout, Scope, Source
+from portal.reports.agent_freezing import freeze_agent_reports
+from portal.reports.copying import freeze_rows, row_counts
+from portal.reports.layout import Scope
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report, ReportPart, Statement
 from portal.reports.operator_reports import OPERATOR_REPORTS
 from portal.reports.statement_rows import statement_rows
 
-ROWS_IN_A_PART = 1_000
 # What is read by date. A running record is cut at one id for everyone, so it waits for `freeze_reports`.
 BY_STRUCTURE = {kind: layout for kind, layout in MEMBER_REPORTS.items() if not layout.record}
 
@@ -45,7 +44,7 @@ def freeze_account_rows(day: date, clearing_member: int) -> None:
         for owner in owners
     )
     for kind, layout in BY_STRUCTURE.items():
-        _freeze_rows(kind, layout, Scope(day, (0, 0)), owners)
+        freeze_rows(kind, layout, Scope(day, (0, 0)), owners)
 
 
 def freeze_reports(day: date) -> dict[str, int]:
@@ -56,18 +55,18 @@ def freeze_reports(day: date) -> dict[str, int]:
     members = list(Member.objects.select_related("clearing_member"))
     stated = set(Statement.objects.filter(business_date=day).values_list("member", flat=True))
     kind: str = Report.Kind.STATEMENT
-    reports = _reports(day, kind, [each for each in members if each.pk in stated], _row_counts(day, kind))
+    reports = _reports(day, kind, [each for each in members if each.pk in stated], row_counts(day, kind))
     previous = Report.objects.filter(business_date=Report.objects.aggregate(last=Max("business_date"))["last"])
     reached = dict(previous.values_list("kind").annotate(Max("last_id")))
     for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS).items():
         last_id = layout.record._default_manager.aggregate(last=Max("id", default=0))["last"] if layout.record else 0
         if kind not in BY_STRUCTURE:
-            _freeze_rows(kind, layout, Scope(day, (reached.get(kind, 0) + 1, last_id)))
-        counts = _row_counts(day, kind)
+            freeze_rows(kind, layout, Scope(day, (reached.get(kind, 0) + 1, last_id)))
+        counts = row_counts(day, kind)
         readers = [each for each in members if each.pk in stated or each.pk in counts]
         reports += _reports(day, kind, readers if kind in MEMBER_REPORTS else [None], counts, last_id)
     Report.objects.bulk_create(reports)
-    return {"reports": len(reports), "rows": sum(each.row_count for each in reports)}
+    return {"reports": len(reports), "rows": sum(each.row_count for each in reports), **freeze_agent_reports(day)}
 
 
 def _reports(
@@ -87,33 +86,3 @@ def _reports(
         )
         for member in readers
     ]
-
-
-def _row_counts(day: date, kind: str) -> dict[int, int]:
-    """By owner. Every part but its last is full."""
-    sql = f"""SELECT owner, number * {ROWS_IN_A_PART} + jsonb_array_length(rows)
-              FROM (SELECT DISTINCT ON (owner) owner, number, rows FROM portal_reportpart
-                    WHERE business_date = %s AND kind = %s ORDER BY owner, number DESC) last"""
-    return dict(query(sql, [day, str(kind)]))
-
-
-def _freeze_rows(kind: str, layout: Layout, scope: Scope, owners: Sequence[int] | None = None) -> None:
-    selects = [_select(source) for source in layout.sources(scope)]
-    cells = ", ".join(f"c{place}" for place in range(len(layout.columns)))
-    order = cells.replace(",", " NULLS FIRST,")
-    wanted = "IS NOT NULL" if owners is None else f"= ANY('{array(owners)}')"
-    query(
-        f"""INSERT INTO portal_reportpart (business_date, kind, owner, number, rows)
-            SELECT %s, %s, owner, place / {ROWS_IN_A_PART}, jsonb_agg(jsonb_build_array({cells}) ORDER BY place)
-            FROM (SELECT *, row_number() OVER (PARTITION BY owner ORDER BY {order}) - 1 AS place
-                  FROM ({" UNION ALL ".join(f"({sql})" for sql, _params in selects)}) AS source (owner, {cells})
-                  WHERE owner {wanted}) numbered
-            GROUP BY 3, 4""",
-        [scope.day, str(kind), *(param for _sql, params in selects for param in params)],
-    )
-
-
-def _select(source: Source) -> tuple[str, Sequence[Any]]:
-    cells = (Value(0) if source.owner is None else source.owner, *source.cells)
-    named = {f"c{place}": F(cell) if isinstance(cell, str) else cell for place, cell in enumerate(cells)}
-    return source.rows.order_by().values(**named).query.sql_with_params()

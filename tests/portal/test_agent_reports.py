@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from accounts.agents.grants import set_grant
 from clearing.packages.services import act_on_package, create_package
-from portal.reports import agent_freezing
+from portal.reports import copying
 from portal.reports.agent_freezing import freeze_agent_reports
 from portal.reports.models import Report
 from tests.house import FRIDAY, TUESDAY
@@ -18,7 +18,7 @@ from tests.portal.test_statements import text_of
 @pytest.fixture
 def reports(house, monkeypatch):
     """Friday's, by agent and kind."""
-    monkeypatch.setattr(agent_freezing, "ROWS_IN_A_PART", 1)
+    monkeypatch.setattr(copying, "ROWS_IN_A_PART", 1)
     house.agent("A02")
     fractions = []
     for account, quantity in (("M01/T0101", 100), ("M01/T0102", 30)):
@@ -56,7 +56,6 @@ def test_an_agent_gets_what_settles_under_it_in_every_format(house, reports):
     text = text_of(fetch(house, payments, "pdf"))
     assert "A01 · Agent A01" in text and "260,000" in text
     house.go(TUESDAY, "20:00")
-    freeze_agent_reports(TUESDAY)
     assert fetch(house, instructions, "csv") == content
 
 

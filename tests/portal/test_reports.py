@@ -11,7 +11,7 @@ from accounts.models import Account, Member
 from clearing.models import Fee, NotAdmitted
 from core import clock
 from guarantees.models import CollateralRequest
-from portal.reports import downloads, freezing
+from portal.reports import copying, downloads
 from portal.reports.models import Report, ReportPart
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, needs_shared
 from tests.iso20022 import assert_valid, texts
@@ -33,7 +33,7 @@ def rows(house, kind, member, day, language="en"):
 
 
 def test_a_delay_is_reported_to_each_reader_and_never_changes(house, monkeypatch):
-    monkeypatch.setattr(freezing, "ROWS_IN_A_PART", 1)
+    monkeypatch.setattr(copying, "ROWS_IN_A_PART", 1)
     house.trade("M01/T0101", quantity=300)
     house.trade("M03/T0101", quantity=600)
     house.shortage("M02/T0101", 300, FRIDAY)
