@@ -1,0 +1,12 @@
+import os
+
+CELERY_BROKER_URL = os.environ.get("REDIS_URL", "")
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_ACKS_LATE = CELERY_TASK_REJECT_ON_WORKER_LOST = CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BEAT_SCHEDULER = "celery.beat.Scheduler"  # keeps no file: what is due lives in the database
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": task, "schedule": 5.0, "options": {"expires": 30}} for task in ("tick", "chores")
+}
+CELERY_IMPORTS = ["portal.timetable.tasks"]
