@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -91,18 +92,37 @@ def seal() -> int:
     return sealed + count
 
 
+@dataclass(frozen=True)
+class _Progress:
+    """Every id up to `record` is sealed or will never commit, in a chain that has the link `digest` at `position`."""
+
+    record: int = 0
+    position: int = 0
+    digest: str = GENESIS
+
+    def floor(self) -> int:
+        """Zero in a new process, or if the database was restored under this one."""
+        return self.record if AuditSeal.objects.filter(position=self.position, digest=self.digest).exists() else 0
+
+
+_progress = _Progress()
+
+
 @transaction.atomic
 def _seal_batch() -> int:
+    global _progress
     [(is_alone,)] = query("SELECT pg_try_advisory_xact_lock('core_auditseal'::regclass::oid::bigint)")
     if not is_alone:
         return 0
+    floor, final = _progress.floor(), _last_final_id()
     # Not "ids above the last one sealed": a long transaction commits low ids late.
     records = query(
         f"""WITH unsealed AS MATERIALIZED (
-                SELECT id FROM core_auditrecord a
-                WHERE NOT EXISTS (SELECT FROM core_auditseal s WHERE s.record_id = a.id) ORDER BY id LIMIT %s)
+                SELECT id FROM core_auditrecord a WHERE id > %(floor)s AND NOT EXISTS (
+                    SELECT FROM core_auditseal s WHERE s.record_id = a.id AND s.record_id > %(floor)s)
+                ORDER BY id LIMIT %(most)s)
             SELECT {SEALED_CONTENT} FROM unsealed JOIN core_auditrecord r USING (id) ORDER BY r.id""",
-        [SEAL_BATCH],
+        {"floor": floor, "most": SEAL_BATCH},
     )
     last, digest = AuditSeal.objects.order_by("position").values_list("position", "digest").last() or (0, GENESIS)
     seals = []
@@ -111,4 +131,20 @@ def _seal_batch() -> int:
         seals.append((position, content[0], digest))
     if seals:
         copy_rows(AuditSeal, ("position", "record_id", "digest"), seals)
+    if len(records) == SEAL_BATCH:
+        final = min(final, records[-1][0])
+    _progress = _Progress(max(floor, final), last + len(seals), digest)
     return len(seals)
+
+
+def _last_final_id() -> int:
+    """An id below which nothing more can commit, or zero while anyone is writing.
+
+    A writer locks the table before it draws an id, and until it ends. So the id must be read before the locks.
+    """
+    newest = AuditRecord.objects.aggregate(id=models.Max("id", default=0))["id"]
+    writers = query(
+        """SELECT 1 FROM pg_locks WHERE relation = 'core_auditrecord'::regclass AND mode = 'RowExclusiveLock'
+           AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
+    )
+    return 0 if writers else newest

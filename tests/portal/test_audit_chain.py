@@ -80,3 +80,34 @@ def test_a_record_that_commits_late_is_sealed_and_holds_nobody_up(transactional_
     assert sorted(at_once(audit.seal, audit.seal)) == [0, 1]
     assert [each.record.subject for each in AuditSeal.objects.order_by("position")] == ["quick", "slow"]
     assert chain.check_chain().faults == 0
+
+
+def test_a_late_commit_is_found_after_any_number_of_idle_passes(transactional_db):
+    write("early")
+    audit.seal()
+    with transaction.atomic():
+        write("slow")
+        at_once(lambda: write("quick"))
+        assert [at_once(audit.seal) for _turn in range(3)] == [[1], [0], [0]]
+    assert (audit.seal(), chain.count_unsealed()) == (1, 0)
+
+
+def test_an_idle_pass_does_not_read_the_trail(transactional_db):
+    write(*range(5_000))
+    assert audit.seal() == 5_000
+    query("ANALYZE core_auditrecord, core_auditseal")
+    rows_read = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+                   WHERE relname LIKE 'core\\_audit%%'"""
+    with transaction.atomic():
+        [(before,)] = query(rows_read)
+        assert audit.seal() == 0
+        assert query(rows_read)[0][0] - before < 50
+
+
+def test_a_database_put_back_under_a_running_worker_is_sealed_in_full(transactional_db, monkeypatch):
+    monkeypatch.setattr(audit, "SEAL_BATCH", 2)
+    write(*"abcde")
+    assert audit.seal() == 5
+    with transaction.atomic():
+        tamper("DELETE FROM core_auditseal WHERE position > 1")
+    assert (audit.seal(), chain.check_chain().faults) == (4, 0)
