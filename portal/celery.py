@@ -17,3 +17,10 @@ redis.Channel.do_restore = False
 @signals.setup_logging.connect
 def _keep_djangos_logging(**_kwargs: Any) -> None:
     """Having a receiver stops Celery from configuring logging itself."""
+
+
+@signals.beat_init.connect
+def _watch_from_beat(**_kwargs: Any) -> None:
+    from portal import watchdog  # needs the apps loaded
+
+    watchdog.start()

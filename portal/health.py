@@ -39,9 +39,12 @@ def _timetable_state() -> str:
     return _trouble_with(next_job()) or "ok"
 
 
-def alert_operators() -> None:
+def alert_operators() -> bool:
+    """Whether the timetable is in trouble, newly or still."""
     if (run := next_job()) and (trouble := _trouble_with(run)):
         raise_alarm(run.business_date, run.job, trouble)
+        return True
+    return False
 
 
 def _trouble_with(run: jobs.JobRun | None) -> str:

@@ -1,4 +1,4 @@
-"""Gunicorn's settings under `crcc serve web`: its own messages take the portal's log format."""
+"""Gunicorn's settings under `crcc serve web`: the portal's log format, and a watchdog in each process."""
 
 from portal.settings import LOGGING
 
@@ -9,3 +9,9 @@ logconfig_dict = {
         "gunicorn.access": {"level": "WARNING"},  # the portal logs each request itself, without its URL
     },
 }
+
+
+def post_worker_init(_worker: object) -> None:
+    from portal import watchdog  # needs the apps loaded
+
+    watchdog.start()
