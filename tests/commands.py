@@ -3,20 +3,39 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
 
 CRCC = str(Path(sys.executable).with_name("crcc"))
 PROJECT = Path(__file__).resolve().parents[1]
+ANA = ("--operator", "ana", "--name", "Ana Prueba", "--email", "ana@test.invalid", "--document", "CC 52123456")
 
 
 def missing(what):
     """Skip for want of a system package, except where CI has installed them all."""
     (pytest.fail if os.environ.get("CRCC_NEVER_SKIP") else pytest.skip)(f"not available: {what}")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition, *passing_errors):
+    """Its first true result. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline:
+        with suppress(*passing_errors):
+            if result := condition():
+                return result
+        time.sleep(0.2)
+    pytest.fail("It did not happen in two minutes.")
 
 
 def clean_environment(**variables):

@@ -3,11 +3,9 @@
 import http.client
 import json
 import re
-import socket
 import stat
 import subprocess
-import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import psycopg
 import pytest
@@ -17,16 +15,10 @@ from psycopg.conninfo import make_conninfo
 from portal.embedded.servers import embedded_servers
 from portal.health import health
 from portal.mode import require_safe_settings
-from tests.commands import CRCC, clean_environment, crcc
+from tests.commands import ANA, CRCC, clean_environment, crcc, free_port, wait_until
 from tests.house import moment
 
 KEY = "0123456789abcdef" * 4
-ANA = ("--operator", "ana", "--name", "Ana Prueba", "--email", "ana@test.invalid", "--document", "CC 52123456")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def sql(url, statement):
@@ -146,22 +138,13 @@ def test_web_workers_and_beat_run_apart_and_log_json(production, tmp_path):
         with connection.getresponse() as answer:
             return answer.status, answer.getheader("Location", ""), answer.read()
 
-    def wait_until(condition):
-        deadline = time.monotonic() + 90
-        while time.monotonic() < deadline:
-            with suppress(OSError):
-                if condition():
-                    return
-            time.sleep(0.2)
-        pytest.fail("".join(log.read_text() for log in tmp_path.iterdir()))
-
     worker = ["worker", "--processes=1"]
     with ExitStack() as stack:
         for number, role in enumerate((["web", f"--bind=127.0.0.1:{port}"], worker, worker, ["beat"])):
             output = stack.enter_context((tmp_path / f"{number}.log").open("w"))
             options = {"env": clean_environment(**variables), "stdout": output, "stderr": output}
             stack.callback(stack.enter_context(subprocess.Popen([CRCC, "serve", *role], **options)).terminate)
-        wait_until(lambda: json.loads(get("/healthz")[2])["broker"] == "ok")
+        wait_until(lambda: json.loads(get("/healthz")[2])["broker"] == "ok", OSError)
         assert get("/login/", "http")[:2] == (301, "https://portal.test/login/")
         assert get("/static/css/frame.css")[0] == 200
         assert get(link)[1].endswith("/set-password/")
