@@ -19,6 +19,7 @@ from django.db import connections
 from benchmarks.drill import books
 from benchmarks.drill.cluster import FAULTS_OF_A_JOB, FAULTS_OF_A_REQUEST, Cluster
 from benchmarks.drill.play import Player
+from benchmarks.drill.requests import Request
 from portal import environment
 from portal.embedded import postgres
 
@@ -29,11 +30,11 @@ def plan_faults(steps: Sequence[object], count: int, seed: int) -> dict[int, str
     """A third strike requests and the rest jobs, each kind in its turn."""
     chance = random.Random(seed)
     plan: dict[int, str] = {}
-    for is_trade, kinds, share in (
+    for is_request, kinds, share in (
         (True, FAULTS_OF_A_REQUEST, count // 3),
         (False, FAULTS_OF_A_JOB, count - count // 3),
     ):
-        numbers = [number for number, step in enumerate(steps) if isinstance(step, dict) == is_trade]
+        numbers = [number for number, step in enumerate(steps) if isinstance(step, Request) == is_request]
         plan |= {number: kinds[turn % len(kinds)] for turn, number in enumerate(chance.sample(numbers, share))}
     return plan
 
@@ -45,7 +46,7 @@ def drill(private: Path, faults: int, seed: int) -> list[str]:
     from portal.verify.report import verify_books
 
     days = max(FEWEST_DAYS, -(-faults // FAULTS_A_DAY))
-    token, steps = prepare(seed, days)
+    tokens, steps = prepare(seed, days)
     plan = plan_faults(steps, faults, seed)
     connections.close_all()
     run = Path((private / "run_folder").read_text())
@@ -59,20 +60,23 @@ def drill(private: Path, faults: int, seed: int) -> list[str]:
     ):
         os.environ["DATABASE_URL"], started = url, time.monotonic()
         with Cluster(private, app) as cluster:
-            player = Player(cluster, token, seed)
+            player = Player(cluster, tokens, seed)
             player.play(steps, struck)
+            if struck:
+                player.require_recovery()
         click.echo(f"{name} run: {time.monotonic() - started:.0f} s")
     final = books.read_books(disturbed)
     for what, count in {**player.counts, **books.count_effects(disturbed)}.items():
         click.echo(f"  {count} {what}")
+    click.echo(f"  {len(player.acknowledged)} requests acknowledged")
     click.echo("Compared: " + ", ".join(f"{rows.total()} {name}" for name, rows in final.items()))
-    lost = {trade["trade"] for trade in player.acknowledged} - {row[0] for row in final["trades"]}
+    lost = [request.name for request in player.acknowledged if not books.holds(final, *request.trace)]
     audit.seal()
     report = verify_books()
     connections.close_all()
     return [
         *books.differences(books.read_books(calm), final),
-        *(f"Trade {trade} was acknowledged and then lost." for trade in sorted(lost)),
+        *(f"Request {name} was acknowledged, and the books lack its effect." for name in lost),
         *(report.lines() if report.failed else ()),
     ]
 
@@ -88,7 +92,7 @@ def main(faults: int, seed: int) -> None:
     with tempfile.TemporaryDirectory(prefix="crcc-drill-") as folder, environment.configured(Path(folder)):
         environment.start_django(migrate=True)
         problems = drill(Path(folder) / "private", faults, seed)
-    click.echo("\n".join(problems) or "The books are equal, every acknowledged trade is there, and verify passes.")
+    click.echo("\n".join(problems) or "The books are equal, every acknowledged request is there, and verify passes.")
     sys.exit(bool(problems))
 
 

@@ -8,16 +8,19 @@ from pathlib import Path
 from typing import Self
 
 import psutil  # type: ignore[import-untyped]
+import redis
 
 from portal.embedded import postgres, processes, valkey
+from portal.embedded.folder import last_lines
 from portal.embedded.processes import Child
 
 FAULTS_OF_A_JOB = ("worker process", "whole worker", "PostgreSQL", "Valkey", "second beat")
 FAULTS_OF_A_REQUEST = ("web process", "whole web server", "PostgreSQL")
+WORKERS = ("worker-1", "worker-2")
 
 
 class Cluster:
-    """A web server, a worker of two processes, and beat, on the embedded servers of the folder `private`."""
+    """A web server, two workers of two processes each, and beat, on the embedded servers of the folder `private`."""
 
     def __init__(self, private: Path, app: str) -> None:
         self.private, self.run = private, Path((private / "run_folder").read_text())
@@ -27,12 +30,15 @@ class Cluster:
         web = ["gunicorn", "portal.wsgi", f"--bind=fd://{descriptor}", "--preload", "--no-control-socket"]
         worker = [*celery, "worker", "--concurrency=2", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         self.web = Child("web server", web, private / "web.log", (descriptor,))
-        self.worker = Child("worker", worker, private / "worker.log")
+        self.workers = {
+            name: Child(name, [*worker, f"--hostname={name}"], private / f"{name}.log", variables={"PGAPPNAME": name})
+            for name in WORKERS
+        }
         self.beats = [Child(name, [*celery, "beat"], private / "beat.log") for name in ("beat", "second beat")]
         self.running: list[Child] = []
 
     def __enter__(self) -> Self:
-        for child in (self.web, self.worker, self.beats[0]):
+        for child in (self.web, *self.workers.values(), self.beats[0]):
             child.start()
             self.running.append(child)
         return self
@@ -42,14 +48,14 @@ class Cluster:
             child.kill()
         self.listener.close()
 
-    def strike(self, fault: str) -> None:
-        """Cause the fault, and then do what a supervisor would."""
+    def strike(self, fault: str, worker: str = WORKERS[0]) -> None:
+        """Cause the fault, and then start again what was killed, as a supervisor would."""
         match fault:
             case "worker process" | "web process":
-                parent = self.worker if fault == "worker process" else self.web
+                parent = self.workers[worker] if fault == "worker process" else self.web
                 _kill(psutil.Process(parent.process.pid).children())
             case "whole worker":
-                _restart(self.worker)
+                _restart(self.workers[worker])
             case "whole web server":
                 _restart(self.web)
             case "second beat":  # it stays; the next such fault kills it and starts another
@@ -65,12 +71,15 @@ class Cluster:
                 _kill_server("valkey")
                 valkey.start(self.private, self.run)
 
-    def revive(self) -> list[str]:
-        """Start again whatever stopped by itself, as Celery's worker may on losing its broker, and name it."""
-        stopped = [child for child in self.running if child.process.poll() is not None]
-        for child in stopped:
-            _restart(child)
-        return [child.name for child in stopped]
+    def require_alive(self) -> None:
+        """Losing the broker or the database must end no process."""
+        for child in self.running:
+            if child.process.poll() is not None:
+                raise RuntimeError(f"The {child.name} stopped by itself:\n{last_lines(child.log)}")
+
+    def count_listening_workers(self) -> int:
+        with redis.Redis.from_url(valkey.url(self.run).replace("redis+socket", "unix")) as broker:
+            return sum(client["cmd"] == "brpop" for client in broker.client_list())
 
 
 def _restart(child: Child) -> None:

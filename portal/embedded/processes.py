@@ -35,6 +35,7 @@ class Child:
     log: Path
     descriptors: tuple[int, ...] = ()
     deaths: list[float] = field(default_factory=list)
+    variables: dict[str, str] = field(default_factory=dict)
 
     def start(self) -> None:
         with self.log.open("a") as output:
@@ -43,6 +44,7 @@ class Child:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
+                env=os.environ | self.variables,
                 pass_fds=self.descriptors,
                 start_new_session=True,
                 preexec_fn=_end_with_parent,
