@@ -81,7 +81,8 @@ class Day:
 
     def _cash_trade(self, name: str) -> Request:
         terms = {"quantity": self.chance.randint(2, 5_000), "price": self.chance.randint(1_950, 2_050)}
-        return self._trade(name, *self.chance.sample(self.parties, 2), symbol=self.chance.choice(SHARES), **terms)
+        buyer, seller = self.chance.sample(self.parties, 2)
+        return self._trade(name, buyer, seller, symbol=self.chance.choice(SHARES), **terms)
 
     def _own_trade(self, name: str, account: str, **terms: Any) -> Request:
         buyer, seller = ((member, account) for member, _client in self.chance.sample(self.parties, 2))
