@@ -1,4 +1,4 @@
-"""What must stay in step: pins, migrations, the API schema and the translations."""
+"""What must stay in step: pins, migrations, the API schema, the translations and the wheel."""
 
 import gettext
 import re
@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
+from pathlib import Path
 
 import polib
 from django.core.management import call_command
@@ -63,3 +65,23 @@ def test_the_catalogue_has_every_message_of_the_source(tmp_path):
         {each.msgid for each in polib.pofile(root / f"{CATALOGUE}.po")} for root in (copy, PROJECT)
     )
     assert in_source == in_catalogue
+
+
+def test_a_wheel_has_every_file_and_finds_its_assets_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, PROJECT]
+    done = subprocess.run(build, capture_output=True, text=True)
+    if "No matching distribution found for hatchling" in done.stderr:
+        missing("hatchling, from a package index")
+    assert done.returncode == 0, done.stderr
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    command = [sys.executable, "-c", "from portal.settings import ASSETS; print(ASSETS, end='')"]
+    assets = subprocess.check_output(command, cwd=site, env=clean_environment(), text=True)
+    packages = {path.parent.name for path in PROJECT.glob("*/apps.py")}
+    places = dict.fromkeys(packages, site) | dict.fromkeys(("templates", "static", "locale"), Path(assets))
+    for folder, place in places.items():
+        assert place.is_relative_to(site)
+        sources = [path for path in (PROJECT / folder).rglob("*.*") if path.suffix != ".pyc"]
+        assert sources and [path for path in sources if not (place / path.relative_to(PROJECT)).exists()] == []
+    assert "crcc = portal.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
