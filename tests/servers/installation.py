@@ -85,6 +85,7 @@ class Installation:
         """Only beat wakes the workers."""
 
         def is_done():
+            assert [name for name, process in self.processes.items() if process.poll() is not None] == []
             jobs = self.list("ana", f"jobs/?business_date={day}")
             assert not [job for job in jobs if job["error"]]
             return jobs and all(job["state"] == "done" for job in jobs if job["due_at"] <= now)

@@ -53,7 +53,6 @@ def test_a_day_runs_to_settlement_through_two_losses_of_the_broker(house):
     assert [house.subjects().count(alarm) for alarm in (from_the_web_server, from_beat)] == [1, 1]
     assert {job["attempts"] for job in house.list("ana", "jobs/?state=done&limit=1000")} == {1}
     assert "FAILED" not in house.crcc("verify")
-    assert [name for name, process in house.processes.items() if process.poll() is not None] == []
     assert [name for name, log in house.logs().items() if name != "beat" and '"exception"' in log] == []
 
 
