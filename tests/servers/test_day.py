@@ -93,10 +93,11 @@ def pay_for_the_close(house):
 
 
 def kill_the_broker_under_busy_workers(house):
+    """The hard case is a worker that holds one unfinished task while it waits for another."""
     with psycopg.connect(house.database) as database:
         database.execute("LOCK TABLE core_simulatedclock")  # every task reads it first
         waiting = "SELECT count(*) FROM pg_locks WHERE NOT granted"
-        wait_until(lambda: database.execute(waiting).fetchone()[0] >= 3)  # more than one worker's two processes
+        wait_until(lambda: database.execute(waiting).fetchone()[0] >= 2)
         house.redis.kill()
         wait_until(lambda: all("to broker lost" in house.logs()[name] for name in WORKERS))
 
