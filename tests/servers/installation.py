@@ -85,9 +85,10 @@ class Installation:
         """Only beat wakes the workers."""
 
         def is_done():
-            assert [name for name, process in self.processes.items() if process.poll() is not None] == []
+            ended = [name for name, process in self.processes.items() if process.poll() is not None]
+            assert not ended, ended
             jobs = self.list("ana", f"jobs/?business_date={day}")
-            assert not [job for job in jobs if job["error"]]
+            assert not (failed := [job for job in jobs if job["error"]]), failed
             return jobs and all(job["state"] == "done" for job in jobs if job["due_at"] <= now)
 
         now = moment(day, hour).isoformat()
