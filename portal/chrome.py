@@ -15,7 +15,7 @@ from core.refusals import Text
 from market import sessions
 from portal.demo import logins
 from portal.demo.time_travel import is_moving
-from portal.menu import MENU
+from portal.menu import ALSO_UNDER, MENU, MOST_UNFOLDED
 from portal.timetable.table import CutOff, next_cut_off
 
 
@@ -24,6 +24,12 @@ class Link(NamedTuple):
     label: Text
     is_current: bool
     unread: int
+
+
+class Group(NamedTuple):
+    title: Text
+    links: list[Link]
+    is_open: bool
 
 
 @dataclass
@@ -65,16 +71,32 @@ class Chrome:
         return {right.value: allows(right, self.request.user) for right in Right}
 
     @cached_property
-    def menu(self) -> list[tuple[Text, list[Link]]]:
-        groups = [(title, [link for entry in entries if (link := self._link(*entry))]) for title, entries in MENU]
-        return [(title, links) for title, links in groups if links]
+    def menu(self) -> list[Group]:
+        urls = {route: url_if_allowed(route, self.request.user) for _title, entries in MENU for route, _ in entries}
+        current = self._current_route(urls)
+        is_short = sum(map(bool, urls.values())) <= MOST_UNFOLDED
+        groups = []
+        for title, entries in MENU:
+            links = [
+                Link(urls[route], label, route == current, self._unread(route))
+                for route, label in entries
+                if urls[route]
+            ]
+            if links:
+                groups.append(Group(title, links, is_short or any(link.is_current for link in links)))
+        return groups
 
-    def _link(self, route: str, label: Text) -> Link | None:
-        if not (url := url_if_allowed(route, self.request.user)):
-            return None
-        is_current = self.request.path == url or (url != "/" and self.request.path.startswith(url))
+    def _current_route(self, urls: dict[str, str]) -> str:
+        """The entry with the longest address that the page's own starts with."""
+        path, match = self.request.path, self.request.resolver_match
+        if match and match.view_name in ALSO_UNDER:
+            return ALSO_UNDER[match.view_name]
+        above = [route for route, url in urls.items() if url == path or (len(url) > 1 and path.startswith(url))]
+        return max(above, key=lambda route: len(urls[route]), default="")
+
+    def _unread(self, route: str) -> int:
         user: Any = self.request.user
-        return Link(url, label, is_current, user.notifications.filter(read_at=None).count() if route == "inbox" else 0)
+        return user.notifications.filter(read_at=None).count() if route == "inbox" else 0
 
 
 def chrome(request: HttpRequest) -> dict[str, Any]:

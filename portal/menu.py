@@ -36,20 +36,25 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         ],
     ),
     (
-        _("Guarantees"),
+        _("Margin and risk"),
         [
             ("margin", _("Margin")),
+            ("margin-calls", _("Margin calls")),
+            ("limits", _("Limits")),
+            ("what-if", _("What if…")),
+            ("default-fund", _("Stress and default fund")),
+            ("defaults", _("Defaults")),
+        ],
+    ),
+    (
+        _("Guarantees"),
+        [
             ("collateral", _("Collateral")),
             ("deposit", _("Notification of a collateral deposit")),
             ("release", _("Request for a collateral release")),
-            ("client-collateral", _("OSA collateral")),
             ("collateral-requests", _("Requests")),
-            ("limits", _("Limits")),
-            ("margin-calls", _("Margin calls")),
+            ("client-collateral", _("OSA collateral")),
             ("interest", _("Interest on cash collateral")),
-            ("default-fund", _("Stress and default fund")),
-            ("defaults", _("Defaults")),
-            ("what-if", _("What if…")),
         ],
     ),
     (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts"))]),
@@ -77,3 +82,8 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         ],
     ),
 ]
+
+# Pages whose address does not start with that of the entry they belong under.
+ALSO_UNDER = {"late-cash": "delays", "settle-early": "early-settlements"}
+# A menu with no more entries than this fits a screen, so none of its groups is folded.
+MOST_UNFOLDED = 24

@@ -1,7 +1,7 @@
 "use strict";
 
 document.addEventListener("click", (event) => {
-  const toggle = event.target.closest("[data-toggles-menu]");
+  const toggle = event.target.closest("[data-unfolds]");
   if (toggle) toggle.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") !== "true");
 
   const selector = event.target.closest("[data-selects-all]");

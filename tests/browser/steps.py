@@ -2,7 +2,10 @@ from playwright.sync_api import expect
 
 
 def open_menu(page, entry):
-    page.locator("nav.menu").get_by_role("link", name=entry, exact=True).first.click()
+    link = page.locator(f'nav.menu a:text-is("{entry}")').first
+    if not link.is_visible():
+        link.locator("xpath=ancestor::details/summary").click()
+    link.click()
     page.wait_for_load_state()
 
 
