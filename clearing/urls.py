@@ -7,9 +7,9 @@ from clearing.default import views as default
 from clearing.default.api import DefaultApi
 from clearing.delays import api as delays_api
 from clearing.delays import views as delays
-from clearing.derivatives.views import GiveUpApi, GiveUpList, GiveUpPage
+from clearing.derivatives.views import ChooseGiveUpPage, GiveUpApi, GiveUpList, GiveUpPage
 from clearing.early.api import EarlySettlementApi
-from clearing.early.views import AskEarlyPage, EarlyList, EarlyPage
+from clearing.early.views import AskEarlyPage, ChooseEarlyPage, EarlyList, EarlyPage
 from clearing.extensions.views import ExtensionApi, ExtensionList, NewExtensionPage
 from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
@@ -42,12 +42,14 @@ urlpatterns = [
     path("not-admitted/", NotAdmittedList.as_view(), name="not-admitted"),
     path("trades/<str:trade>/early/", AskEarlyPage.as_view(), name="settle-early"),
     path("early-settlements/", EarlyList.as_view(), name="early-settlements"),
+    path("early-settlements/new/", ChooseEarlyPage.as_view(), name="choose-early"),
     path("early-settlements/<int:pk>/", EarlyPage.as_view(), name="early-settlement"),
     path("legs/", LegList.as_view(), name="legs"),
     path("miml/", MimlPage.as_view(), name="miml"),
     path("extensions/", ExtensionList.as_view(), name="extensions"),
     path("extensions/new/", NewExtensionPage.as_view(), name="new-extension"),
     path("give-ups/", GiveUpList.as_view(), name="give-ups"),
+    path("give-ups/new/", ChooseGiveUpPage.as_view(), name="choose-give-up"),
     path("give-ups/new/<int:pk>/", GiveUpPage.as_view(), name="give-up"),
     path("delays/", delays.DelayList.as_view(), name="delays"),
     path("delays/clients/", delays.LateClientList.as_view(), name="late-clients"),

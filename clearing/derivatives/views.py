@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import django_filters
 import django_tables2 as tables
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -14,16 +17,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.models import Member
+from clearing.allocation.services import check_allocatable
 from clearing.derivatives.give_up import decide_give_up, request_give_up
 from clearing.derivatives.models import GiveUp
 from clearing.trades.models import Fraction
-from core import formats
+from core import clock, formats
 from core.access import Right
 from core.actors import require
-from core.web.bulk import Tick, act_on_each, ticked
+from core.web.bulk import Tick, answer_each
 from core.web.columns import Badge, Figure
+from core.web.filters import CodeFilter
 from core.web.forms import form_for
-from core.web.pages import ActPage, ListPage
+from core.web.pages import ActPage, ListPage, refusal_of
 from core.web.viewsets import DecisionSerializer, ReadApi, code_of, validated
 
 GIVE_UPS = GiveUp.objects.select_related("fraction__trade", "fraction__account__member", "member")
@@ -46,7 +51,9 @@ class GiveUpList(ListPage):
     access = Right.READ_FIRM
     template_name = "derivatives/give_ups.html"
     title = _("Give-ups")
-    intro = _("To give a derivative up, open its trade. It moves at its own price, with its result (art. 1.4.2.6).")
+    intro = _("A derivative moves to another member at its own price, with its result (art. 1.4.2.6).")
+    empty_text = _("No request to show.")
+    links = [("choose-give-up", _("Give a trade up"))]
     queryset = GIVE_UPS
     table_class = GiveUpTable
     export_name = "give-ups"
@@ -56,26 +63,71 @@ class GiveUpList(ListPage):
         require(self.actor, Right.ALLOCATE)
         account = "".join(filter(str.isalnum, request.POST.get("account", "")))[:10]
         terms: dict[str, Any] = {"actor": self.actor, "approve": "approve" in request.POST, "account": account}
-        chosen = self.rows().filter(pk__in=ticked(request)).order_by("id")
-        act_on_each(request, chosen, lambda each: decide_give_up(give_up=each, **terms))
+        answer_each(request, self.rows(), lambda each: decide_give_up(give_up=each, **terms))
         return redirect("give-ups")
+
+
+class CandidateTable(tables.Table):
+    trade = tables.Column(
+        _("Trade"), accessor="trade__trade", linkify=lambda record: reverse("give-up", args=[record.pk])
+    )
+    date = tables.Column(_("Trade date"), accessor="trade__date")
+    account = tables.Column(_("Account"), order_by="account__code")
+    side = tables.Column(_("Side"))
+    symbol = tables.Column(_("Instrument"), accessor="trade__symbol")
+    quantity = Figure(_("Quantity"))
+    price = Figure(_("Price"), accessor="trade__price", write=formats.price)
+
+
+class CandidateFilters(django_filters.FilterSet):
+    trade = django_filters.CharFilter("trade__trade", label=_("Trade"))
+    symbol = CodeFilter("trade__symbol", label=_("Instrument"))
+    account = CodeFilter("account__code", label=_("Account"))
+
+
+class ChooseGiveUpPage(ListPage):
+    access = Right.ALLOCATE
+    title = _("Give a trade up")
+    intro = _("Choose a derivative that has not expired, in one of your final accounts.")
+    queryset = Fraction.objects.open().filter(trade__product="derivative", trade__status="accepted")
+    filterset_class = CandidateFilters
+    table_class = CandidateTable
+
+    def rows(self) -> QuerySet:
+        own = self.visible().filter(account__member=self.actor.member, trade__settlement_date__gte=clock.today())
+        return own.exclude(account__kind__in=["daily", "residual"]).select_related("trade", "account__member")
 
 
 class GiveUpPage(ActPage):
     access = Right.ALLOCATE
+    template_name = "derivatives/give_up.html"
     title = button = _("Give a trade up")
+    intro = _("It stays yours until the other member accepts it, and its clearing member too (art. 1.4.2.6).")
     queryset = Fraction.objects.open()
     form_class = form_for(
         GiveUp,
         "member",
         "reference",
-        member=forms.ModelChoiceField(Member.objects.filter(status="active"), label=_("To")),
+        member=forms.ModelChoiceField(Member.objects.filter(status="active"), label=_("Receiving member")),
     )
+
+    def get_form(self, form_class: Any = None) -> forms.Form:
+        form = super().get_form()
+        receiver: Any = form.fields["member"]
+        receiver.queryset = receiver.queryset.exclude(pk=self.get_object().account.member_id)
+        return form
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         fraction = self.get_object()
-        self.intro = f"{fraction} · {fraction.get_side_display()} {fraction.quantity} {fraction.trade.symbol}"
-        return super().get_context_data(**kwargs)
+        facts = [
+            (_("Account"), fraction.account.title),
+            (_("Side"), fraction.get_side_display()),
+            (_("Instrument"), fraction.trade.symbol),
+            (_("Quantity"), formats.number(fraction.quantity)),
+            (_("Price"), formats.price(fraction.trade.price)),
+        ]
+        closed = refusal_of(lambda: check_allocatable(fraction.trade, clock.now()))
+        return super().get_context_data(trade=fraction.trade, facts=facts, closed=closed, **kwargs)
 
     def perform(self, form: Any) -> HttpResponse:
         request_give_up(actor=self.actor, fraction=self.get_object(), **form.cleaned_data)

@@ -3,7 +3,9 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.early.models import EarlySettlement
@@ -13,12 +15,13 @@ from clearing.early.services import (
     plan_early_settlement,
     request_early_settlement,
 )
-from clearing.trades.models import Trade
+from clearing.trades.models import Product, Trade
+from clearing.trades.views import TradeTable
 from core import clock, formats
 from core.access import Right
 from core.refusals import Text
 from core.web.columns import Badge, Pesos
-from core.web.filters import OneOf
+from core.web.filters import CodeFilter, DayFilter, OneOf
 from core.web.forms import DateInput
 from core.web.pages import ActPage, ListPage, refusal_of
 from core.web.reviewed import ReviewedActPage
@@ -59,13 +62,42 @@ class EarlyTable(tables.Table):
 class EarlyList(ListPage):
     access = Right.READ_BOOKS
     title = _("Early settlement")
-    intro = _("To ask for one, open the trade and choose “Settle early” (arts. 4.4.4.1–3).")
-    links = [("trades", _("Choose a trade"))]
+    intro = _("Requests to settle a trade before its date, made by either side (arts. 4.4.4.1–3).")
+    empty_text = _("No request to show.")
+    links = [("choose-early", _("Ask for early settlement"))]
     queryset = EarlySettlement.objects.select_related("trade")
     filterset_class = EarlyFilters
     table_class = EarlyTable
     export_name = "early-settlements"
     refreshes = True
+
+
+class CandidateTable(TradeTable):
+    trade = tables.Column(_("Trade"), linkify=lambda record: reverse("settle-early", args=[record.trade]))
+
+    class Meta(TradeTable.Meta):
+        exclude = ("status",)
+
+
+class CandidateFilters(django_filters.FilterSet):
+    trade = django_filters.CharFilter(label=_("Trade"))
+    product = OneOf(label=_("Product"), choices=[each for each in Product.choices if each[0] != "derivative"])
+    symbol = CodeFilter(label=_("Instrument"))
+    settlement_date = DayFilter(label=_("Settlement date"))
+
+
+class ChooseEarlyPage(ListPage):
+    access = Right.MAINTAIN
+    title = _("Ask for early settlement")
+    intro = _("Choose one of your trades that settle after today.")
+    queryset = Trade.objects.filter(status=Trade.Status.ACCEPTED).exclude(product="derivative")
+    filterset_class = CandidateFilters
+    table_class = CandidateTable
+
+    def rows(self) -> QuerySet:
+        own = Q(buyer=self.actor.firm_code) | Q(seller=self.actor.firm_code)
+        trades: Any = self.visible().filter(own, settlement_date__gt=clock.today())
+        return trades.with_fractions(self.actor)
 
 
 class EarlyForm(forms.Form):

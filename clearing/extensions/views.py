@@ -16,7 +16,7 @@ from clearing.extensions.models import Extension
 from clearing.extensions.services import decide_extension, request_extension
 from core.access import Right
 from core.actors import require
-from core.web.bulk import Tick, act_on_each, ticked
+from core.web.bulk import Tick, answer_each
 from core.web.columns import Badge
 from core.web.forms import form_for
 from core.web.pages import ActPage, ListPage
@@ -32,16 +32,13 @@ class ExtensionTable(tables.Table):
     until = tables.Column(_("Until"))
     reason = tables.Column(_("Reason"), attrs={"td": {"class": "wrap"}})
 
-    def before_render(self, request: Any) -> None:
-        if not request.user.may(Right.OPERATE):
-            self.columns.hide("chosen")
-
 
 class ExtensionList(ListPage):
     access = Right.READ_FIRM
     template_name = "financing/extensions.html"
     title = _("Extended hours")
     intro = _("An extension applies to the whole market, and moves the jobs that follow the session (art. 4.7.1.2).")
+    empty_text = _("No request to show.")
     links = [("new-extension", _("Ask for extended hours"))]
     queryset = Extension.objects.select_related("member")
     table_class = ExtensionTable
@@ -49,8 +46,8 @@ class ExtensionList(ListPage):
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require(self.actor, Right.OPERATE)
-        chosen, approve = self.rows().filter(pk__in=ticked(request)).order_by("id"), "approve" in request.POST
-        act_on_each(request, chosen, lambda each: decide_extension(actor=self.actor, extension=each, approve=approve))
+        terms: dict[str, Any] = {"actor": self.actor, "approve": "approve" in request.POST}
+        answer_each(request, self.rows(), lambda each: decide_extension(extension=each, **terms))
         return redirect("extensions")
 
 

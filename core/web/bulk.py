@@ -5,6 +5,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +18,8 @@ class Tick(tables.Column):
     """A box of the form `#bulk`, which stays ticked when the list refreshes itself."""
 
     def __init__(self) -> None:
-        super().__init__(_("Select"), accessor="pk", orderable=False, exclude_from_export=True)
+        attrs = {"cell": {"class": "tick"}}
+        super().__init__(_("Select"), accessor="pk", orderable=False, exclude_from_export=True, attrs=attrs)
 
     def render(self, record: Any) -> str:
         box = '<input type="checkbox" name="row" value="{0}" id="row-{0}" form="bulk" aria-label="{1}" hx-preserve>'
@@ -44,3 +46,11 @@ def act_on_each(request: HttpRequest, rows: Iterable[Any], act: Callable[[Any], 
     for reason, names in refused.items():
         messages.warning(request, f"{', '.join(names)}: {reason}")
     return done
+
+
+def answer_each(request: HttpRequest, rows: QuerySet, answer: Callable[[Any], object]) -> None:
+    """Answers the ticked requests among `rows`, and says what came of it."""
+    if not (chosen := rows.filter(pk__in=ticked(request)).order_by("id")):
+        messages.error(request, _("Select at least one row."))
+    elif act_on_each(request, chosen, answer):
+        messages.success(request, _("Your answer is recorded."))
