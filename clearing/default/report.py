@@ -36,6 +36,6 @@ def report_for(user: User, report: dict[str, Any] | None) -> dict[str, Any] | No
     shown = {name: value for name, value in report.items() if name != "borne"}
     return shown | {
         "layers": layers,
-        "prices": {symbol: Decimal(price) for symbol, price in report["prices"].items()},
+        "prices": {symbol: Decimal(price) for symbol, price in sorted(report["prices"].items())},
         "accounts": report["accounts"] if report["member"] in codes else [],
     }

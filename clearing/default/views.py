@@ -62,13 +62,14 @@ class DeclarePage(ActPage):
 
 
 class PortForm(forms.Form):
-    account = forms.CharField(label=_("Client's account"), max_length=16, help_text="M01/T0101")
+    account = forms.CharField(label=_("Client's account"), max_length=16, help_text=_("As in M01/T0101."))
     target = forms.CharField(label=_("The same client's account at another member"), max_length=16)
 
 
 class DefaultPage(ActPage):
     access = Right.READ_FIRM
     template_name = "default/default.html"
+    title = _("Default")
     queryset = DEFAULTS
     form_class = PortForm
 
@@ -116,8 +117,7 @@ class DrillPage(ReviewedActPage):
                 label=symbol, decimals=6, below=10**10, allow_zero=True, initial=shown
             )
         for code in CLEARERS.exclude(pk=self.member().pk).values_list("code", flat=True):
-            label = _("Voluntary contribution of %(member)s") % {"member": code}
-            form.fields[f"voluntary:{code}"] = NumberField(label=label, required=False)
+            form.fields[f"voluntary:{code}"] = NumberField(label=code, required=False)
         return form
 
     def terms(self, form: forms.Form) -> dict[str, Any]:

@@ -10,11 +10,19 @@ from django.apps import apps
 from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from core import formats
 from core.refusals import Conflict
 
 _SCALARS: dict[str, Any] = {"date": date.fromisoformat, "time": time.fromisoformat, "Decimal": Decimal}
+# Arguments whose type does not tell the approver what they are for.
+_PURPOSES = {
+    "target": gettext_lazy("To"),
+    "taker": gettext_lazy("Taken over by"),
+    "prices": gettext_lazy("Price"),
+    "voluntary": gettext_lazy("Voluntary contributions"),
+}
 
 
 def _values_of(row: models.Model) -> dict[str, Any]:
@@ -62,10 +70,12 @@ def describe(arguments: dict[str, Any], model: type[models.Model] | None) -> Ite
         if isinstance(value, models.Model) and not value.pk:
             yield from describe(_values_of(value), type(value))
         elif isinstance(value, dict):
-            yield from describe(value, model)
+            prefix = f"{_PURPOSES[name]} · " if name in _PURPOSES else ""
+            yield from ((prefix + label, text) for label, text in describe(value, model))
         elif value not in (None, ""):
             field = fields.get(name)
             label = value._meta.verbose_name if isinstance(value, models.Model) else getattr(field, "verbose_name", "")
+            label = _PURPOSES.get(name, label)
             choices = dict(getattr(getattr(field, "base_field", field), "flatchoices", ()))
             yield capfirst(str(label or (_("details") if name.islower() else name))), _text(value, choices)
 

@@ -41,6 +41,7 @@ class ApprovalList(ListPage):
     access = Open.TO_USERS
     title = _("Approvals")
     intro = _("Requests that take effect only when a second person approves them.")
+    empty_text = _("No request to show.")
     queryset = APPROVALS
     filterset_class = ApprovalFilters
     table_class = ApprovalTable
