@@ -10,6 +10,7 @@ class OperatorAdminConfig(AdminConfig):
         from django_otp.plugins.otp_totp.models import TOTPDevice
 
         admin.site.site_header = admin.site.site_title = _("crcc-portal operations")
+        admin.site.site_url = None  # the header has a plainer way back
         admin.site.enable_nav_sidebar = False
         admin.site.index_title = _("Operations")
         admin.site.unregister([Group, TOTPDevice])  # rights come from profiles, and secrets stay unseen

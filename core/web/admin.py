@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import capfirst
 
 from core import formats
 from core.approvals.services import AwaitingApproval
@@ -34,6 +35,11 @@ class OperatorAdmin(admin.ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        return super().changelist_view(
+            request, {"title": capfirst(self.opts.verbose_name_plural), **(extra_context or {})}
+        )
 
     def for_each(self, request: HttpRequest, rows: Any, act: Callable[[Any], Any], done: Text) -> None:
         """Run an action's service on each chosen row; one refusal does not stop the rest."""

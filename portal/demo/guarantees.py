@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from accounts.models import Member
+from accounts.models import Member, User
 from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
@@ -59,7 +59,7 @@ def post_collateral(first_day: date, priced_on: date) -> None:
 
 def leave_a_release_waiting() -> None:
     holding = Holding.objects.get(member__code="M04", account__code="P1401", instrument=None)
-    request_release(actor=None, holding=holding, quantity=50 * MILLION)
+    request_release(actor=User.objects.get(username="m04"), holding=holding, quantity=50 * MILLION)
 
 
 def leave_a_margin_call_open() -> None:
