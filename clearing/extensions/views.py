@@ -12,7 +12,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.extensions.models import Extension
+from clearing.extensions.models import SETTLEMENT_SESSIONS, Extension
 from clearing.extensions.services import decide_extension, request_extension
 from core.access import Right
 from core.actors import require
@@ -56,6 +56,13 @@ class NewExtensionPage(ActPage):
     title = button = _("Ask for extended hours")
     intro = _("For today, before the session ends. The clearing house decides, and may charge for it.")
     form_class = form_for(Extension, "session", "reason")
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form: Any = super().get_form()
+        if self.actor.member.clearing_member_id:  # only a clearing member may extend settlement
+            session = form.fields["session"]
+            session.choices = [each for each in session.choices if each[0] not in SETTLEMENT_SESSIONS]
+        return form
 
     def perform(self, form: Any) -> HttpResponse:
         request_extension(actor=self.actor, **form.cleaned_data)

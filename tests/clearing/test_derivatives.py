@@ -11,6 +11,7 @@ from accounts.models import Position
 from clearing.allocation.services import Part, allocate
 from clearing.default import porting
 from clearing.default.close_out import close_out
+from clearing.derivatives.models import GiveUp
 from clearing.early.services import request_early_settlement
 from clearing.models import Charge, Instruction, Record, Trade
 from core import ledger
@@ -208,3 +209,18 @@ def test_a_defaulters_futures_are_closed_out_from_the_last_variation(house):
 def test_a_notional_too_large_for_the_books_is_rejected_alone(house):
     listed("USDF", multiplier=10**9)
     assert deal(house, "USDF", 10**9, seller="M01/P0101").reason == "limit_exceeded"
+
+
+def test_a_give_up_goes_from_the_list_of_candidates_to_its_answer(house):
+    listed("USDF")
+    final, daily = (deal(house, "USDF", buyer=account) for account in ("M03/P0101", "M03/D0100"))
+    giver, taker = house.browser("M03"), house.browser("M02")
+    form = f"/give-ups/new/{final.fractions.get(side='buy').pk}/"
+    page = giver.get("/give-ups/new/").text
+    assert form in page and f"/give-ups/new/{daily.fractions.get(side='buy').pk}/" not in page
+    giver.post(form, {"member": house.members["M02"].pk, "reference": "R1"})
+    answer = {"approve": "", "account": "P0101"}
+    assert "Select at least one row." in taker.post("/give-ups/", answer, follow=True).text
+    answer["row"] = GiveUp.objects.get().pk
+    assert "Your answer is recorded." in taker.post("/give-ups/", answer, follow=True).text
+    assert GiveUp.objects.get().status == "done"

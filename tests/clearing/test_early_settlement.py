@@ -126,3 +126,11 @@ def test_an_extension_moves_the_jobs_that_follow_its_session(house):
     house.browser("operator").post("/extensions/", {"row": made["id"], "approve": ""})
     run_due()
     assert JobRun.objects.get(job="repo_end").due_at == moment(WEDNESDAY, made["until"]) > moment(WEDNESDAY, "18:00")
+
+
+def test_the_page_offers_only_own_trades_that_settle_after_today(house):
+    own, others = house.trade(), house.trade(buyer="M04/T0101")
+    page = house.browser("M01").get("/early-settlements/new/").text
+    assert f"{own.path}early/" in page and others.path not in page
+    house.go(FRIDAY, "09:00")
+    assert own.path not in house.browser("M01").get("/early-settlements/new/").text
