@@ -27,7 +27,7 @@ def demo(chromium, tmp_path_factory):
 
 @pytest.fixture
 def sign_in(chromium, demo):
-    """Opens a browser for one demo user. A script error or a blocked resource fails the test."""
+    """Opens a browser for a demo user, or for nobody. A script error or a blocked resource fails the test."""
     errors, contexts = [], []
 
     def open_for(username, language="en"):
@@ -36,6 +36,8 @@ def sign_in(chromium, demo):
         page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda line: errors.append(line.text) if line.type == "error" else None)
         page.goto("/")
+        if username is None:
+            return page
         page.locator("#id_username").fill(username)
         page.locator("#id_password").fill("demo-crcc")
         page.locator("#id_password").press("Enter")

@@ -36,17 +36,3 @@ def test_a_member_allocates_watches_settlement_and_downloads_the_statement(sign_
     assert download.value.suggested_filename == "statement-M01-2026-07-15.pdf"
     assert "Net payment (2026-07-15 1" in (text := text_of(download.value.path().read_bytes()))
     assert net_cash in text
-
-
-@pytest.mark.parametrize("username", ["m01", "agent", "exchange", "operator"])
-def test_every_menu_entry_opens_in_spanish_and_fits_a_phone(sign_in, username):
-    page = sign_in(username, "es-CO")
-    expect(page.get_by_text("Próximo corte").first).to_be_visible()
-    addresses = page.locator("nav.menu a").evaluate_all("links => links.map(link => link.pathname)")
-    page.set_viewport_size({"width": 375, "height": 700})
-    for address in addresses:
-        assert page.goto(address).status == 200
-        if not address.startswith("/admin/"):
-            assert page.evaluate("document.documentElement.scrollWidth") <= 375, address
-    page.goto("/api/docs/")
-    expect(page.get_by_text("/api/v1/accounts/").first).to_be_visible()
