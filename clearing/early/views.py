@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.positions.models import Product
 from clearing.early.models import EarlySettlement
 from clearing.early.services import (
     check_can_settle_early,
@@ -15,7 +16,7 @@ from clearing.early.services import (
     plan_early_settlement,
     request_early_settlement,
 )
-from clearing.trades.models import Product, Trade
+from clearing.trades.models import Trade
 from clearing.trades.views import TradeTable
 from core import clock, formats
 from core.access import Right
