@@ -25,7 +25,7 @@ from portal import environment
 TRADE_DATE, SETTLEMENT_DATE = date(2026, 7, 8), date(2026, 7, 10)
 MEMBERS, SHARES, BATCH = 20, 20, 200_000  # a batch is the largest file of trades that is taken
 PAGES = ("/", "/trades/", "/positions/", "/instructions/", "/guarantees/margin/", "/accounts/")
-STEPS = ("intake", "close", "until netting", "netting", "delivery")
+STEPS = ("intake", "margins caught up", "close", "until netting", "netting", "delivery")
 PAGE_TURNS = 9
 
 
@@ -140,18 +140,16 @@ def bring_limits_near() -> None:
 
 
 def take_in(reports: list[Any], batch: int = BATCH) -> None:
-    """It ends with every account's margin up to date, which a worker would otherwise see to within seconds."""
     from clearing.trades.intake import receive_trades
-    from guarantees.watch import watch_limits
 
     for first in range(0, len(reports), batch):
         receipts = receive_trades(actor=None, reports=reports[first : first + batch])
         assert not any(receipt.reason for receipt in receipts)
-    watch_limits()
 
 
 def measure(count: int, batch: int = BATCH, *, near_limits: bool = False) -> dict[str, float]:
     from core import clock, ledger
+    from guarantees.watch import watch_limits
     from portal.timetable.simulation import advance_to
 
     seconds: dict[str, float] = {}
@@ -162,6 +160,8 @@ def measure(count: int, batch: int = BATCH, *, near_limits: bool = False) -> dic
     with timed(seconds, "intake"):
         take_in(reports, batch)
     del reports
+    with timed(seconds, "margins caught up"):  # as a worker does within seconds
+        watch_limits()
     pages = time_pages([path for path in PAGES if path != "/instructions/"])
     for step, day, until in (
         ("close", TRADE_DATE, hour(19)),

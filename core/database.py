@@ -44,12 +44,12 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
     """Primary keys for rows that are about to be copied together with rows that point at them."""
-    rows = query(
-        "SELECT nextval(sequence) FROM (SELECT pg_get_serial_sequence(%s, 'id')::regclass AS sequence OFFSET 0) s,"
-        " generate_series(1, %s)",
-        [model._meta.db_table, count],
+    [(ids,)] = query(
+        """SELECT ARRAY(SELECT nextval(sequence) FROM generate_series(1, %s))
+           FROM (SELECT pg_get_serial_sequence(%s, 'id')::regclass AS sequence OFFSET 0) s""",
+        [count, model._meta.db_table],
     )
-    return [row[0] for row in rows]
+    return ids
 
 
 def query(sql: str, params: Sequence[Any] | dict[str, Any] = ()) -> list[Any]:

@@ -112,4 +112,8 @@ class Migration(migrations.Migration):
                FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id GROUP BY 1, 2""",
             migrations.RunSQL.noop,
         ),
+        # Room in each page lets a position change in place, with no new index entries.
+        migrations.RunSQL(
+            "ALTER TABLE accounts_position SET (fillfactor = 70)", "ALTER TABLE accounts_position RESET (fillfactor)"
+        ),
     ]

@@ -47,13 +47,7 @@ class PositionChanges:
         columns = [*zip(*self.totals, strict=True), *zip(*self.totals.values(), strict=True)]
         changes = """SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::date[], %s::date[], %s::text[], %s::bigint[],
                                           %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])"""
-        emptied = query(
-            f"""WITH changed AS ({_adding(changes)} RETURNING id, bought, sold)
-                SELECT id FROM changed WHERE bought = 0 AND sold = 0""",
-            [array(column) for column in columns],
-        )
-        if emptied:
-            query("DELETE FROM accounts_position WHERE id = ANY(%s::bigint[])", [array(row[0] for row in emptied)])
+        _merge(changes, [array(column) for column in columns])
         mark_changed(columns[0])
         self.totals.clear()
 
@@ -61,25 +55,34 @@ class PositionChanges:
 def add_deals(product: str, trade_date: date, due: date, deals: Sequence[Deal], *, is_bounded: bool) -> None:
     """New trades with the same dates. The database adds them up, in the order of its index."""
     buyers, sellers, instruments, _due, quantities, amounts = zip(*deals, strict=True)
-    changes = """SELECT account, instrument, %s::date, %s::date, %s, 0, 0,
+    changes = """SELECT account, instrument, %s::date, %s::date, %s::text, 0, 0,
                         sum(bought), sum(sold), sum(buy_amount), sum(sell_amount)
-                 FROM (SELECT unnest(%s::bigint[]), unnest(%s::bigint[]), unnest(%s::bigint[]), unnest(%s::bigint[]),
-                              unnest(%s::bigint[])) AS deal (buyer, seller, instrument, quantity, amount),
-                      LATERAL (VALUES (buyer, quantity, 0, amount, 0), (seller, 0, quantity, 0, amount))
-                          AS side (account, bought, sold, buy_amount, sell_amount)
-                 GROUP BY 1, 2 ORDER BY 1, 2"""
-    columns = map(array, (buyers, sellers, instruments, quantities, amounts))
-    query(_adding(changes), [trade_date, due, product, *columns])
+                 FROM (SELECT account, instrument, bought, sold, buy_amount, sell_amount
+                       FROM (SELECT unnest(%s::bigint[]), unnest(%s::bigint[]), unnest(%s::bigint[]),
+                                    unnest(%s::bigint[]), unnest(%s::bigint[]))
+                                AS deal (buyer, seller, instrument, quantity, amount),
+                            LATERAL (VALUES (buyer, quantity, 0, amount, 0), (seller, 0, quantity, 0, amount))
+                                AS side (account, bought, sold, buy_amount, sell_amount)
+                       ORDER BY 1, 2) sides GROUP BY 1, 2"""
+    _merge(changes, [trade_date, due, product, *map(array, (buyers, sellers, instruments, quantities, amounts))])
     mark_changed(sorted({*buyers, *sellers}), is_bounded=is_bounded)
 
 
-def _adding(changes: str) -> str:
-    return f"""INSERT INTO accounts_position AS p
-                   (account_id, instrument_id, trade_date, settlement_date, product, agent_key, trade_key,
-                    bought, sold, buy_amount, sell_amount) {changes}
-               ON CONFLICT ON CONSTRAINT one_position_per_key DO UPDATE SET
-                   bought = p.bought + excluded.bought, buy_amount = p.buy_amount + excluded.buy_amount,
-                   sold = p.sold + excluded.sold, sell_amount = p.sell_amount + excluded.sell_amount"""
+def _merge(changes: str, params: Sequence[object]) -> None:
+    """A table that is empty when this is planned is not empty for long, so it must be read through its index."""
+    columns = f"{', '.join(PositionKey._fields)}, bought, sold, buy_amount, sell_amount"
+    query(
+        f"""SET LOCAL enable_seqscan = off;
+            MERGE INTO accounts_position p USING ({changes}) AS c ({columns})
+                ON (p.account_id, p.instrument_id, p.trade_date, p.settlement_date, p.agent_key, p.trade_key)
+                 = (c.account_id, c.instrument_id, c.trade_date, c.settlement_date, c.agent_key, c.trade_key)
+            WHEN MATCHED AND p.bought + c.bought = 0 AND p.sold + c.sold = 0 THEN DELETE
+            WHEN MATCHED THEN UPDATE SET bought = p.bought + c.bought, buy_amount = p.buy_amount + c.buy_amount,
+                                         sold = p.sold + c.sold, sell_amount = p.sell_amount + c.sell_amount
+            WHEN NOT MATCHED AND (c.bought <> 0 OR c.sold <> 0) THEN INSERT ({columns}) VALUES ({columns});
+            SET LOCAL enable_seqscan = DEFAULT""",
+        params,
+    )
 
 
 def mark_changed(account_ids: Iterable[int], *, is_bounded: bool = False) -> None:

@@ -27,7 +27,7 @@ CONTRACT_SESSIONS = {
     "OIS-IBR": Session.FORWARDS,
 }
 MAX_NOTIONAL = 10**15  # a trade that reaches it is rejected
-BOOKS: dict[str, str] = {"cash": Account.Book.CASH, "derivative": Account.Book.DERIVATIVES}
+BOOKS: dict[str, str] = {"cash": Account.Book.CASH.value, "derivative": Account.Book.DERIVATIVES.value}
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,11 @@ class Reference:
     def deal_of(self, report: Report) -> Deal:
         """For a cash trade or a derivative that `rejection_reason` lets through."""
         due, amount = self.terms_of(report)
-        return Deal(
-            self.account_for(report.buyer, report.buyer_account, report.product),
-            self.account_for(report.seller, report.seller_account, report.product),
-            self.instrument_ids[report.symbol],
-            due,
-            report.quantity,
-            amount,
-        )
+        product, known = report.product, self.account_ids.get
+        book = BOOKS[product]
+        buyer = known((report.buyer, report.buyer_account, book)) or self.account_for(report.buyer, "", product)
+        seller = known((report.seller, report.seller_account, book)) or self.account_for(report.seller, "", product)
+        return Deal(buyer, seller, self.instrument_ids[report.symbol], due, report.quantity, amount)
 
 
 def _session_of(contract: Instrument) -> Session:
