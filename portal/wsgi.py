@@ -1,3 +1,4 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
@@ -10,3 +11,4 @@ from portal.mode import require_matching_database  # noqa: E402  (needs the apps
 
 require_matching_database()
 connections.close_all()  # the server forks next
+gc.freeze()  # or every few pages would wait while the collector walks all the loaded code

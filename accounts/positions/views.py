@@ -55,9 +55,6 @@ class PositionTable(tables.Table):
     quantity = Figure(_("Net shares"), linkify=trades_behind)
     cash = Pesos(_("Net cash"), linkify=trades_behind)
 
-    class Meta:
-        order_by = ("settlement_date", "member", "account", "symbol")
-
 
 class PositionList(ListPage):
     access = Right.READ_BOOKS
@@ -67,6 +64,10 @@ class PositionList(ListPage):
     filterset_class = PositionFilters
     table_class = PositionTable
     export_name = "positions"
+
+    def rows(self) -> QuerySet:
+        """Until a column is chosen, in the order of the accounts' index, which spares sorting them all."""
+        return self.visible().order_by("account__member_id", "account__code", "settlement_date", "instrument__symbol")
 
     def totals(self, rows: QuerySet[Any]) -> list[tuple[Text, str]]:
         cash = tallied_cash(PositionTally.objects.all(), self.filters)

@@ -54,7 +54,8 @@ class InstructionQuerySet(models.QuerySet["Instruction"]):
     def visible_to(self, user: User) -> Self:
         if user.agent:
             return self.filter(account__in=Account.objects.visible_to(user))
-        return self.filter(member__in=Member.objects.visible_to(user))
+        # As values, and not as a subquery, the members narrow the scan of the index by date.
+        return self.filter(member__in=list(Member.objects.visible_to(user).values_list("id", flat=True)))
 
     def with_names(self) -> Self:
         return self.select_related("member", "account", "client", "instrument", "agent")

@@ -46,7 +46,7 @@ def instruction_url(record: Instruction) -> str:
 
 class InstructionTable(tables.Table):
     id = tables.Column(_("Instruction"), linkify=instruction_url)
-    settlement_date = tables.Column(_("Settlement date"))
+    settlement_date = tables.Column(_("Settlement date"), order_by=("settlement_date", "member_id"))
     trade_date = tables.Column(_("Trade date"), visible=False)
     member = tables.Column(_("Member"), accessor="member__code")
     account = tables.Column(_("Account"), accessor="account__code")

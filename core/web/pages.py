@@ -81,7 +81,8 @@ class ListPage(Page):
             filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
             self.filters = filters
             rows = filters.qs if filters.is_valid() else rows.none()
-        table = self.table_class(rows, order_by=request.GET.get("sort") or None, request=request)
+        table = self.table_class(rows, order_by=[each for each in request.GET.getlist("sort") if each] or None)
+        table.request = request  # given to the constructor, it would have every row counted
         # The id breaks ties, or rows could repeat or vanish between pages.
         table.data.data = rows = table.data.data.order_by(*table.data.data.query.order_by, "-pk")
         count = rows.order_by()[: COUNT_UP_TO + 1].count()
@@ -89,11 +90,9 @@ class ListPage(Page):
             return self._export(table, rows, kind)
         page = request.GET.get("page", "")
         try:
-            table.paginate(
-                LazyPaginator, page=int(page) if page.isdecimal() and len(page) < 9 else 1, per_page=PAGE_SIZE
-            )
+            _paginate(table, rows, int(page) if page.isdecimal() and len(page) < 9 else 1)
         except InvalidPage:
-            table.paginate(LazyPaginator, page=1, per_page=PAGE_SIZE)
+            _paginate(table, rows, 1)
         complete = self.completer()
         for row in table.page.object_list:
             complete(row.record)
@@ -120,6 +119,12 @@ class ListPage(Page):
                     yield [row.get_cell_value(column.name) for column in columns]
 
         return download(f"{self.export_name}-{clock.today()}", kind, [str(each.header) for each in columns], values())
+
+
+def _paginate(table: Table, rows: QuerySet, page: int) -> None:
+    """The ids are sorted alone, so that only the rows up to this page are joined to their names."""
+    table.data.data = rows.filter(pk__in=rows.values("pk")[: page * PAGE_SIZE + 1])
+    table.paginate(LazyPaginator, page=page, per_page=PAGE_SIZE)
 
 
 def _chosen_filters(request: HttpRequest, first_view: str) -> QueryDict:

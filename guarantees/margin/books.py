@@ -62,11 +62,13 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
         )
     }
     positions = query(
-        """SELECT coalesce(a.omnibus_id, a.id), p.instrument_id,
+        """SELECT h.margined, p.instrument_id,
                   CASE WHEN p.trade_key < 0 THEN 3 WHEN p.settlement_date <= %(near)s THEN 1 ELSE 2 END,
                   sum(bought)::bigint, sum(sold)::bigint, sum(buy_amount)::bigint, sum(sell_amount)::bigint
-           FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id
-           WHERE (a.id = ANY(%(ids)s::bigint[]) OR a.omnibus_id = ANY(%(ids)s::bigint[])) AND p.product = 'cash'
+           FROM (SELECT id, id FROM unnest(%(ids)s::bigint[]) AS id UNION ALL
+                 SELECT id, omnibus_id FROM accounts_account WHERE omnibus_id = ANY(%(ids)s::bigint[])
+                ) AS h (holder, margined),
+                LATERAL (SELECT * FROM accounts_position WHERE account_id = h.holder AND product = 'cash' OFFSET 0) p
            GROUP BY 1, 2, 3""",
         {"ids": ids, "near": basis.next_day},
     )

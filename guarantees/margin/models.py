@@ -20,6 +20,16 @@ class ByMember(models.QuerySet):
         return self.filter(member__in=Member.objects.visible_to(user))
 
 
+class ExposureQuerySet(ByAccount):
+    def visible_to(self, user: User) -> Self:
+        """The same rows, without visiting each account where the whole structure is seen."""
+        if user.sees_every_member:
+            return self.all()
+        if user.member and not user.member.clearing_member_id:
+            return self.filter(clearing_member=user.member_id)
+        return super().visible_to(user)
+
+
 class Exposure(models.Model):
     """An account's margin and collateral now. A cache that `margin.exposures` keeps and can rebuild."""
 
@@ -28,9 +38,10 @@ class Exposure(models.Model):
     required = models.BigIntegerField(_("margin"))
     collateral = models.BigIntegerField(_("collateral"))
 
-    objects = ByAccount.as_manager()
+    objects = ExposureQuerySet.as_manager()
 
     class Meta:
+        indexes = [models.Index(fields=["clearing_member"], name="exposures_of_a_structure")]
         triggers = tallied(
             "guarantees_exposuretally",
             {"clearing_member_id": "r.clearing_member_id"},

@@ -87,6 +87,10 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddIndex(
+            model_name="exposure",
+            index=models.Index(fields=["clearing_member"], name="exposures_of_a_structure"),
+        ),
         migrations.RunSQL(
             """INSERT INTO guarantees_exposuretally (clearing_member_id, uncovered)
                SELECT clearing_member_id, sum(greatest(0, required - collateral)) FROM guarantees_exposure GROUP BY 1""",
