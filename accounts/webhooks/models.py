@@ -10,6 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from core.notifications import SUBSCRIBERS, Notification
+from core.refusals import Text
 
 
 class WebhookQuerySet(models.QuerySet["Webhook"]):
@@ -37,6 +38,14 @@ class DeliveryQuerySet(models.QuerySet["Delivery"]):
         return self.filter(webhook__in=Webhook.objects.visible_to(user))
 
 
+FAILURES: dict[str, Text] = {
+    "internal_address": _("The address is not public. An operator can allow it."),
+    "timeout": _("The receiver did not answer in time."),
+    "tls": _("The receiver's certificate could not be verified."),
+    "unreachable": _("The receiver could not be reached."),
+}
+
+
 class Delivery(models.Model):
     """Retries go by the wall clock, even in a demo, since the receiver is real."""
 
@@ -61,6 +70,13 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return str(self.event)
+
+    @property
+    def failure(self) -> Text:
+        """`error`, in words."""
+        if self.error.startswith("http_"):
+            return _("The receiver answered %(status)s.") % {"status": self.error.removeprefix("http_")}
+        return FAILURES.get(self.error, self.error)
 
 
 def queue_deliveries(notifications: Sequence[Notification]) -> None:

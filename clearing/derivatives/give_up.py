@@ -1,6 +1,9 @@
 """Give-ups (art. 1.4.2.6)."""
 
+from datetime import date
+
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -19,7 +22,13 @@ from guarantees.limits.standing import standings
 from guarantees.margin import exposures
 
 ARTICLE, Status = "1.4.2.6", GiveUp.Status
-NOTICE = gettext_noop("The give-up of trade %(trade)s needs an answer, or has had one.")
+NOTICE = gettext_noop("The give-up of trade %(trade)s needs an answer, or has had one.")  # stored notices have it
+NOTICES: dict[str, str] = {
+    Status.PENDING: gettext_noop("The give-up of trade %(trade)s awaits your answer."),
+    Status.REVIEW: gettext_noop("The give-up of trade %(trade)s awaits your answer."),
+    Status.DONE: gettext_noop("The give-up of trade %(trade)s was accepted."),
+    Status.REJECTED: gettext_noop("The give-up of trade %(trade)s will not go ahead."),
+}
 
 
 def _check(fraction: Fraction, member: Member) -> None:
@@ -83,6 +92,18 @@ def decide_give_up(*, actor: User, give_up: GiveUp, approve: bool, account: str 
     )
 
 
-def _tell(actor: User, give_up: GiveUp, whom: Member) -> None:
-    audit.record(actor, f"give_up.{give_up.status}", give_up, actor.firm_code)
-    notify(users_with(Right.ALLOCATE, whom), NOTICE, "/give-ups/", trade=give_up.fraction.trade.trade)
+def lapse_give_ups(day: date) -> dict[str, int]:
+    """A request ends with its contract's last day, or once its fraction has been moved or annulled (our reading)."""
+    locks.take(locks.Lock.BOOKS)
+    gone = Q(fraction__closed_by__isnull=False) | Q(fraction__settlement_date__lte=day)
+    overtaken = list(GiveUp.objects.filter(gone, status__in=[Status.PENDING, Status.REVIEW]).order_by("id"))
+    for give_up in overtaken:
+        give_up.status = Status.REJECTED
+        give_up.save(update_fields=["status"])
+        _tell(None, give_up, give_up.fraction.account.member)
+    return {"lapsed": len(overtaken)}
+
+
+def _tell(actor: User | None, give_up: GiveUp, whom: Member) -> None:
+    audit.record(actor, f"give_up.{give_up.status}", give_up, actor.firm_code if actor else whom.code)
+    notify(users_with(Right.ALLOCATE, whom), NOTICES[give_up.status], "/give-ups/", trade=give_up.fraction.trade.trade)

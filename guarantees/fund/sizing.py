@@ -18,6 +18,13 @@ from guarantees.fund.models import Contribution, MemberStress, Segment
 from market.parameters import Parameters
 
 PREFIXES = {Segment.EQUITIES: "fund", Segment.DERIVATIVES: "derivatives_fund"}
+NOTICES = {
+    Segment.EQUITIES: gettext_noop("The default fund of equities has been sized. Your contribution is %(amount)s."),
+    Segment.DERIVATIVES: gettext_noop(
+        "The default fund of derivatives has been sized. Your contribution is %(amount)s."
+    ),
+}
+gettext_noop("The default fund has been sized. Your contribution is %(amount)s.")  # stored notices have it
 
 
 @four_eyes("fund.size", gettext_lazy("Size the default fund"), Right.OPERATE)
@@ -45,5 +52,4 @@ def size_on(day: date) -> None:
         for pk, share in rules.contributions(averages, minimums, floor, int(parameters["fund_step"])).items():
             own = {"average_risk": averages[pk], "minimum": minimums[pk], **share._asdict()}
             Contribution.objects.create(business_date=day, member_id=pk, segment=segment, **market, **own)
-            text = gettext_noop("The default fund has been sized. Your contribution is %(amount)s.")
-            notify(users_with(Right.SIGN, members[pk]), text, "/guarantees/fund/", amount=share.required)
+            notify(users_with(Right.SIGN, members[pk]), NOTICES[segment], "/guarantees/fund/", amount=share.required)

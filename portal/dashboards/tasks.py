@@ -74,7 +74,7 @@ def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
     unallocated = Fraction.objects.unallocated(own_members(user))
     if unallocated.filter(account__book="derivatives").exists():
         yield Task(_("Derivatives wait to be allocated today."), reverse("allocation"), urgent=True)
-    for give_up in GiveUp.objects.awaiting(user):
+    for give_up in GiveUp.objects.awaiting(user).filter(fraction__closed_by=None):
         yield Task(
             _("The give-up of trade %(trade)s awaits your answer.") % {"trade": give_up.fraction}, reverse("give-ups")
         )
@@ -91,7 +91,8 @@ def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
 
 def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
     if user.may(Right.PACKAGE) and user.agent:
-        if count := Package.objects.filter(agent=user.agent, state__in="TP").count():
+        offered = Package.objects.filter(agent=user.agent, state__in="TP", items__is_active=True)
+        if count := offered.distinct().count():
             text = ngettext("%(count)s package awaits admission.", "%(count)s packages await admission.", count)
             yield Task(text % {"count": count}, reverse("packages"))
     elif user.may(Right.PACKAGE) and (count := candidates(user.member).filter(marked_agent__isnull=False).count()):

@@ -15,6 +15,7 @@ from clearing.delays.opening import end_cash_settlement
 from clearing.delivery import orders
 from clearing.delivery.pledged_shares import release_for_delivery
 from clearing.derivatives.daily import settle_derivatives
+from clearing.derivatives.give_up import lapse_give_ups
 from clearing.early.services import lapse_requests
 from clearing.fees.accrual import accrue_fees
 from clearing.interest.services import invest_cash
@@ -92,6 +93,7 @@ TIMETABLE = (
     Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
     Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end")),
     Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse")),
+    Job(Session.DEPOSITS, "closes", "give_up_lapses", lapse_give_ups, _("Overtaken give-ups lapse"), True),
     Job(Session.CLOSE, "opens", "derivatives", settle_derivatives, _("Variation, premiums and expiries")),
     Job(Session.CLOSE, "opens", "penalties", delays.charge_penalties, _("Penalties"), True),
     Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), True),

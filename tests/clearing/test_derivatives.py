@@ -14,6 +14,7 @@ from clearing.default.close_out import close_out
 from clearing.derivatives.models import GiveUp
 from clearing.early.services import request_early_settlement
 from clearing.models import Charge, Instruction, Record, Trade
+from clearing.trades.annulment import annul_trade
 from core import ledger
 from guarantees.basis import Basis
 from guarantees.calls.services import record_price
@@ -224,3 +225,18 @@ def test_a_give_up_goes_from_the_list_of_candidates_to_its_answer(house):
     answer["row"] = GiveUp.objects.get().pk
     assert "Your answer is recorded." in taker.post("/give-ups/", answer, follow=True).text
     assert GiveUp.objects.get().status == "done"
+
+
+def test_a_give_up_whose_trade_is_annulled_stops_asking_and_lapses(house):
+    listed("USDF")
+    kept, annulled = (deal(house, "USDF", buyer="M03/P0101") for _ in range(2))
+    taker = house.browser("M02")
+    for trade in (kept, annulled):
+        body = {"fraction": trade.fractions.get(side="buy").pk, "member": "M02", "reference": "R1"}
+        assert house.api("M03").post("/api/v1/give-ups/", body).status_code == 201
+    annul_trade(actor=house.user("exchange"), trade=annulled, note="Sent in error")
+    assert [f"give-up of trade {trade} awaits" in taker.get("/").text for trade in (kept, annulled)] == [True, False]
+    house.close_at("USDF", 4_010)
+    house.go(THURSDAY, "10:00")
+    assert list(GiveUp.objects.order_by("id").values_list("status", flat=True)) == ["pending", "rejected"]
+    assert f"The give-up of trade {annulled} will not go ahead." in house.inbox("M03")
