@@ -14,6 +14,8 @@ from clearing.financing.acceptance import take_in
 from clearing.trades.models import Reason, reason_article
 from clearing.trades.reference import BOOKS, MAX_NOTIONAL, Reference, read_reference
 from clearing.trades.rules import Report, rejection_reason
+from clearing.trades.storing import FRACTION_COLUMNS as FRACTION_COLUMNS
+from clearing.trades.storing import TRADE_COLUMNS as TRADE_COLUMNS
 from clearing.trades.storing import status_of, store_trades
 from core import audit, clock, locks
 from core.access import Right

@@ -27,6 +27,8 @@ from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
 
 REPORTS = Report.objects.select_related("member", "agent")
+MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
+AGENT_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in AGENT_REPORTS]
 # An agent has no `read_firm`, and a member's `read_books` alone must not open its statements.
 READERS = Whoever(lambda user: user.may(Right.READ_BOOKS if user.agent else Right.READ_FIRM))
 MEDIA_TYPES = ("application/pdf", XLSX_TYPE, "text/csv", "application/xml")
@@ -44,8 +46,7 @@ class OfferedFilters(ReportFilters):
         user = self.request.user
         if user.may(Right.OPERATE):
             return
-        kinds = AGENT_REPORTS if user.agent else (Report.Kind.STATEMENT, *MEMBER_REPORTS)
-        self.filters["kind"].extra["choices"] = [(kind.value, kind.label) for kind in Report.Kind if kind in kinds]
+        self.filters["kind"].extra["choices"] = AGENT_KINDS if user.agent else MEMBER_KINDS
         del self.filters["agent"]
         if user.agent:
             del self.filters["member"]

@@ -9,6 +9,7 @@ from accounts.members.models import MemberQuerySet
 from accounts.models import Member
 from core import clock, locks
 from portal.reports.agent_freezing import freeze_agent_reports
+from portal.reports.copying import ROWS_IN_A_PART as ROWS_IN_A_PART
 from portal.reports.copying import freeze_rows, row_counts
 from portal.reports.layout import Scope
 from portal.reports.member_reports import MEMBER_REPORTS
