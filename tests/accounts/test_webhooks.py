@@ -156,7 +156,7 @@ def test_loopback_is_refused_until_an_operator_allows_it_in_the_admin(house, rec
     tell(house, "A01")
     send_due_deliveries()
     assert (receiver.seen, Delivery.objects.get().error) == ([], "internal_address")
-    assert "The address is not public." in house.browser("M01").get("/webhooks/").text
+    assert "The address is not public." in house.browser("A01").get("/webhooks/").text
     admin, page = house.browser("operator"), f"/admin/accounts/webhook/{made['id']}/change/"
     assert made["secret"] not in admin.get(page).text
     assert admin.post(page, {"allows_internal": "on"}).status_code == 302
