@@ -13,3 +13,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_rarely() -> None:
+    """By default Python looks for cycles every 700 objects, which costs a Django process a tenth of its time."""
+    gc.set_threshold(50_000)

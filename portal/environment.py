@@ -13,6 +13,7 @@ from django.core.management import call_command, execute_from_command_line
 from django.db import connections
 from django.utils import translation
 
+from core.memory import collect_rarely
 from portal.embedded.folder import EmbeddedError, default_data_folder
 from portal.embedded.servers import embedded_servers
 
@@ -44,6 +45,7 @@ def require_production(*variables: str) -> None:
 
 
 def start_django(*, migrate: bool = False) -> None:
+    collect_rarely()
     django.setup()
     translation.activate("en")  # the command line speaks English
     if migrate:

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 from psycopg.conninfo import conninfo_to_dict
 
 from core import transfers
+from core.memory import collect_rarely
 from core.refusals import Refusal
 from core.web.pdf import load_weasyprint
 from portal.embedded.servers import embedded_servers
@@ -15,6 +16,7 @@ from portal.timetable import runner
 from tests.commands import missing
 from tests.house import House
 
+collect_rarely()
 settings.register_profile(
     "seeded",
     derandomize=True,
