@@ -11,7 +11,7 @@ from psycopg.errors import LockNotAvailable
 from core.refusals import Unavailable
 
 NAMESPACE = 0x43524343
-PARTS_NAMESPACE = NAMESPACE + 1
+WEBHOOKS_NAMESPACE, PARTS_NAMESPACE = NAMESPACE + 1, NAMESPACE + 2
 WAIT = "30s"
 
 

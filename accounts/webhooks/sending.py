@@ -17,7 +17,7 @@ from core.database import query
 RETRY_AFTER_MINUTES = (1, 5, 15, 60, 180, 480, 720)
 ROUND_SECONDS = 10
 KEPT_FOR = timedelta(days=30)
-SENDER_LOCK = (locks.NAMESPACE + 1, 1)  # never held with another lock, so it has no place in their order
+SENDER_LOCK = (locks.WEBHOOKS_NAMESPACE, 1)  # never held with another lock, so it has no place in their order
 
 
 def signature(secret: str, timestamp: int, body: bytes) -> str:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from django.db import transaction
 
+from accounts.webhooks.sending import SENDER_LOCK
 from clearing.models import Charge
 from core import locks
 from core.clock import SimulatedClock
+from core.database import query
 from core.jobs import JobRun
 from guarantees.models import AccountClose, MemberClose
 from portal.reports.models import Report, Statement
@@ -98,3 +100,13 @@ def test_no_hand_is_lent_to_a_job_whose_turn_has_not_come(house):
     reach_the_close(house)
     assert sharing.lend_a_hand() == 0
     assert not MemberClose.objects.exists()
+
+
+def test_sending_a_webhook_holds_up_no_part(live_house):
+    def claim_the_first():
+        with transaction.atomic():
+            return locks.claim_part(1, wait=False)
+
+    with transaction.atomic():
+        query("SELECT pg_advisory_xact_lock(%s, %s)", SENDER_LOCK)
+        assert at_once(claim_the_first) == [True]
