@@ -1,5 +1,6 @@
 """What frames every page: the menu, and the header's date, time and next cut-off."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -26,10 +27,15 @@ class Link(NamedTuple):
     unread: int
 
 
-class Group(NamedTuple):
+@dataclass(frozen=True)
+class Group:
     title: Text
     links: list[Link]
     is_open: bool
+
+    def __iter__(self) -> Iterator[Any]:
+        """The menu is also read as pairs of a title and its links."""
+        return iter((self.title, self.links))
 
 
 @dataclass

@@ -21,6 +21,7 @@ def test_a_long_menu_unfolds_only_the_current_group(house, who, address, unfolde
     menu = house.browser(who).get(address).context["chrome"].menu
     assert [group.title for group in menu if group.title and group.is_open] == unfolded
     assert [link.label for group in menu for link in group.links if link.is_current] == [current]
+    assert [link.label for _title, links in menu for link in links if link.is_current] == [current]
 
 
 def test_only_a_clearing_member_is_offered_to_extend_settlement(house):
