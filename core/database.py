@@ -85,6 +85,6 @@ def in_array(ids: Iterable[int]) -> RawSQL:
     return RawSQL("SELECT unnest(%s::bigint[])", [array(ids)])
 
 
-def is_migrated(app: str) -> bool:
+def is_migrated(app: str | None = None) -> bool:
     executor = MigrationExecutor(connection)
     return not executor.migration_plan(executor.loader.graph.leaf_nodes(app))

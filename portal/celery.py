@@ -1,10 +1,15 @@
+import logging
 import os
 from typing import Any
 
 from celery import Celery, signals
+from django.conf import settings
+from kombu.exceptions import OperationalError
 from kombu.transport import redis
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+log = logging.getLogger(__name__)
 
 app = Celery("crcc")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -24,3 +29,12 @@ def _watch_from_beat(**_kwargs: Any) -> None:
     from portal import watchdog  # needs the apps loaded
 
     watchdog.start()
+
+
+def nudge(task: str, times: int = 1) -> None:
+    """Spare the wait for beat's next tick. Nothing is lost if the broker is down: the work is in the database."""
+    try:
+        for _ in range(times if settings.CELERY_BROKER_URL else 0):
+            app.send_task(task, retry=False, expires=30, ignore_result=True)
+    except OperationalError:
+        log.warning("The broker is unreachable; due work waits for the next tick")

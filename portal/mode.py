@@ -5,11 +5,10 @@ from ipaddress import ip_network
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from accounts.models import Member, User
 from core.clock import SimulatedClock
+from core.database import is_migrated
 
 
 def require_matching_database() -> None:
@@ -26,8 +25,7 @@ def require_matching_database() -> None:
 
 
 def require_current_schema() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if not is_migrated():
         command = "crcc demo" if settings.DEMO else "crcc setup"
         raise ImproperlyConfigured(f"The database is empty, or older than this version. Run `{command}` first.")
 

@@ -21,7 +21,7 @@ class MemberQuerySet(models.QuerySet["Member"]):
             return self.all()
         if user.member_id is None:
             return self.none()
-        return self.filter(models.Q(pk=user.member_id) | models.Q(clearing_member_id=user.member_id))
+        return self.under(user.member_id)
 
     def under(self, clearing_member: int) -> Self:
         """Its structure: itself, and those it clears for."""

@@ -7,10 +7,8 @@ from accounts.members.models import Member
 
 def tallied_cash(tallies: QuerySet[Any], filters: Any) -> int | None:
     """A list's total from its tallies by member and settlement date, unless it is narrowed in any other way."""
-    user, chosen = (
-        filters.request.user,
-        {name: value for name, value in filters.form.cleaned_data.items() if value not in (None, "")},
-    )
+    user = filters.request.user
+    chosen = {name: value for name, value in filters.form.cleaned_data.items() if value not in (None, "")}
     if user.agent or chosen.keys() - {"member", "settlement_date"}:
         return None
     members = Member.objects.visible_to(user)

@@ -164,6 +164,8 @@ DERIVATIVES_FIELDS = (
 )
 OPENING_FIELDS = ("book", "kind", "omnibus", "is_unknown_foreign", "code", *SETTLEMENT_FIELDS, *DERIVATIVES_FIELDS)
 
+HOUSE_KINDS = (Account.Kind.OWN, Account.Kind.DAILY, Account.Kind.RESIDUAL)  # a member's own, not its clients'
+
 DAILY_CODE = "D0000"
 RESIDUAL_CODE = "R0000"
 DAILY_CODES: dict[str, str] = {Account.Book.CASH: DAILY_CODE, Account.Book.DERIVATIVES: "D0100"}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account, Member, Position
 from accounts.positions.models import CASH_DUE
+from accounts.sas.models import HOUSE_KINDS
 from clearing.daily.models import Charge
 from clearing.default import rules
 from clearing.delays.models import Debt
@@ -59,7 +60,7 @@ def worth(holdings: Iterable[Holding], prices: Prices) -> int:
 
 def own_resources(member: Member, layer: int) -> QuerySet[Holding]:
     """The defaulter's holdings in layers 1 to 3, cash first."""
-    house_accounts = Q(purpose=Purpose.POSITION, account__kind__in=["own", "daily", "residual"])
+    house_accounts = Q(purpose=Purpose.POSITION, account__kind__in=HOUSE_KINDS)
     which = (
         house_accounts,
         Q(purpose__in=[Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY]),
@@ -86,7 +87,7 @@ def _account_losses(member: Member, prices: Prices) -> list[dict[str, Any]]:
         gains[holding.account_id or 0] += worth([holding], prices)
     rows = []
     for pk, gain in sorted(gains.items()):
-        is_own = accounts[pk].member == member and accounts[pk].kind in ("own", "daily", "residual")
+        is_own = accounts[pk].member == member and accounts[pk].kind in HOUSE_KINDS
         covered = 0 if is_own else min(max(0, -gain), worth(client_resources(pk), prices))
         rows.append({"id": pk, "account": str(accounts[pk]), "is_own": is_own, "loss": -gain, "covered": covered})
     return rows

@@ -88,14 +88,13 @@ def _note_passing(outcome: Outcome) -> None:
 def _note_collection(outcome: Outcome) -> None:
     locks.take(locks.Lock.BOOKS)
     debt, now = Debt.objects.get(pk=outcome.ordered[0].item), clock.now()
-    parameters = Parameters(now.date())
     if not any(outcome.moved):
         retries.try_later(debt)
         return
     debt.paid_at = now
     debt.save(update_fields=["paid_at"])
     if days := (now.date() - debt.since.astimezone(clock.BOGOTA).date()).days:
-        terms = (debt.amount, parameters["usury"], days)
+        terms = (debt.amount, Parameters(now.date())["usury"], days)
         charge_fee(debt.member, Concept.DELAY, rules.interest(*terms), working("{:$} × {:%} × {:n} / 360", *terms))
     if held := [Movement(RELEASE, debt.pk, symbol, RETAINED, *rest) for symbol, *rest in debt.retained]:
         transfers.order(f"{RELEASE}:{debt.pk}", RELEASE, held)

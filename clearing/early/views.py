@@ -3,7 +3,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +16,7 @@ from clearing.early.services import (
     plan_early_settlement,
     request_early_settlement,
 )
-from clearing.trades.models import Trade
+from clearing.trades.models import Trade, of_members
 from clearing.trades.views import TradeTable
 from core import clock, formats
 from core.access import Right
@@ -96,7 +96,7 @@ class ChooseEarlyPage(ListPage):
     table_class = CandidateTable
 
     def rows(self) -> QuerySet:
-        own = Q(buyer=self.actor.firm_code) | Q(seller=self.actor.firm_code)
+        own = of_members([self.actor.firm_code])
         trades: Any = self.visible().filter(own, settlement_date__gt=clock.today())
         return trades.with_fractions(self.actor)
 

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import Q, Sum
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -65,8 +65,7 @@ def invest_cash(day: date) -> dict[str, int]:
     next_day = sessions.calendar().add(day, 1)
     earned = _award(day, (next_day - day).days)
     for choice in InvestmentChoice.objects.filter(effective_from__gt=day, effective_from__lte=next_day).order_by("id"):
-        structure = Q(pk=choice.member_id) | Q(clearing_member=choice.member_id)
-        Member.objects.filter(structure).update(invests_cash=choice.invests)
+        Member.objects.under(choice.member_id).update(invests_cash=choice.invests)
     return {"interest": earned}
 
 

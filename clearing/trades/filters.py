@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account
 from accounts.positions.models import Product
-from clearing.trades.models import Fraction, Side, Trade
+from clearing.trades.models import Fraction, Side, Trade, of_members
 from core.web.filters import CodeFilter, DayFilter, OneOf
 
 
@@ -28,7 +28,7 @@ class TradeFilters(MemberFilterSet):
     def of_member(self, rows: QuerySet, name: str, code: str) -> QuerySet:
         if self.request.user.agent:
             return self._through_accounts(rows, Q())
-        return rows.filter(Q(buyer__in=self._members()) | Q(seller__in=self._members()))
+        return rows.filter(of_members(self._members()))
 
     def on_side(self, rows: QuerySet, name: str, side: str) -> QuerySet:
         if self.request.user.agent:

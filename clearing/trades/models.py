@@ -1,5 +1,5 @@
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, Self
 
 from django.db import models
@@ -44,6 +44,11 @@ def reason_article(reason: str, product: str = "cash") -> str:
     return {"repo": "4.2.1.1", "ttv": "4.2.1.2", "derivative": "2.6.1.1"}.get(product, "4.2.1.3")
 
 
+def of_members(codes: Collection[str]) -> Q:
+    """Trades that the exchange reported with any of them on a side."""
+    return Q(buyer__in=codes) | Q(seller__in=codes)
+
+
 def trades_taken_over(member_codes: Iterable[str]) -> models.QuerySet:
     return Record.objects.filter(type__in=["Z", "G"], note__in=member_codes).values("trade")
 
@@ -55,7 +60,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         if user.agent:
             return self.filter(pk__in=Fraction.objects.visible_to(user).open().values("trade"))
         codes = user.visible_member_codes
-        own = Q(buyer__in=codes) | Q(seller__in=codes)
+        own = of_members(codes)
         taken_over = trades_taken_over(codes)
         return self.filter(own | Q(pk__in=taken_over) if taken_over.exists() else own)
 

@@ -55,10 +55,8 @@ class Reference:
     def deal_of(self, report: Report) -> Deal:
         """For a cash trade or a derivative that `rejection_reason` lets through."""
         due, amount = self.terms_of(report)
-        product, known = report.product, self.account_ids.get
-        book = BOOKS[product]
-        buyer = known((report.buyer, report.buyer_account, book)) or self.account_for(report.buyer, "", product)
-        seller = known((report.seller, report.seller_account, book)) or self.account_for(report.seller, "", product)
+        buyer = self.account_for(report.buyer, report.buyer_account, report.product)
+        seller = self.account_for(report.seller, report.seller_account, report.product)
         return Deal(buyer, seller, self.instrument_ids[report.symbol], due, report.quantity, amount)
 
 

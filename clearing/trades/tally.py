@@ -9,7 +9,7 @@ from django.db import models
 from django.db.models import Count, Q, Sum
 
 from accounts.models import User
-from clearing.trades.models import Trade, trades_taken_over
+from clearing.trades.models import Trade, of_members, trades_taken_over
 from core.tallies import total_field
 
 
@@ -35,13 +35,9 @@ class Total(NamedTuple):
     amount: int = 0
 
 
-def _of_members(codes: Collection[str]) -> Q:
-    return Q(buyer__in=codes) | Q(seller__in=codes)
-
-
-def totals_by_status(day: date, member_codes: Collection[str] | None = None) -> dict[str, Total]:
+def totals_by_status(day: date, member_codes: Collection[str] | None = None) -> defaultdict[str, Total]:
     """Of the trades that the exchange reported for those members, or for anyone."""
-    tallies = TradeTally.objects.filter(Q() if member_codes is None else _of_members(member_codes), date=day)
+    tallies = TradeTally.objects.filter(Q() if member_codes is None else of_members(member_codes), date=day)
     rows = tallies.values_list("status").annotate(Sum("trades"), Sum("amount"))
     return defaultdict(Total, {status: Total(trades, int(amount)) for status, trades, amount in rows})
 
@@ -54,8 +50,8 @@ def totals_seen_by(user: User, day: date) -> dict[str, Total]:
         totals, untallied = defaultdict[str, Total](Total), Trade.objects.visible_to(user)
     else:
         codes = user.visible_member_codes
-        untallied = Trade.objects.filter(pk__in=trades_taken_over(codes)).exclude(_of_members(codes))
-        totals = defaultdict(Total, totals_by_status(day, codes))
+        untallied = Trade.objects.filter(pk__in=trades_taken_over(codes)).exclude(of_members(codes))
+        totals = totals_by_status(day, codes)
     for status, trades, amount in untallied.filter(date=day).values_list("status").annotate(Count("id"), Sum("amount")):
         totals[status] = Total(totals[status].trades + trades, totals[status].amount + amount)
     return totals

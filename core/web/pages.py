@@ -76,11 +76,10 @@ class ListPage(Page):
         return []
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        rows, filters = self.rows(), None
+        rows = self.rows()
         if self.filterset_class:
-            filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
-            self.filters = filters
-            rows = filters.qs if filters.is_valid() else rows.none()
+            self.filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
+            rows = self.filters.qs if self.filters.is_valid() else rows.none()
         table = self.table_class(rows, order_by=[each for each in request.GET.getlist("sort") if each] or None)
         table.request = request  # given to the constructor, it would have every row counted
         # The id breaks ties, or rows could repeat or vanish between pages.
@@ -98,7 +97,7 @@ class ListPage(Page):
             complete(row.record)
         context = self.get_context_data(
             table=table,
-            filters=filters,
+            filters=self.filters,
             count=min(count, COUNT_UP_TO),
             more=count > COUNT_UP_TO,
             totals=self.totals(rows) if count else [],

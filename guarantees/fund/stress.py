@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accounts.models import Account
+from accounts.sas.models import HOUSE_KINDS
 from core.database import copy_rows
 from core.money import round_pesos
 from guarantees.basis import Basis
@@ -36,7 +37,7 @@ class StressRun:
         usual = {pk: quote.fluctuation * parameters["stress_share"] for pk, quote in basis.terms.quotes.items()}
         self.moves = usual | parameters.by_instrument("stress_fluctuation")
         self.groups = parameters.by_instrument("stress_group")
-        houses = Account.objects.filter(member__clearing_member=None, kind__in=["own", "daily", "residual"])
+        houses = Account.objects.filter(member__clearing_member=None, kind__in=HOUSE_KINDS)
         self.kinds = dict(houses.values_list("id", "kind"))
         self.accounts: dict[tuple[int, str], list[Stressed]] = defaultdict(list)
         self.names: dict[str, Sequence[str]] = {Segment.EQUITIES: EQUITY_NAMES, Segment.DERIVATIVES: risk.NAMES}

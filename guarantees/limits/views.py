@@ -52,7 +52,7 @@ class LimitPage(Page):
             shares={name: parameters[f"{name}_share"] for name in ("lri", "lmc")},
             last_close=member.closes.order_by("business_date").last(),
             letters=letters_in_force(clock.today()).filter(Q(applicant=member) | Q(issuer=member)),
-            chart=margin_chart(Member.objects.filter(Q(pk=member.pk) | Q(clearing_member=member))),
+            chart=margin_chart(Member.objects.under(member.pk)),
         )
 
 

@@ -2,11 +2,11 @@
 
 from datetime import date
 from decimal import Decimal, InvalidOperation
-from pathlib import Path
 
 import click
 
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+from portal.commands.options import FILE as FILE
+
 FORMAT = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
 )

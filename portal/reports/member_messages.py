@@ -3,12 +3,13 @@
 from typing import Any
 
 from accounts.models import Account
+from accounts.sas.models import HOUSE_KINDS
 from clearing.depository.iso20022 import document, party
 from core.clock import BOGOTA
 from core.money import PESO
 from portal.reports.models import Report
 
-HOUSE_ACCOUNTS = (Account.Kind.OWN, Account.Kind.DAILY, Account.Kind.RESIDUAL)
+HOUSE_ACCOUNTS = HOUSE_KINDS
 
 
 def cash_statement(report: Report) -> bytes:

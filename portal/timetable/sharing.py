@@ -1,26 +1,20 @@
 """How workers share a heavy job: the one that runs the timetable calls the others in, and all take parts."""
 
-import logging
 from datetime import date
-
-from django.conf import settings
-from kombu.exceptions import OperationalError
 
 from core import jobs, locks
 from core.jobs import JobRun
 from core.parts import Parts, do_free_parts, finish_parts
 from core.refusals import Unavailable
-from portal.celery import app
+from portal.celery import nudge
 from portal.timetable.table import JOBS
-
-log = logging.getLogger(__name__)
 
 MOST_CALLED = 8  # any others join at beat's next tick
 
 
 def lead(parts: Parts, day: date) -> None:
     with locks.books_still():
-        _call_workers(min(len(parts.left(day)) - 1, MOST_CALLED))
+        nudge("lend_a_hand", min(len(parts.left(day)) - 1, MOST_CALLED))
         finish_parts(parts, day)
 
 
@@ -36,11 +30,3 @@ def lend_a_hand() -> int:
             return do_free_parts(parts, run.business_date)
     except Unavailable:  # the leader needs no help
         return 0
-
-
-def _call_workers(count: int) -> None:
-    try:
-        for _ in range(count if settings.CELERY_BROKER_URL else 0):
-            app.send_task("lend_a_hand", retry=False, expires=30, ignore_result=True)
-    except OperationalError:
-        log.warning("The broker is unreachable; one worker does the whole job")

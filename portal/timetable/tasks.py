@@ -1,8 +1,8 @@
 import logging
+from functools import partial
 
 from django.conf import settings
 from django.db import transaction
-from kombu.exceptions import OperationalError
 
 from accounts.inbox.mail import send_waiting_mail
 from accounts.screening.rescreening import rescreen_if_due
@@ -10,7 +10,7 @@ from accounts.webhooks.sending import forget_old_deliveries, send_due_deliveries
 from core import audit
 from core.web.idempotency import forget_old_answers
 from guarantees.watch import watch_limits
-from portal.celery import app
+from portal.celery import app, nudge
 from portal.demo.time_travel import follow_target
 from portal.health import alert_operators
 from portal.mode import require_matching_database
@@ -57,13 +57,4 @@ def chores() -> None:
 
 
 def wake_worker() -> None:
-    """Spare the wait for beat's next tick. Nothing is lost if the broker is down: the work is in the database."""
-
-    def send() -> None:
-        try:
-            tick.apply_async(retry=False, expires=30)
-        except OperationalError:
-            log.warning("The broker is unreachable; due work waits for the next tick")
-
-    if settings.CELERY_BROKER_URL:
-        transaction.on_commit(send)
+    transaction.on_commit(partial(nudge, "tick"))
