@@ -9,7 +9,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Account, AccountGrant, Agent, Member, User
 from accounts.sas.life_cycle import check_empty
-from accounts.sas.models import STANDARD_ACCOUNTS
+from accounts.segments import SEGMENTS, standard_accounts
 from core import audit, locks
 from core.access import Right
 from core.actors import require
@@ -32,11 +32,16 @@ def admit_member(*, actor: User | None, member: Member) -> Member:
         message = _("Only a general clearing member clears for others.")
         raise Refusal("not_a_general_member", message, field="clearing_member")
     _admit(actor, member)
-    accounts = Account.objects.bulk_create(
-        Account(member=member, code=code, kind=kind, book=book) for code, (kind, book) in STANDARD_ACCOUNTS.items()
-    )
-    member.accounts.filter(book=Account.Book.DERIVATIVES).update(cash_account=accounts[0])  # art. 2.3.1.1
+    _open_standard_accounts(member)
     return member
+
+
+def _open_standard_accounts(member: Member) -> None:
+    accounts = {each.code: Account(member=member, **each._asdict()) for each in standard_accounts()}
+    Account.objects.bulk_create(accounts.values())
+    for segment in SEGMENTS.values():
+        if segment.linked_cash_account:
+            member.accounts.filter(book__in=segment.books).update(cash_account=accounts[segment.linked_cash_account])
 
 
 @transaction.atomic

@@ -1,0 +1,49 @@
+"""What a segment says about accounts. `clearing/segments/` has the segments themselves."""
+
+from typing import NamedTuple
+
+from accounts.sas.models import STANDARD_ACCOUNTS, Account
+from core.refusals import Text
+from core.registry import Registry
+
+
+class StandardAccount(NamedTuple):
+    """One that every member has from its admission (art. 4.3.1.1)."""
+
+    code: str
+    kind: str
+    book: str
+
+
+def standard_accounts_in(*books: str) -> tuple[StandardAccount, ...]:
+    every = (StandardAccount(code, kind, book) for code, (kind, book) in STANDARD_ACCOUNTS.items())
+    return tuple(account for account in every if account.book in books)
+
+
+class AccountSegment:
+    code: str
+    label: Text
+    books: tuple[str, ...]  # the values of `Account.book` that belong to it
+    standard_accounts: tuple[StandardAccount, ...]
+    linked_cash_account: str | None = None  # the code of the account to which its standard accounts are linked
+
+    @property
+    def daily_code(self) -> str:
+        """Of the account that takes a trade until it is allocated."""
+        return next(account.code for account in self.standard_accounts if account.kind == Account.Kind.DAILY)
+
+
+SEGMENTS = Registry[AccountSegment]("CRCC_SEGMENTS")
+
+
+def segment_of(book: str) -> AccountSegment:
+    for segment in SEGMENTS.values():
+        if book in segment.books:
+            return segment
+    raise LookupError(f"No segment of CRCC_SEGMENTS has the account book {book!r}.")
+
+
+def standard_accounts() -> list[StandardAccount]:
+    """Every segment's, the own accounts first."""
+    accounts = [account for segment in SEGMENTS.values() for account in segment.standard_accounts]
+    return sorted(accounts, key=lambda account: account.kind != Account.Kind.OWN)

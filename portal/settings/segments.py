@@ -1,0 +1,4 @@
+CRCC_SEGMENTS = [
+    "clearing.segments.equities.Equities",
+    "clearing.segments.derivatives.Derivatives",
+]
