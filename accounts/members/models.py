@@ -1,21 +1,19 @@
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from accounts.members.viewer import Viewer
 from accounts.security.addresses import is_within, validate_network
 from core.database import never_deleted
-
-if TYPE_CHECKING:
-    from accounts.users.models import User
 
 firm_code = RegexValidator(r"^[A-Z0-9]{1,10}\Z", _("Use up to ten capitals or digits."))
 
 
 class MemberQuerySet(models.QuerySet["Member"]):
-    def visible_to(self, user: "User") -> Self:
+    def visible_to(self, user: Viewer) -> Self:
         """A user sees its own member; a general clearing member also sees those it clears for."""
         if user.sees_every_member:
             return self.all()

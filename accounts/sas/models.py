@@ -1,30 +1,26 @@
 from datetime import date
-from typing import TYPE_CHECKING, Self, cast
+from typing import Self, cast
 
 import pgtrigger
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from guardian.models import GroupObjectPermissionBase
+from guardian.shortcuts import get_objects_for_group
 
 from accounts.agents.models import Agent
 from accounts.members.models import Member
 from accounts.sas.holder import Holder
+from accounts.users.models import User
 from core.database import never_deleted
-
-if TYPE_CHECKING:
-    from accounts.users.models import User
-
 
 digits = RegexValidator(r"^[0-9]+\Z", _("Use digits only."))
 VIEW_ACCOUNT = "accounts.view_account"
 
 
 class AccountQuerySet(models.QuerySet["Account"]):
-    def visible_to(self, user: "User") -> Self:
+    def visible_to(self, user: User) -> Self:
         if user.agent:
-            from guardian.shortcuts import get_objects_for_group  # it needs the user model, which needs this one
-
             return cast(Self, get_objects_for_group(user.agent.group, VIEW_ACCOUNT, self, accept_global_perms=False))
         return self.filter(member__in=Member.objects.visible_to(user))
 
