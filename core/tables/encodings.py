@@ -1,4 +1,4 @@
-"""Decodes text that marks no encoding: UTF-8, or else Windows-1252 unless it is evidently something else."""
+"""Tells how text is encoded: UTF-16 or UTF-32, UTF-8, or else Windows-1252 unless it is evidently something else."""
 
 import codecs
 import re
@@ -24,6 +24,30 @@ class WrongEncoding(ValueError):
         self.line = (content.count(b"\n", 0, position) or content.count(b"\r", 0, position)) + 1
         self.is_mixed = is_mixed
         super().__init__(self.line)
+
+
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-32 or UTF-16 by its mark, or UTF-16 by the zero byte that goes with each Latin character."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return _mostly_latin(content[:200]) or _all_latin(content[:16])
+
+
+def _mostly_latin(head: bytes) -> str | None:
+    even, odd = head[::2], head[1::2]
+    is_binary = (0, 0) in zip(even, odd, strict=False)  # such as the padding that opens Excel's workbooks
+    if is_binary or head.count(0) <= len(head) // 3:
+        return None
+    return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+
+
+def _all_latin(opening: bytes) -> str | None:
+    even, odd = opening[::2], opening[1::2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else None
 
 
 def decode_unmarked(content: bytes) -> str:

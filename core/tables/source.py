@@ -1,6 +1,5 @@
 """Turns the bytes of a CSV or XLSX file into rows of cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -15,7 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from core import formats
 from core.refusals import Refusal
-from core.tables.encodings import WrongEncoding, decode_unmarked
+from core.tables.encodings import WrongEncoding, decode_unmarked, wide_encoding
 
 MEGABYTE = 1 << 20
 DELIMITERS = ",;\t|"
@@ -66,7 +65,7 @@ def _unreadable() -> Refusal:
 
 
 def _decode(content: bytes) -> str:
-    encoding = _wide_encoding(content)
+    encoding = wide_encoding(content)
     if content.startswith(b"%PDF") or (not encoding and b"\0" in content):
         raise _unreadable()
     try:
@@ -82,17 +81,6 @@ def _decode(content: bytes) -> str:
     if "\0" in text:
         raise _unreadable()
     return text.lstrip("\ufeff").rstrip("\x1a")
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    head = content[:200]
-    if head.count(0) > len(head) // 3:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return None
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:

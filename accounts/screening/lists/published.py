@@ -8,7 +8,7 @@ from contextlib import suppress
 from accounts.screening.lists.entry import Listed, ListError
 from accounts.screening.lists.markup import read_xml
 from accounts.screening.lists.tables import Table, TableKind, read_ofac_csv, read_uk_csv
-from core.tables.encodings import WrongEncoding, decode_unmarked
+from core.tables.encodings import WrongEncoding, decode_unmarked, wide_encoding
 
 LARGEST_LIST_BYTES = 100 * 1024 * 1024
 # Latin-1 is left to the usual reading, since a file that declares it is most often Windows-1252.
@@ -67,7 +67,7 @@ def _read_tables(texts: Mapping[str, str]) -> tuple[str, list[Listed]]:
 
 
 def _decode(name: str, content: bytes) -> str:
-    if encoding := _utf16_encoding(content):
+    if encoding := wide_encoding(content):
         try:
             return content.decode(encoding)
         except UnicodeDecodeError as error:
@@ -82,13 +82,3 @@ def _decode(name: str, content: bytes) -> str:
 def _without_end_mark(text: str) -> str:
     body, end_mark, rest = text.rpartition("\x1a")
     return body if end_mark and not rest.strip() else text
-
-
-def _utf16_encoding(content: bytes) -> str | None:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a BOM: every format opens in ASCII, which leaves each second byte zero.
-    even, odd = content[0:16:2], content[1:16:2]
-    if odd and all(even) and not any(odd):
-        return "utf-16-le"
-    return "utf-16-be" if odd and all(odd) and not any(even) else None
