@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from core.moved import forward
 from core.refusals import Refusal
 from core.tables import values
 from core.tables.columns import Choice, Code, Column, Date, Number, Text
@@ -91,26 +92,6 @@ OFFSETS = (
     Number("delta_b"),
     Fraction("credit", ("crédito",)),
 )
-POSITIONS = (
-    Code("member", ("miembro",), required=False),
-    Code("account", ("cuenta",), width=5),
-    SYMBOL,
-    Quantity("quantity", ("cantidad",)),
-    Choice("side", ("punta",), required=False, choices={"buy": ("compra",), "sell": ("venta",)}),
-    Choice(
-        "product",
-        ("producto",),
-        required=False,
-        choices={"cash": ("contado",), "repo": (), "ttv": (), "derivative": ("derivado",)},
-    ),
-    Number("price", ("precio",), required=False, allow_zero=True),
-    Number("amount", ("monto",), required=False, decimals=0, allow_zero=True, below=10**18),
-    Date("settlement_date", ("fecha de liquidación", "fecha de cumplimiento"), required=False),
-    Choice(
-        "method", ("método",), required=False, choices={"net": ("neta",), "gross": ("bruta",), "daily": ("diaria",)}
-    ),
-    Fraction("rise", ("incremento",), required=False),
-)
 
 
 def check_instrument(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -154,3 +135,6 @@ def read(path: Path, columns: Sequence[Column], *checks: RowCheck) -> list[Row]:
 def read_instruments(path: Path | None) -> dict[str, dict[str, Any]]:
     rows = read(path, INSTRUMENTS, check_instrument, once("symbol")) if path else []
     return {row.values["symbol"]: row.values for row in rows}
+
+
+forward(__name__, {"portal.offline.positions": "POSITIONS"})

@@ -10,18 +10,12 @@ from guarantees.derivatives.scenarios import STEPS
 from guarantees.margin.rules import ZERO, Line, Quote, Terms
 from market.definitions import DEFINITIONS
 from portal.offline import shares
-from portal.offline.positions import Books, Positions
+from portal.offline.books import Books
+from portal.offline.positions import Positions
+from portal.offline.products import PRODUCTS, Cash, Derivative, Financing
 
 EQUITY_TERMS = {
-    "net": "net position, block {block}",
-    "gross": "gross position, block {block}",
-    "daily": "larger side",
-    "blocks": "credit between blocks 2 and 3",
-    "adjustment": "traded amount against the close",
-    "repo": "net repo position",
-    "repo_value": "repo's present value against the close",
-    "ttv": "net loan position",
-    "loan": "lent shares and premium",
+    **{kind: label for product in PRODUCTS.values() for kind, label in product.line_labels.items()},
     "floor": "floor at zero",
 }
 
@@ -60,8 +54,8 @@ def account_margins(positions: Positions) -> list[AccountMargin]:
             raise Refusal("missing_price", f"Nothing was computed for {market.day}. {missing}") from missing
         figures = books.cash.margin(terms), books.financing.margin(terms), explanation.required
         lines = [
-            *_floored([_share_term("cash", line, positions) for line in books.cash.lines(terms)]),
-            *(_share_term("financing", line, positions) for line in books.financing.lines(terms)),
+            *_floored([_share_term(Cash.book, line, positions) for line in books.cash.lines(terms)]),
+            *(_share_term(Financing.book, line, positions) for line in books.financing.lines(terms)),
             *_floored(list(_derivative_terms(explanation))),
         ]
         scenarios = {group.group: group.columns for group in explanation.groups}
@@ -105,7 +99,7 @@ def _share_term(segment: str, line: Line, positions: Positions) -> Term:
 
 def _derivative_terms(explanation: Explanation) -> Iterator[Term]:
     def term(item: str, name: str, quantity: Decimal | None, amount: Decimal) -> Term:
-        return Term("derivatives", item, name, quantity, None, None, amount)
+        return Term(Derivative.book, item, name, quantity, None, None, amount)
 
     for group in explanation.groups:
         raised, step = divmod(group.worst, len(STEPS))
@@ -113,7 +107,7 @@ def _derivative_terms(explanation: Explanation) -> Iterator[Term]:
         if group.columns[: len(STEPS)] != group.columns[len(STEPS) :]:
             name += f", volatility {'up' if raised else 'down'}"
         loss = group.margin - group.spread_cost
-        yield Term("derivatives", group.group, name, group.delta, group.price, group.fluctuation, loss)
+        yield Term(Derivative.book, group.group, name, group.delta, group.price, group.fluctuation, loss)
         if group.spreads:
             yield term(group.group, "time spreads", group.spreads, group.spread_cost)
     for offset in explanation.offsets:

@@ -10,7 +10,7 @@ import click
 from portal.offline.margin import AccountMargin, Term
 from portal.offline.output import print_csv, print_json, print_table
 
-SUMMARY = ("member", "account", "cash", "financing", "derivatives", "required")
+SUMMARY = tuple(name for name in AccountMargin._fields if name not in ("terms", "scenarios"))
 
 
 def print_margins(day: date, margins: Sequence[AccountMargin], form: str, explain: bool) -> None:

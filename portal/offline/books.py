@@ -1,0 +1,44 @@
+"""An account's books, and what a product needs to put a position in them."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from guarantees.margin.financing_rules import FinancingBook
+from guarantees.margin.rules import CashBook
+from portal.offline.market_data import MarketData
+
+
+class ForwardTrade(NamedTuple):
+    symbol: str
+    quantity: int
+    price: Decimal
+
+
+@dataclass
+class Books:
+    """One account's. `rises` are those of its derivatives, by group."""
+
+    cash: CashBook = field(default_factory=CashBook)
+    financing: FinancingBook = field(default_factory=FinancingBook)
+    contracts: Counter[str] = field(default_factory=Counter)
+    forwards: list[ForwardTrade] = field(default_factory=list)
+    rises: dict[str, Decimal] = field(default_factory=dict)
+
+
+class Entry(NamedTuple):
+    """A checked row of positions. `quantity` is negative when sold, and `method` is the whole account's."""
+
+    row: dict[str, Any]
+    quantity: int
+    method: str
+
+
+class Close(NamedTuple):
+    """The equity rules know a share by a number: its place in `shares`."""
+
+    data: MarketData
+    next_day: date
+    shares: list[str]
