@@ -36,6 +36,11 @@ class AccountSegment:
 SEGMENTS = Registry[AccountSegment]("CRCC_SEGMENTS")
 
 
+def segment_choices() -> list[tuple[str, Text]]:
+    """For a model's field, so that a new segment needs no migration."""
+    return SEGMENTS.choices()
+
+
 def segment_of(book: str) -> AccountSegment:
     for segment in SEGMENTS.values():
         if book in segment.books:

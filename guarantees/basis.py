@@ -1,6 +1,6 @@
 """The prices and parameters that every valuation of one moment shares."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date
@@ -10,8 +10,8 @@ from hashlib import sha256
 from typing import Any
 
 from core.database import query
-from guarantees.collateral.rules import Asset, bond_haircut, share_haircut
 from guarantees.derivatives.reference import Derivatives
+from guarantees.margin.haircuts import Asset, bond_haircut, share_haircut
 from guarantees.margin.models import ShareOffset
 from guarantees.margin.rules import Offset, Quote, Terms
 from market import sessions
@@ -94,9 +94,17 @@ class Basis:
         return replace(self.terms, quotes=quotes, intraday=False, derivatives=market)
 
     @cached_property
+    def daily_volumes(self) -> dict[int, Decimal]:
+        return self.parameters.by_instrument("daily_volume")
+
+    @cached_property
+    def large_position_tiers(self) -> Sequence[tuple[Decimal, Decimal]]:
+        return self.parameters.tiers("large_from", "large_rise")
+
+    @cached_property
     def assets(self) -> dict[int, Asset]:
         parameters = self.parameters
-        volumes, durations = parameters.by_instrument("daily_volume"), parameters.by_instrument("modified_duration")
+        volumes, durations = self.daily_volumes, parameters.by_instrument("modified_duration")
         buckets = parameters.tiers("tes_duration", "tes_fluctuation")
         assets = {}
         for pk, instrument in self.instruments.items():

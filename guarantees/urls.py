@@ -1,14 +1,15 @@
 from django.urls import include, path
 
 from guarantees.calls import views as calls
-from guarantees.collateral import forms
 from guarantees.collateral import views as collateral
-from guarantees.collateral.api import CollateralRequestApi, HoldingApi
-from guarantees.derivatives.views import ContractList, GroupApi, OffsetApi
+from guarantees.contract_pages import ContractList, GroupApi, OffsetApi
 from guarantees.fund import views as fund
 from guarantees.limits import views as limits
-from guarantees.margin import views as margin
-from guarantees.margin.api import MarginApi, MarginCloseApi
+from guarantees.margin_pages import views as margin
+from guarantees.margin_pages.api import MarginApi, MarginCloseApi
+from guarantees.requests import forms
+from guarantees.requests import views as requests
+from guarantees.requests.api import CollateralRequestApi, HoldingApi
 from guarantees.whatif.views import WhatIfApi, WhatIfPage
 
 pages = [
@@ -21,9 +22,9 @@ pages = [
     path("release/", forms.ReleasePage.as_view(), name="release"),
     path("osa/", collateral.ClientHoldingList.as_view(), name="client-collateral"),
     path("osa/deposit/", forms.ClientDepositPage.as_view(), name="client-deposit"),
-    path("requests/", collateral.RequestList.as_view(), name="collateral-requests"),
-    path("requests/<int:pk>/", collateral.RequestPage.as_view(), name="collateral-request"),
-    path("requests/<int:pk>.pdf", collateral.RequestDownload.as_view(), name="collateral-request-pdf"),
+    path("requests/", requests.RequestList.as_view(), name="collateral-requests"),
+    path("requests/<int:pk>/", requests.RequestPage.as_view(), name="collateral-request"),
+    path("requests/<int:pk>.pdf", requests.RequestDownload.as_view(), name="collateral-request-pdf"),
     path("limits/", limits.LimitBoard.as_view(), name="limits"),
     path("limits/<str:member>/", limits.LimitPage.as_view(), name="member-limits"),
     path("calls/", calls.CallList.as_view(), name="margin-calls"),

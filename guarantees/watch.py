@@ -3,10 +3,10 @@
 from django.db import transaction
 
 from core import locks
+from guarantees import exposures
 from guarantees.calls.models import MarginCall
 from guarantees.calls.services import follow_calls
 from guarantees.limits.standing import call_those_near_their_lri, standings
-from guarantees.margin import exposures
 
 
 def follow_calls_now() -> None:

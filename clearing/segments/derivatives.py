@@ -1,12 +1,44 @@
+"""The segment of financial derivatives."""
+
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from accounts.models import Account
-from accounts.segments import AccountSegment, standard_accounts_in
+from accounts.segments import standard_accounts_in
+from clearing.derivatives.daily import settle_derivatives
+from clearing.derivatives.give_up import lapse_give_ups
+from clearing.segments.base import Segment
+from clearing.segments.jobs import Job
+from guarantees.books.derivatives import DerivativesBooks
+from guarantees.fund.contract_losses import StressLosses
+from guarantees.segments import Fund
+from market.sessions import Session
+
+JOBS = (
+    Job(
+        Session.DEPOSITS,
+        "closes",
+        "give_up_lapses",
+        lapse_give_ups,
+        _("Overtaken give-ups lapse"),
+        is_minor=True,
+        follows="lapses",
+    ),
+    Job(Session.CLOSE, "opens", "derivatives", settle_derivatives, _("Variation, premiums and expiries")),
+)
 
 
-class Derivatives(AccountSegment):
+class Derivatives(Segment):
     code = "derivatives"
     label = _("Derivatives")
     books = (Account.Book.DERIVATIVES,)
     standard_accounts = standard_accounts_in(*books)
     linked_cash_account = "P1401"  # art. 2.3.1.1
+    margin_books = (DerivativesBooks(),)
+    stress_scenarios = StressLosses
+    fund = Fund(
+        parameter_prefix="derivatives_fund",
+        notice=gettext_noop("The default fund of derivatives has been sized. Your contribution is %(amount)s."),
+        includes_every_member=False,
+    )
+    jobs = JOBS

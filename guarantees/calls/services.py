@@ -17,13 +17,13 @@ from core.access import Right
 from core.actors import require
 from core.notifications import notify, users_with
 from core.refusals import Refusal
+from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.calls.models import IntradayPrice, MarginCall
 from guarantees.calls.rules import call_amount, is_triggered
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
-from guarantees.margin import exposures
-from guarantees.margin.books import accounts_at_risk
+from guarantees.loading import accounts_at_risk
 from market import sessions
 from market.models import Instrument
 

@@ -12,7 +12,9 @@ from accounts.positions.book import mark_changed
 from guarantees.basis import Basis
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.collateral.rules import Pledge, Valued, value_pledges
-from guarantees.margin.books import Margined, load_books
+from guarantees.loading import load_books
+from guarantees.margin.book import Margined
+from guarantees.segments import book_kinds
 
 HOLDINGS = Holding.objects.select_related("member", "account__member", "instrument")
 
@@ -90,13 +92,18 @@ def cover_by_account(holdings: Iterable[Held], valued: Mapping[int, Valued]) -> 
 
 def repo_cover(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
     """A repo's pledged shares must go back, so they cover the account's repo margin and nothing else (our reading)."""
-    financing = [pk for pk, each in books.items() if each.book.method == "financing"]
-    pledged = read_holdings(Q(purpose=Purpose.REPO, account__in=financing)) if financing else []
+    kinds = book_kinds()
+    takers = [pk for pk, each in books.items() if kinds[each.book.account_book].takes_repo_pledges]
+    pledged = read_holdings(Q(purpose=Purpose.REPO, account__in=takers)) if takers else []
     valued = value_holdings(basis, pledged, {})
     worth: dict[int, int] = defaultdict(int)
     for held in pledged:
         worth[held.account or 0] += valued[held.id].value
-    return {account: min(value, books[account].book.repo_margin(basis.terms)) for account, value in worth.items()}
+    cover = {}
+    for account, value in worth.items():
+        book = books[account].book
+        cover[account] = min(value, kinds[book.account_book].repo_margin(book, basis.terms))
+    return cover
 
 
 def members_own(basis: Basis, counting: Counting = in_hand) -> dict[tuple[int, str], int]:

@@ -6,17 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.money import round_pesos
-
-
-class Asset(NamedTuple):
-    """`unit_price` is per share, or per peso of a bond's face value. `cap` is in pesos, at market price."""
-
-    unit_price: Decimal | None
-    haircut: Decimal
-    is_share: bool = False
-    covers_anything: bool = True
-    cap: Decimal | None = None
-
+from core.moved import forward
+from guarantees.margin.haircuts import Asset
 
 CASH = Asset(Decimal(1), Decimal(0))
 
@@ -33,16 +24,6 @@ class Pledge(NamedTuple):
 class Valued(NamedTuple):
     counted: int
     value: int
-
-
-def share_haircut(fluctuation: Decimal, weight: Decimal) -> Decimal:
-    """The repo haircut of art. 4.5.3.13, which we assume for a share posted as collateral."""
-    return min(Decimal(1), (1 - weight * fluctuation) * fluctuation + weight * fluctuation)
-
-
-def bond_haircut(duration: Decimal | None, buckets: Sequence[tuple[Decimal, Decimal]]) -> Decimal:
-    """Assumed: the fluctuation of the bond's bucket, and of the longest one where its duration is unknown."""
-    return next((cut for longest, cut in buckets if duration is not None and duration <= longest), buckets[-1][1])
 
 
 def value_pledges(pledges: Sequence[Pledge], assets: Mapping[int, Asset]) -> list[Valued]:
@@ -85,3 +66,6 @@ def most_that_can_go(held: int, is_acceptable: Callable[[int], bool]) -> int:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if is_acceptable(middle) else (low, middle - 1)
     return low
+
+
+forward(__name__, {"guarantees.margin.haircuts": "share_haircut bond_haircut"})

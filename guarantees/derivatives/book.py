@@ -1,9 +1,10 @@
-"""One derivatives account, in the shape that the rest of the margin code expects of a book."""
+"""One derivatives account, as a `MarginBook`."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import ClassVar
 
 from core.money import round_pesos
 from guarantees.derivatives import arrays
@@ -26,6 +27,7 @@ def gain_to_date(market: Market, contract: int, net: int, cost: int) -> int:
 class DerivativesBook:
     """By contract: the net position, its cost, and what has been paid. `rises` names a group by a contract."""
 
+    account_book: ClassVar[str] = "derivatives"
     rises: Mapping[int, Decimal] = field(default_factory=dict)
     net: Counter[int] = field(default_factory=Counter)
     cost: Counter[int] = field(default_factory=Counter)

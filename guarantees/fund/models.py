@@ -2,11 +2,14 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Member
+from accounts.segments import segment_choices
 from core.database import BULK_KEY, append_only
 from guarantees.margin.models import ByAccount, ByMember
 
 
 class Segment(models.TextChoices):
+    """The codes of the first two segments. `CRCC_SEGMENTS` lists them all."""
+
     EQUITIES = "equities", _("Equities")
     DERIVATIVES = "derivatives", _("Derivatives")
 
@@ -16,7 +19,7 @@ class MemberStress(models.Model):
 
     business_date = models.DateField(_("business date"), db_index=True)
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
-    segment = models.CharField(_("segment"), max_length=12, choices=Segment)
+    segment = models.CharField(_("segment"), max_length=12, choices=segment_choices)
     scenario = models.CharField(_("scenario"), max_length=200)
     risk = models.BigIntegerField()
 
@@ -52,7 +55,7 @@ class Contribution(models.Model):
 
     business_date = models.DateField(_("business date"))
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
-    segment = models.CharField(_("segment"), max_length=12, choices=Segment)
+    segment = models.CharField(_("segment"), max_length=12, choices=segment_choices)
     two_largest = models.BigIntegerField()
     floor = models.BigIntegerField()
     total_risk = models.BigIntegerField()

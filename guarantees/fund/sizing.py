@@ -1,6 +1,7 @@
 """Sizes the default fund at each quarter's last close, or when an operator asks (art. 1.6.2.9(2))."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
@@ -12,18 +13,13 @@ from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
+from core.moved import forward
 from core.notifications import notify, users_with
 from guarantees.fund import rules
-from guarantees.fund.models import Contribution, MemberStress, Segment
+from guarantees.fund.models import Contribution, MemberStress
+from guarantees.segments import SEGMENTS, GuaranteedSegment
 from market.parameters import Parameters
 
-PREFIXES = {Segment.EQUITIES: "fund", Segment.DERIVATIVES: "derivatives_fund"}
-NOTICES = {
-    Segment.EQUITIES: gettext_noop("The default fund of equities has been sized. Your contribution is %(amount)s."),
-    Segment.DERIVATIVES: gettext_noop(
-        "The default fund of derivatives has been sized. Your contribution is %(amount)s."
-    ),
-}
 gettext_noop("The default fund has been sized. Your contribution is %(amount)s.")  # stored notices have it
 
 
@@ -39,17 +35,24 @@ def size_fund(*, actor: User | None) -> None:
 def size_on(day: date) -> None:
     parameters = Parameters(day)
     members = {each.pk: each for each in Member.objects.filter(clearing_member=None, status=Member.Status.ACTIVE)}
-    for segment, prefix in PREFIXES.items():
-        daily = defaultdict(list)
-        quarter = MemberStress.objects.filter(segment=segment, business_date__gt=day - relativedelta(months=3))
-        for member, risk in quarter.values_list("member", "risk"):
-            daily[member].append(risk)
-        # Every member is in the equity segment; in another, those that have had positions there.
-        averages = {pk: rules.average_risk(daily[pk]) for pk in members if segment == Segment.EQUITIES or pk in daily}
-        minimums = {pk: int(parameters[f"{prefix}_minimum_{members[pk].kind}"]) for pk in averages}
-        floor = int(parameters[f"{prefix}_floor"])
-        market = {"two_largest": rules.two_largest(averages), "floor": floor, "total_risk": sum(averages.values())}
-        for pk, share in rules.contributions(averages, minimums, floor, int(parameters["fund_step"])).items():
-            own = {"average_risk": averages[pk], "minimum": minimums[pk], **share._asdict()}
-            Contribution.objects.create(business_date=day, member_id=pk, segment=segment, **market, **own)
-            notify(users_with(Right.SIGN, members[pk]), NOTICES[segment], "/guarantees/fund/", amount=share.required)
+    for segment in SEGMENTS.values():
+        _size(segment, day, members, parameters)
+
+
+def _size(segment: GuaranteedSegment, day: date, members: Mapping[int, Member], parameters: Parameters) -> None:
+    fund = segment.fund
+    daily = defaultdict(list)
+    quarter = MemberStress.objects.filter(segment=segment.code, business_date__gt=day - relativedelta(months=3))
+    for member, risk in quarter.values_list("member", "risk"):
+        daily[member].append(risk)
+    averages = {pk: rules.average_risk(daily[pk]) for pk in members if fund.includes_every_member or pk in daily}
+    minimums = {pk: int(parameters[fund.minimum_parameter(members[pk].kind)]) for pk in averages}
+    floor = int(parameters[fund.floor_parameter])
+    market = {"two_largest": rules.two_largest(averages), "floor": floor, "total_risk": sum(averages.values())}
+    for pk, share in rules.contributions(averages, minimums, floor, int(parameters["fund_step"])).items():
+        own = {"average_risk": averages[pk], "minimum": minimums[pk], **share._asdict()}
+        Contribution.objects.create(business_date=day, member_id=pk, segment=segment.code, **market, **own)
+        notify(users_with(Right.SIGN, members[pk]), fund.notice, "/guarantees/fund/", amount=share.required)
+
+
+forward(__name__, {"guarantees.released": "PREFIXES NOTICES"})

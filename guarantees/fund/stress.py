@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +9,13 @@ import numpy as np
 from accounts.models import Account
 from accounts.sas.models import HOUSE_KINDS
 from core.database import copy_rows
-from core.money import round_pesos
+from core.moved import forward
 from guarantees.basis import Basis
-from guarantees.derivatives import risk
 from guarantees.fund import rules
-from guarantees.fund.models import AccountStress, MemberStress, Segment
-from guarantees.margin.books import Margined
-from guarantees.margin.rules import ZERO, Line
-
-SIGNS = np.array(rules.EQUITY_SCENARIOS, dtype=np.int64)
-EQUITY_NAMES = [" ".join(f"G{n}{'↑' if sign > 0 else '↓'}" for n, sign in enumerate(each, 1)) for each in SIGNS]
+from guarantees.fund.models import AccountStress, MemberStress
+from guarantees.margin.book import Margined
+from guarantees.margin.rules import Line
+from guarantees.segments import SEGMENTS, book_kinds
 
 
 class Stressed(NamedTuple):
@@ -29,57 +25,65 @@ class Stressed(NamedTuple):
     losses: np.ndarray
 
 
+class _AccountRisk(NamedTuple):
+    account_id: int
+    loss: int
+    cover: int
+    risk: int
+
+
+def _worst_scenario(accounts: Sequence[Stressed]) -> int:
+    risks = np.array([each.losses - each.cover for each in accounts])
+    own = np.array([each.is_clearers_own for each in accounts])
+    counted = np.where(own[:, None], risks, np.maximum(risks, 0))
+    return int(counted.sum(axis=0).argmax())
+
+
+def _risk_in(scenario: int, stressed: Stressed) -> _AccountRisk:
+    loss = int(stressed.losses[scenario])
+    risk = rules.account_risk(loss, stressed.cover, is_clearers_own=stressed.is_clearers_own)
+    return _AccountRisk(stressed.account, loss, stressed.cover, risk)
+
+
 class StressRun:
     """Is shown each account as the close margins it."""
 
     def __init__(self, basis: Basis) -> None:
-        self.basis, parameters = basis, basis.parameters
-        usual = {pk: quote.fluctuation * parameters["stress_share"] for pk, quote in basis.terms.quotes.items()}
-        self.moves = usual | parameters.by_instrument("stress_fluctuation")
-        self.groups = parameters.by_instrument("stress_group")
+        self.basis = basis
         houses = Account.objects.filter(member__clearing_member=None, kind__in=HOUSE_KINDS)
         self.kinds = dict(houses.values_list("id", "kind"))
         self.accounts: dict[tuple[int, str], list[Stressed]] = defaultdict(list)
-        self.names: dict[str, Sequence[str]] = {Segment.EQUITIES: EQUITY_NAMES, Segment.DERIVATIVES: risk.NAMES}
-        self.contracts = risk.StressLosses(basis)
+        self.scenarios = {code: segment.stress_scenarios(basis) for code, segment in SEGMENTS.items()}
+        self.segment_codes = {book: code for code, segment in SEGMENTS.items() for book in segment.books}
+        self.book_kinds = book_kinds()
 
     def add(self, margined: Margined, lines: Sequence[Line], required: int, collateral: int) -> None:
-        book, net = margined.book, margined.book.net_quantities()
-        if not net:
+        book = margined.book
+        if not book.net_quantities():
             return
-        if book.method == "financing" and sum(net.values()) > 0:  # art. 4.5.2.13(ii)
-            collateral = -round_pesos(sum((line.amount for line in lines if line.kind == "repo_value"), ZERO))
-        cover = required if margined.account in self.kinds else max(required, collateral)
-        is_derivatives = book.method == "derivatives"
-        losses = self.contracts.of(book) if is_derivatives else self._losses(margined)
-        stressed = Stressed(margined.account, cover, self.kinds.get(margined.account) == "own", losses)
-        self.accounts[margined.clearing_member, Segment.DERIVATIVES if is_derivatives else Segment.EQUITIES].append(
-            stressed
+        segment = self.segment_codes[book.account_book]
+        collateral = self.book_kinds[book.account_book].collateral_under_stress(book, lines, collateral)
+        house_kind = self.kinds.get(margined.account)
+        stressed = Stressed(
+            margined.account,
+            cover=required if house_kind else max(required, collateral),
+            is_clearers_own=house_kind == Account.Kind.OWN,
+            losses=self.scenarios[segment].of(book),
         )
-
-    def _losses(self, margined: Margined) -> np.ndarray:
-        gains = [ZERO] * SIGNS.shape[1]
-        for share, net in margined.book.net_quantities().items():
-            move = self.moves[share] * (1 + margined.book.rises.get(share, ZERO))
-            gains[int(self.groups.get(share, 1)) - 1] += net * self.basis.prices.get(share, Decimal(0)) * move
-        return -(SIGNS @ np.array([round_pesos(gain) for gain in gains], dtype=np.int64))
+        self.accounts[margined.clearing_member, segment].append(stressed)
 
     def store(self) -> None:
         for (member, segment), accounts in self.accounts.items():
-            risks = np.array([each.losses - each.cover for each in accounts])
-            own = np.array([each.is_clearers_own for each in accounts])
-            worst = int(np.where(own[:, None], risks, np.maximum(risks, 0)).sum(axis=0).argmax())
-            rows = [
-                (each.account, loss := int(each.losses[worst]), each.cover, rules.account_risk(loss, *each[1:3]))
-                for each in accounts
-            ]
+            worst = _worst_scenario(accounts)
+            rows = [_risk_in(worst, each) for each in accounts]
             stress = MemberStress.objects.create(
                 business_date=self.basis.day,
                 member_id=member,
                 segment=segment,
-                scenario=self.names[segment][worst],
-                risk=sum(row[-1] for row in rows),
+                scenario=self.scenarios[segment].names[worst],
+                risk=sum(row.risk for row in rows),
             )
-            copy_rows(
-                AccountStress, ("stress_id", "account_id", "loss", "cover", "risk"), ((stress.pk, *row) for row in rows)
-            )
+            copy_rows(AccountStress, ("stress_id", *_AccountRisk._fields), ((stress.pk, *row) for row in rows))
+
+
+forward(__name__, {"guarantees.fund.share_losses": "SIGNS EQUITY_NAMES"})

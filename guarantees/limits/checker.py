@@ -3,64 +3,37 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
-from decimal import Decimal
+from typing import NamedTuple
 
 from accounts.positions.book import Deal
 from core.database import array, query
+from guarantees import exposures
+from guarantees.books.base import RunningMargin
+from guarantees.books.cash import block_of
 from guarantees.calls.services import members_overdue
 from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits import ceilings
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import call_those_near_their_lri, standings
-from guarantees.margin import exposures
-from guarantees.margin.books import Margined, block_of, load_books, margin_accounts_of
+from guarantees.loading import load_books, margin_accounts_of
 from guarantees.margin.models import ExposureStamp
-from guarantees.margin.rules import ZERO, Terms, floored
+from guarantees.segments import book_kinds
 
 
-class _Running:
-    """One account's margin, kept share by share so that a trade recomputes only its own."""
+class _Followed(NamedTuple):
+    """An account whose margin is followed exactly."""
 
-    def __init__(self, margined: Margined, collateral: int, terms: Terms) -> None:
-        self.account, _member, self.clearing_member, self.book = margined
-        self.collateral, self.terms = collateral, terms
-        self.by_share = {instrument: self._of_share(instrument) for instrument in self.book.stakes}
-        self.total = sum(self.by_share.values(), ZERO)
-        self.required = self._required()
+    account: int
+    clearing_member: int
+    collateral: int
+    margin: RunningMargin
 
-    def _of_share(self, instrument: int) -> Decimal:
-        total = ZERO
-        for line in self.book.share_lines(instrument, self.terms):
-            total += line.amount
-        return total
-
-    def _required(self) -> int:
-        if not self.terms.offsets:
-            return floored(self.total)
-        return floored(sum((line.amount for line in self.book.offset_lines(self.terms)), self.total))
-
-    def add(self, instrument: int, *figures: int) -> int:
+    def add(self, instrument: int, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> int:
         """Take a side in, or with negative figures out again; returns the change in the limit's use."""
-        before = self.required
-        self.book.stake(instrument).add(*figures)
-        now = self._of_share(instrument)
-        self.total += now - self.by_share.get(instrument, ZERO)
-        self.by_share[instrument] = now
-        self.required = self._required()
-        return max(0, self.required - self.collateral) - max(0, before - self.collateral)
-
-
-class _RunningContracts:
-    def __init__(self, margined: Margined, collateral: int, terms: Terms) -> None:
-        self.account, _member, self.clearing_member, self.book = margined
-        self.collateral, self.terms = collateral, terms
-        self.required = self.book.margin(terms)
-
-    def add(self, contract: int, _block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> int:
-        before = self.required
-        self.book.add(contract, bought - sold, buy_amount - sell_amount)
-        self.required = self.book.margin(self.terms)
-        return max(0, self.required - self.collateral) - max(0, before - self.collateral)
+        margin, collateral = self.margin, self.collateral
+        before = margin.required
+        margin.add(instrument, block, bought, sold, buy_amount, sell_amount)
+        return max(0, margin.required - collateral) - max(0, before - collateral)
 
 
 class LimitChecker:
@@ -80,12 +53,11 @@ class LimitChecker:
         margined = margin_accounts_of(followed)
         books = load_books(basis, set(margined.values())) if margined else {}
         collateral = exposures.collateral_of(basis, books) if books else {}
-        self.running: dict[int, _Running | _RunningContracts] = {
-            pk: (_RunningContracts if each.book.method == "derivatives" else _Running)(
-                each, collateral[pk], basis.terms
-            )
-            for pk, each in books.items()
-        }
+        kinds = book_kinds()
+        self.running: dict[int, _Followed] = {}
+        for pk, each in books.items():
+            margin = kinds[each.book.account_book].running(each.book, basis.terms)
+            self.running[pk] = _Followed(pk, each.clearing_member, collateral[pk], margin)
         self.running_of = {account: self.running[pk] for account, pk in margined.items()}
         self.limit = {pk: 0 if pk in self.overdue else each.lri.limit.total for pk, each in self.standing.items()}
         self.use = {pk: each.lri.use for pk, each in self.standing.items()}
@@ -145,7 +117,7 @@ class LimitChecker:
     def finish(self) -> None:
         """After the accepted trades' positions are written: keep what was computed, and call those near the limit."""
         exposures.store(
-            exposures.Cover(each.account, each.clearing_member, each.required, each.collateral)
+            exposures.Cover(each.account, each.clearing_member, each.margin.required, each.collateral)
             for each in self.running.values()
         )
         # A sale changes how pledged shares count, which no ceiling covers: their accounts await the next refresh.

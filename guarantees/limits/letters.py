@@ -17,9 +17,9 @@ from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
 from core.refusals import Refusal
+from guarantees import exposures
 from guarantees.limits.models import StandbyLetter
 from guarantees.limits.standing import standings
-from guarantees.margin import exposures
 from market import sessions
 from market.parameters import Parameters
 

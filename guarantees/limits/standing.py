@@ -13,14 +13,15 @@ from core import audit
 from core.access import Right
 from core.money import round_pesos
 from core.notifications import notify, users_with
+from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
-from guarantees.fund.models import Contribution, Segment
+from guarantees.fund.models import Contribution
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.limits.rules import Limit
-from guarantees.margin import exposures
 from guarantees.margin.models import MemberClose
+from guarantees.segments import SEGMENTS
 
 
 class Gauge(NamedTuple):
@@ -100,15 +101,19 @@ def call_those_near_their_lri(day: date, standing: Mapping[int, Standing]) -> No
 
 def minimum(basis: Basis, member: Member, purpose: str) -> int:
     """The least individual guarantee (art. 4.5.2.1) or default fund contribution (art. 4.5.3.7)."""
-    prefixes: dict[str, str] = {Purpose.INDIVIDUAL: "individual_minimum", Purpose.DEFAULT_FUND: "fund_minimum"}
-    if purpose not in prefixes or (member.status != Member.Status.ACTIVE and not _has_positions(member)):
+    if purpose not in (Purpose.INDIVIDUAL, Purpose.DEFAULT_FUND):
         return 0
-    least = int(basis.parameters[f"{prefixes[purpose]}_{member.kind}"])
+    if member.status != Member.Status.ACTIVE and not _has_positions(member):
+        return 0
     if purpose == Purpose.INDIVIDUAL:
-        return least
+        return int(basis.parameters[f"individual_minimum_{member.kind}"])
     latest = Contribution.objects.filter(member=member).order_by("segment", "-id").distinct("segment")
     required = dict(latest.values_list("segment", "required"))
-    return max(least, required.pop(Segment.EQUITIES, 0)) + sum(required.values())
+    for code, segment in SEGMENTS.items():
+        if segment.fund.includes_every_member:  # it is owed even before the fund is first sized
+            least = int(basis.parameters[segment.fund.minimum_parameter(member.kind)])
+            required[code] = max(least, required.get(code, 0))
+    return sum(required.values())
 
 
 def _has_positions(member: Member) -> bool:

@@ -13,11 +13,11 @@ from core import clock
 from core.access import Right
 from core.web.pages import Page
 from core.web.viewsets import ListApi, code_of
+from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.limits.chart import margin_chart
 from guarantees.limits.models import StandbyLetter
 from guarantees.limits.standing import Standing, letters_in_force, standings
-from guarantees.margin import exposures
 
 
 def standings_for(user: User) -> list[Standing]:

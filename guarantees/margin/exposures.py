@@ -1,102 +1,13 @@
-"""Keeps every account's margin and collateral current, recomputing only what has changed."""
+from core.moved import forward
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+__getattr__: object  # type: ignore[misc]  # set by `forward`
 
-from django.db import transaction
-from django.db.models import Q
-
-from accounts.models import ChangedAccount
-from core import clock, locks
-from core.database import array, in_array, query
-from guarantees.basis import Basis, stamp_of
-from guarantees.collateral import holdings
-from guarantees.margin.books import Margined, accounts_at_risk, load_books, margin_accounts_of, margins_of
-from guarantees.margin.models import ExposureStamp, ExposureTally
-from guarantees.margin.plain_cash import plain_margins
-
-ACCOUNTS_AT_A_TIME = 20_000
-
-
-class Cover(NamedTuple):
-    account: int
-    clearing_member: int
-    required: int
-    collateral: int
-
-
-def _position_cover(basis: Basis, accounts: Iterable[int], books: Mapping[int, Margined]) -> dict[int, int]:
-    held = holdings.read_holdings(Q(purpose="position") & (holdings.SECURITIES | Q(account__in=in_array(accounts))))
-    return holdings.cover_by_account(held, holdings.value_holdings(basis, held, holdings.net_sales(basis, held, books)))
-
-
-def collateral_of(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
-    cover = _position_cover(basis, books, books)
-    for account, value in holdings.repo_cover(basis, books).items():
-        cover[account] += value
-    return cover
-
-
-def in_batches(basis: Basis, accounts: Iterable[int]) -> Iterable[dict[int, Margined]]:
-    ordered = sorted(accounts)
-    for first in range(0, len(ordered), ACCOUNTS_AT_A_TIME):
-        yield load_books(basis, ordered[first : first + ACCOUNTS_AT_A_TIME])
-
-
-def is_current() -> bool:
-    return ExposureStamp.objects.filter(stamp=stamp_of(clock.today())).exists() and not ChangedAccount.objects.exists()
-
-
-def refresh() -> Basis:
-    """Bring the exposures up to date, and return the basis that they stand on. The caller holds `Lock.BOOKS`."""
-    stamp = stamp_of(today := clock.today())
-    basis = Basis(today)
-    changed = [account for (account,) in query("DELETE FROM accounts_changedaccount RETURNING account_id")]
-    ExposureStamp.objects.exclude(ceilings={}).update(ceilings={})
-    if not ExposureStamp.objects.filter(stamp=stamp).exists():
-        ExposureStamp.objects.update_or_create(pk=1, defaults={"stamp": stamp})
-        query("DELETE FROM guarantees_exposure")
-        accounts = accounts_at_risk()
-    elif changed:  # shares pledged in one account weigh on the cap of the others
-        pledging = holdings.read_holdings(holdings.SECURITIES & Q(purpose="position"))
-        accounts = {*margin_accounts_of(changed).values(), *(each.account for each in pledging if each.account)}
-    else:
-        return basis
-    if plain := plain_margins(basis, accounts):
-        cover = _position_cover(basis, plain, {})
-        store(Cover(pk, clearer, required, cover[pk]) for pk, (clearer, required) in plain.items())
-    for books in in_batches(basis, accounts - plain.keys()):
-        cover, required = collateral_of(basis, books), margins_of(books, basis.terms)
-        store(Cover(pk, each.clearing_member, required[pk], cover[pk]) for pk, each in books.items())
-    return basis
-
-
-def refresh_unless_bounded() -> tuple[Basis, dict[int, int]]:
-    """Leaves the exposures behind if only bounded trades have changed them, and says by how much at most."""
-    stamp = ExposureStamp.objects.filter(stamp=stamp_of(today := clock.today())).first()
-    if stamp is None or ChangedAccount.objects.filter(is_bounded=False).exists():
-        return refresh(), {}
-    return Basis(today), {int(clearer): ceiling for clearer, ceiling in stamp.ceilings.items()}
-
-
-def refresh_if_free() -> None:
-    """For pages: while a writer is at work, they show the figures as it last left them."""
-    if not is_current():
-        with transaction.atomic():
-            if locks.try_to_take(locks.Lock.BOOKS):
-                refresh()
-
-
-def store(covers: Iterable[Cover]) -> None:
-    if columns := [array(column) for column in zip(*covers, strict=True)]:
-        query(
-            """INSERT INTO guarantees_exposure (account_id, clearing_member_id, required, collateral)
-               SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
-               ON CONFLICT (account_id) DO UPDATE SET required = excluded.required, collateral = excluded.collateral""",
-            columns,
+forward(
+    __name__,
+    {
+        "guarantees.exposures": (
+            "ACCOUNTS_AT_A_TIME Cover collateral_of in_batches is_current refresh"
+            " refresh_unless_bounded refresh_if_free store lri_use"
         )
-
-
-def lri_use() -> dict[int, int]:
-    """By clearing member: Σ max(0, margin − collateral) over its accounts and its non-clearing members'."""
-    return {clearer: int(use) for clearer, use in ExposureTally.objects.values_list("clearing_member", "uncovered")}
+    },
+)

@@ -7,10 +7,12 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from math import ceil
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from guarantees.collateral.rules import share_haircut
+from guarantees.margin.haircuts import share_haircut
 from guarantees.margin.rules import ZERO, Line, Terms, floored
+
+NET_OF_REPOS, NET_OF_LOANS = "repo", "ttv"  # the line of a net position has its product as its kind
 
 
 class ReturnLeg(NamedTuple):
@@ -57,6 +59,7 @@ def _total(lines: Sequence[Line]) -> Decimal:
 class FinancingBook:
     """A line's `block` is the intraday scenario that was taken, or 0 at a close."""
 
+    account_book: ClassVar[str] = "financing"
     rises: Mapping[int, Decimal] = field(default_factory=dict)
     legs: list[ReturnLeg] = field(default_factory=list)
     method: str = "financing"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from core.money import round_pesos
 
@@ -55,6 +55,11 @@ class Line(NamedTuple):
     detail: str = ""
 
 
+def packed(lines: list[Line]) -> list[list[str | int]]:
+    """As a close stores them."""
+    return [[f"{each.normalize():f}" if isinstance(each, Decimal) else each for each in line] for line in lines]
+
+
 class Stake:
     """An account's open purchases and sales of one share, by block."""
 
@@ -82,9 +87,14 @@ class Stake:
 class CashBook:
     """`method` is `net`, `gross` or `daily` (art. 1.4.1.11); `rises` raises the fluctuation of large positions."""
 
+    account_book: ClassVar[str] = "cash"
     method: str = "net"
     rises: Mapping[int, Decimal] = field(default_factory=dict)
     stakes: dict[int, Stake] = field(default_factory=dict)
+
+    @property
+    def is_daily(self) -> bool:
+        return self.method == "daily"
 
     def stake(self, instrument: int) -> Stake:
         return self.stakes.get(instrument) or self.stakes.setdefault(instrument, Stake())
@@ -109,7 +119,7 @@ class CashBook:
         stake = self.stakes[instrument]
         price, fluctuation = self._quote(instrument, terms)
         per_share, blocks = price * fluctuation, stake.blocks
-        if self.method == "daily":
+        if self.is_daily:
             larger = max(map(sum, zip(*blocks.values(), strict=True)))
             yield Line("daily", instrument, 0, larger, price, fluctuation, 0, larger * per_share)
         else:

@@ -15,13 +15,18 @@ from core.money import round_pesos
 from core.refusals import Forbidden, Refusal
 from core.tables.columns import Choice, Code, Number
 from core.tables.source import Limits
+from guarantees import exposures
 from guarantees.basis import Basis
+from guarantees.books.base import Side
+from guarantees.books.cash import block_of
 from guarantees.derivatives.rules import MissingPrice
+from guarantees.limits.call_risk import CallRisk
 from guarantees.limits.rules import uncovered
 from guarantees.limits.standing import standings
-from guarantees.margin import exposures
-from guarantees.margin.books import Margined, accounts_at_risk, block_of, load_books
-from guarantees.margin.close import CallRisk
+from guarantees.loading import accounts_at_risk, load_books
+from guarantees.margin.book import Margined
+from guarantees.segments import book_kinds
+from market.models import Instrument
 
 LIMITS = Limits(megabytes=5, unpacked_megabytes=50, rows=20_000)
 COLUMNS = (
@@ -67,17 +72,15 @@ def what_if(
     books = load_books(basis, accounts_at_risk(member.clearer.pk) | set(accounts.values()))
     before = _picture(basis, books, member.clearer)
     block = block_of(basis.calendar.add(basis.day, int(basis.parameters["cash_settlement_days"])), basis)
+    kinds = book_kinds()
     for trade in trades:
-        instrument, quantity = ids[trade["symbol"]], trade["quantity"]
-        book, terms = books[accounts[trade["account"] or DAILY_CODE]].book, basis.instruments[instrument]
-        amount = round_pesos(quantity * terms.size * (trade["price"] or basis.prices[instrument]))
-        figures = (quantity, 0, amount, 0) if trade["side"] == "buy" else (0, quantity, 0, amount)
-        if (book.method == "derivatives") != bool(terms.expiry):
-            raise _not_an_account(trade["account"] or DAILY_CODE)
-        if terms.expiry:
-            book.add(instrument, figures[0] - figures[1], figures[2] - figures[3])
-        else:
-            book.stake(instrument).add(block, *figures)
+        code = trade["account"] or DAILY_CODE
+        book = books[accounts[code]].book
+        kind = kinds[book.account_book]
+        instrument = basis.instruments[ids[trade["symbol"]]]
+        if not kind.takes(instrument):
+            raise _not_an_account(code)
+        kind.add_side(book, _side_of(trade, instrument, block, basis))
     try:
         after = _picture(
             basis.at_prices(_moved_prices(basis, {ids[symbol]: move for symbol, move in moves.items()})),
@@ -111,6 +114,14 @@ def what_if(
     }
 
 
+def _side_of(trade: Mapping[str, Any], instrument: Instrument, block: int, basis: Basis) -> Side:
+    quantity = trade["quantity"]
+    amount = round_pesos(quantity * instrument.size * (trade["price"] or basis.prices[instrument.pk]))
+    if trade["side"] == "buy":
+        return Side(instrument.pk, block, bought=quantity, buy_amount=amount)
+    return Side(instrument.pk, block, sold=quantity, sell_amount=amount)
+
+
 def _moved_prices(basis: Basis, moves: Mapping[int, Decimal]) -> dict[int, Decimal]:
     """A future or an underlying takes the rest of its group with it."""
     prices = {pk: basis.prices[pk] * (1 + move) for pk, move in moves.items()}
@@ -127,7 +138,8 @@ def _not_an_account(code: str) -> Refusal:
 
 
 def _margin_accounts(member: Member, codes: set[str]) -> dict[str, int]:
-    usable = member.accounts.filter(code__in=codes).exclude(status=Account.Status.CLOSED).exclude(book="financing")
+    taking_deals = [book for book, kind in book_kinds().items() if kind.takes_deals]
+    usable = member.accounts.filter(code__in=codes, book__in=taking_deals).exclude(status=Account.Status.CLOSED)
     found = {account.code: account.omnibus_id or account.pk for account in usable}
     if unknown := sorted(codes - found.keys()):
         raise _not_an_account(unknown[0])

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from accounts.models import ChangedAccount
 from clearing.trades.intake import receive_trades
+from guarantees import exposures
 from guarantees.basis import Basis
+from guarantees.books.plain_cash import plain_margins
 from guarantees.limits import ceilings
-from guarantees.margin import exposures
-from guarantees.margin.books import accounts_at_risk, load_books
-from guarantees.margin.plain_cash import plain_margins
+from guarantees.loading import accounts_at_risk, load_books
 from guarantees.margin.rules import CashBook, Offset, Quote, Terms, most_per_share
 from guarantees.models import Exposure, LimitCall
 from tests.house import FRIDAY, THURSDAY, WEDNESDAY

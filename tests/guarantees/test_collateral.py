@@ -5,9 +5,10 @@ import pytest
 from accounts.models import Member
 from accounts.sas.life_cycle import set_account_status
 from core import ledger, transfers
-from guarantees.collateral.requests import cancel_request, decide_release, request_release
-from guarantees.collateral.rules import Asset, Pledge, share_haircut, value_pledges
+from guarantees.collateral.rules import Pledge, value_pledges
+from guarantees.margin.haircuts import Asset, share_haircut
 from guarantees.models import CollateralRequest, Holding
+from guarantees.requests.services import cancel_request, decide_release, request_release
 from market.models import Instrument
 from portal.timetable import runner
 from portal.timetable.runner import run_due

@@ -6,9 +6,9 @@ import pytest
 from clearing.models import Charge, Trade
 from clearing.trades.intake import receive_trades
 from guarantees.calls.services import record_price
-from guarantees.collateral.requests import request_release
 from guarantees.limits.letters import accept_letter, cancel_letter, disqualify_letter
 from guarantees.models import MarginCall, MemberClose, StandbyLetter
+from guarantees.requests.services import request_release
 from tests.house import THURSDAY, WEDNESDAY, at_once, moment, refused
 
 

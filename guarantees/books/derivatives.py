@@ -1,0 +1,91 @@
+"""The books of derivatives accounts."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from core.database import array, query
+from core.refusals import Text
+from guarantees.basis import Basis
+from guarantees.books.base import RISK, BookKind, Rise, RunningMargin, Side, Wording
+from guarantees.derivatives import tables
+from guarantees.derivatives.book import DerivativesBook, margins_at_once
+from guarantees.derivatives.scenarios import CENTRAL
+from guarantees.margin.rules import Terms, large_position_rise
+from market.models import Instrument
+
+
+def large_groups(basis: Basis, book: DerivativesBook) -> Iterator[Rise]:
+    """A contract of each group whose net delta is above its daily volume, with the rise (art. 2.5.1.8)."""
+    market = basis.terms.derivatives
+    deltas: dict[str, Decimal] = defaultdict(Decimal)
+    named_by: dict[str, int] = {}
+    for contract, net in book.net_quantities().items():
+        group = market.contracts[contract].group
+        row = market.row(contract)
+        deltas[group] += net * sum(row.deltas[column] for column in CENTRAL) / Decimal(len(CENTRAL))
+        named_by[group] = contract
+    for group, delta in deltas.items():
+        volume = basis.derivatives.groups[group].daily_volume
+        if volume and (rise := large_position_rise(delta, Decimal(volume), tables.LARGE_POSITION_TIERS)):
+            yield Rise(named_by[group], rise)
+
+
+class _RunningWhole:
+    """Groups offset one another, so a trade recomputes the whole account."""
+
+    def __init__(self, book: DerivativesBook, terms: Terms) -> None:
+        self.book = book
+        self.terms = terms
+        self.required = book.margin(terms)
+
+    def add(self, instrument: int, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> None:
+        self.book.add(instrument, bought - sold, buy_amount - sell_amount)
+        self.required = self.book.margin(self.terms)
+
+
+class DerivativesBooks(BookKind[DerivativesBook]):
+    account_book = DerivativesBook.account_book
+    takes_deals = True
+    wordings = {
+        "scenario": Wording(_("The group's worst scenario"), "{price} ± {fluctuation}", "2.5.1.3(2)"),
+        "time_spread": Wording(_("Time spreads: deltas by their mean cost"), "{quantity} × {price}", "2.5.1.3(3)"),
+        "group_credit": Wording(_("Offset between groups: deltas used, times their credit"), f"−{RISK}", "2.5.1.3(4)"),
+        "unsettled": Wording(_("Result not yet settled"), "", "2.5.1.3(5)"),
+    }
+
+    def new(self, account_kind: str, rises: Mapping[int, Decimal]) -> DerivativesBook:
+        return DerivativesBook(rises)
+
+    def load(self, basis: Basis, books: Mapping[int, DerivativesBook]) -> None:
+        rows = query(
+            """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, 0 FROM accounts_position
+               WHERE account_id = ANY(%(ids)s::bigint[]) UNION ALL
+               SELECT account_id, instrument_id, 0, 0, amount FROM guarantees_paidtodate
+               WHERE account_id = ANY(%(ids)s::bigint[])""",
+            {"ids": array(books)},
+        )
+        for account, contract, net, cost, paid in rows:
+            books[account].add(contract, net, cost)
+            books[account].paid[contract] += paid
+
+    def margins(self, books: Mapping[int, DerivativesBook], terms: Terms) -> dict[int, int]:
+        return margins_at_once(books, terms.derivatives)
+
+    def large_positions(self, basis: Basis, book: DerivativesBook) -> Iterator[Rise]:
+        yield from large_groups(basis, book)
+        yield from super().large_positions(basis, book)
+
+    def name_of_block(self, line_kind: str, block: int) -> Text:
+        return f"{block} / 22"
+
+    def takes(self, instrument: Instrument) -> bool:
+        return bool(instrument.expiry)
+
+    def running(self, book: DerivativesBook, terms: Terms) -> RunningMargin:
+        return _RunningWhole(book, terms)
+
+    def add_side(self, book: DerivativesBook, side: Side) -> None:
+        book.add(side.instrument, side.bought - side.sold, side.buy_amount - side.sell_amount)

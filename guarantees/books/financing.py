@@ -1,0 +1,58 @@
+"""The books of accounts for repos and securities loans."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from core.database import array, query
+from core.money import round_pesos
+from core.refusals import Text
+from guarantees.basis import Basis
+from guarantees.books.base import RISK, BookKind, Wording
+from guarantees.margin.financing_rules import NET_OF_LOANS, NET_OF_REPOS, FinancingBook, ReturnLeg
+from guarantees.margin.rules import ZERO, Line, Terms
+
+
+class FinancingBooks(BookKind[FinancingBook]):
+    account_book = FinancingBook.account_book
+    takes_repo_pledges = True
+    wordings = {
+        NET_OF_REPOS: Wording(_("Net position in repos"), RISK, "4.5.2.8(A)"),
+        "repo_value": Wording(
+            _("A repo's discounted final amount, less its shares"),
+            "({cash} − ({signed}) × {price}) × (1 − {fluctuation})",
+            "4.5.2.8(B)",
+        ),
+        NET_OF_LOANS: Wording(_("Net position in loans"), RISK, "4.5.2.10(A)"),
+        "loan": Wording(_("A loan's shares and premium"), "({signed}) × {price} + ({cash})", "4.5.2.10(B)"),
+        "floor": Wording(_("A product's margin is never below zero"), "", "4.5.2.8(C)"),
+    }
+
+    def new(self, account_kind: str, rises: Mapping[int, Decimal]) -> FinancingBook:
+        return FinancingBook(rises)
+
+    def load(self, basis: Basis, books: Mapping[int, FinancingBook]) -> None:
+        positions = query(
+            """SELECT account_id, product, instrument_id, bought, sold, buy_amount, sell_amount,
+                      trade_date, settlement_date
+               FROM accounts_position WHERE account_id = ANY(%s::bigint[]) ORDER BY id""",
+            [array(books)],
+        )
+        for account, product, instrument, bought, sold, buy_amount, sell_amount, traded, due in positions:
+            if bought:
+                books[account].legs.append(ReturnLeg(product, instrument, bought, buy_amount, traded, due))
+            if sold:
+                books[account].legs.append(ReturnLeg(product, instrument, -sold, sell_amount, traded, due))
+
+    def collateral_under_stress(self, book: FinancingBook, lines: Sequence[Line], collateral: int) -> int:
+        """Who gets shares back, net, is covered by its repos' adjustment to market (art. 4.5.2.13(ii))."""
+        if sum(book.net_quantities().values()) <= 0:
+            return collateral
+        return -round_pesos(sum((line.amount for line in lines if line.kind == "repo_value"), ZERO))
+
+    def repo_margin(self, book: FinancingBook, terms: Terms) -> int:
+        return book.repo_margin(terms)
+
+    def name_of_block(self, line_kind: str, block: int) -> Text:
+        return _("worst intraday scenario: RI %(number)s") % {"number": block}

@@ -1,0 +1,71 @@
+"""Reads open positions into margin books, each account's into the kind that its segment gives it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from core.database import array, query
+from guarantees.basis import Basis
+from guarantees.margin.book import MarginBook, Margined
+from guarantees.margin.models import LargePosition
+from guarantees.margin.rules import Terms
+from guarantees.segments import book_kinds
+
+
+def margin_accounts_of(account_ids: Iterable[int]) -> dict[int, int]:
+    sql = "SELECT id, coalesce(omnibus_id, id) FROM accounts_account WHERE id = ANY(%s::bigint[])"
+    return dict(query(sql, [array(account_ids)]))
+
+
+def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
+    """The margin accounts that have a position or position collateral."""
+    rows = query(
+        """SELECT DISTINCT coalesce(a.omnibus_id, a.id)
+           FROM accounts_account a JOIN accounts_member m ON m.id = a.member_id
+           WHERE (%(clearer)s::bigint IS NULL OR coalesce(m.clearing_member_id, m.id) = %(clearer)s) AND (
+               (SELECT true FROM accounts_position WHERE account_id = a.id LIMIT 1)
+               OR a.id IN (SELECT account_id FROM guarantees_holding WHERE purpose = 'position' AND quantity > 0))""",
+        {"clearer": clearing_member},
+    )
+    return {account for (account,) in rows}
+
+
+def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margined]:
+    kinds = book_kinds()
+    rises = _rises_in_force(basis)
+    accounts = query(
+        """SELECT a.id, m.id, coalesce(m.clearing_member_id, m.id), a.book, a.kind
+           FROM accounts_account a JOIN accounts_member m ON m.id = a.member_id WHERE a.id = ANY(%s::bigint[])""",
+        [array(margin_accounts)],
+    )
+    books = {
+        account: Margined(account, member, clearer, kinds[account_book].new(account_kind, rises.get(account, {})))
+        for account, member, clearer, account_book, account_kind in accounts
+    }
+    for account_book, alike in _by_account_book(books).items():
+        kinds[account_book].load(basis, alike)
+    return books
+
+
+def margins_of(books: Mapping[int, Margined], terms: Terms) -> dict[int, int]:
+    kinds = book_kinds()
+    margins: dict[int, int] = {}
+    for account_book, alike in _by_account_book(books).items():
+        margins |= kinds[account_book].margins(alike, terms)
+    return margins
+
+
+def _rises_in_force(basis: Basis) -> dict[int, dict[int, Decimal]]:
+    """By account and instrument."""
+    rises: dict[int, dict[int, Decimal]] = defaultdict(dict)
+    large = LargePosition.objects.filter(found_on=basis.previous_day)
+    for account, instrument, rise in large.values_list("account", "instrument", "rise"):
+        rises[account][instrument] = rise
+    return rises
+
+
+def _by_account_book(books: Mapping[int, Margined]) -> dict[str, dict[int, MarginBook]]:
+    grouped: dict[str, dict[int, MarginBook]] = defaultdict(dict)
+    for account, each in books.items():
+        grouped[each.book.account_book][account] = each.book
+    return grouped
