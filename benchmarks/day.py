@@ -140,7 +140,7 @@ def bring_limits_near() -> None:
 
 
 def take_in(reports: list[Any], batch: int = BATCH) -> None:
-    from clearing.trades.intake import receive_trades
+    from clearing.acceptance.intake import receive_trades
 
     for first in range(0, len(reports), batch):
         receipts = receive_trades(actor=None, reports=reports[first : first + batch])

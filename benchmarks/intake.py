@@ -41,7 +41,7 @@ class Stopwatch:
 
 
 def profile(count: int) -> None:
-    from clearing.trades import intake, storing
+    from clearing.acceptance import intake, storing
     from core.database import query
 
     reports, bare = day.open_market(count), dict[str, float]()

@@ -7,9 +7,9 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
+        from clearing.arrears.debts import unpaid_debt
         from clearing.daily.services import unpaid_debit
         from clearing.default.porting import in_default
-        from clearing.delays.debts import unpaid_debt
         from guarantees.collateral.excess import HOLDS
 
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])

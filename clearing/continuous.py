@@ -4,10 +4,10 @@ from datetime import date
 
 from django.db import transaction
 
+from clearing.acceptance.waiting import review_waiting
+from clearing.arrears.debts import chase_debts
 from clearing.daily.services import chase_unpaid
-from clearing.delays.debts import chase_debts
 from clearing.delays.opening import declare_late_legs
-from clearing.financing.acceptance import review_waiting
 from clearing.gross.settlement import send_due_legs
 from clearing.packages.services import finish_pending_packages
 from core import clock, locks

@@ -1,17 +1,19 @@
+from clearing.arrears.models import Debt, Measure, Occasion
+from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import Claim, CorporateAction
-from clearing.daily.models import Charge, DailySettlement
 from clearing.default.models import Default
-from clearing.delays.models import Debt, Delay, DelayStep, Measure, Occasion
+from clearing.delays.models import Delay, DelayStep
 from clearing.depository.models import Shortage
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.extensions.models import Extension
 from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
-from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.models import RepoPledge
 from clearing.interest.models import Bid, InvestmentChoice
 from clearing.netting.models import Instruction, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade, Upload
 from clearing.trades.tally import TradeTally
 

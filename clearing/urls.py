@@ -1,6 +1,13 @@
 from django.urls import path
 
+from clearing.acceptance.api import TradeBatchApi, TradeFileApi
+from clearing.acceptance.upload_views import UploadPage, UploadResult, UploadTemplate
 from clearing.allocation.views import AllocatePage, WaitingList
+from clearing.annulment.views import AnnulPage
+from clearing.arrears.api import DebtApi, MeasureApi, OccasionApi
+from clearing.arrears.views import LateCashPage
+from clearing.blotter.api import TradeApi
+from clearing.blotter.views import TradePage
 from clearing.corporate.views import ClaimApi, ClaimList, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
 from clearing.default import views as default
@@ -19,9 +26,7 @@ from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
 from clearing.packages.views import NewPackagePage, NotAdmittedList, PackageBoard, PackagePage
-from clearing.trades.api import TradeApi, TradeBatchApi, TradeFileApi
-from clearing.trades.upload_views import UploadPage, UploadResult, UploadTemplate
-from clearing.trades.views import AnnulPage, TradeList, TradePage
+from clearing.trades.views import TradeList
 
 urlpatterns = [
     path("trades/", TradeList.as_view(), name="trades"),
@@ -54,7 +59,7 @@ urlpatterns = [
     path("delays/", delays.DelayList.as_view(), name="delays"),
     path("delays/clients/", delays.LateClientList.as_view(), name="late-clients"),
     path("delays/<int:pk>/", delays.DelayPage.as_view(), name="delay"),
-    path("late-cash/", delays.LateCashPage.as_view(), name="late-cash"),
+    path("late-cash/", LateCashPage.as_view(), name="late-cash"),
     path("dividends/", ClaimList.as_view(), name="dividends"),
     path("fees/", FeeList.as_view(), name="fees"),
     path("fees/<str:member>/pdf/", FeePdf.as_view(), name="fees-pdf"),
@@ -85,9 +90,9 @@ API = {
     "give-ups": GiveUpApi,
     "delays": delays_api.DelayApi,
     "late-clients": delays_api.LateClientApi,
-    "debts": delays_api.DebtApi,
-    "occasions": delays_api.OccasionApi,
-    "measures": delays_api.MeasureApi,
+    "debts": DebtApi,
+    "occasions": OccasionApi,
+    "measures": MeasureApi,
     "dividends": ClaimApi,
     "corporate-actions": CorporateActionApi,
     "fees": FeeApi,

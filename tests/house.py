@@ -19,9 +19,9 @@ from accounts.sas.opening import open_account
 from accounts.screening.services import load_list
 from accounts.users.models import PROFILE_RIGHTS
 from accounts.users.tokens import issue_token
+from clearing.acceptance.intake import receive_trades
 from clearing.models import Shortage, Trade
 from clearing.packages.services import act_on_package, create_package
-from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from core.models import Entry

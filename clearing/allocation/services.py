@@ -13,13 +13,14 @@ from accounts.sas.models import DAILY_CODE, DAILY_CODES
 from accounts.users.models import require_for
 from clearing.allocation.rules import fraction_amounts
 from clearing.financing.escrow import give_back
-from clearing.gross.models import has_started
 from clearing.trades.fractions import replace_fractions
+from clearing.trades.legs import has_started
 from clearing.trades.models import Fraction, Record, Trade
 from clearing.trades.reference import BOOKS
 from core import audit, clock, formats, jobs, locks
 from core.access import Right
 from core.approvals.services import four_eyes
+from core.moved import forward
 from core.refusals import Conflict, Refusal
 from market import sessions
 from market.sessions import Session
@@ -189,29 +190,6 @@ def allocate_rest(*, actor: User | None, fraction: Fraction, account: str) -> No
     allocate(actor=actor, trade=fraction.trade, side=fraction.side, parts=[Part(*item) for item in quantities.items()])
 
 
-def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
-    """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
-    due = Fraction.objects.unallocated(Member.objects.all()).filter(account__book=book)
-    if book == Account.Book.CASH:  # a derivative goes at the close of its own day
-        due = due.filter(settlement_date__lte=day)
-    closing = list(due.select_related("trade", "account").order_by("id"))
-    residual = {account.member_id: account for account in Account.objects.filter(kind=Account.Kind.RESIDUAL, book=book)}
-    now = clock.now()
-    records = Record.objects.bulk_create(
-        (
-            Record(type=Record.Type.ALLOCATION, at=now, actor=audit.SYSTEM, trade=each.trade, side=each.side, note="")
-            for each in closing
-        ),
-        batch_size=5000,
-    )
-    opening = []
-    for fraction, record in zip(closing, records, strict=True):
-        fraction.closed_by = record
-        opening.append(fraction.successor(account=residual[fraction.account.member_id], opened_by=record))
-    replace_fractions(closing, opening)
-    return len(closing)
-
-
 def _present(trade: Trade, side: str) -> list[Fraction]:
     return list(Fraction.objects.open().filter(trade=trade, side=side).select_related("account__member", "trade"))
 
@@ -235,3 +213,6 @@ def _quantities(trade: Trade, parts: Sequence[Part]) -> dict[str, int]:
     if rest:
         quantities[daily_code_of(trade)] = quantities.get(daily_code_of(trade), 0) + rest
     return quantities
+
+
+forward(__name__, {"clearing.trades.residual": "move_daily_to_residual"})

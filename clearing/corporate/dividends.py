@@ -5,12 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from clearing.arrears.debts import settle_cash
 from clearing.corporate.models import Claim, CorporateAction
-from clearing.delays.debts import settle_cash
 from clearing.delays.models import Delay
 from clearing.financing.escrow import shares_source
-from clearing.gross.models import Leg
 from clearing.trades.fractions import open_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade
 from core import audit, clock, locks, transfers
 from core.money import round_pesos

@@ -12,7 +12,7 @@ from clearing.gross.models import RepoPledge
 from clearing.packages.models import PackageItem
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
-from clearing.unsettled import unsettled
+from clearing.trades.unsettled import unsettled
 from core import audit, clock, ledger
 from core.ledger import Transfer
 from guarantees.collateral.holdings import HOLDINGS, change_holding

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_noop
 from accounts.models import Member
 from accounts.positions.book import mark_changed
 from clearing import retries
-from clearing.daily.models import Charge, DailySettlement
-from clearing.delays.debts import note_late_cash
+from clearing.arrears.debts import note_late_cash
+from clearing.charges.models import Charge, DailySettlement
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
 from core.database import copy_rows, query

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from accounts.members.filters import MemberFilterSet
-from clearing.daily.models import Charge, DailySettlement
+from clearing.charges.models import Charge, DailySettlement
 from core import formats
 from core.access import Right
 from core.refusals import Text

@@ -11,14 +11,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Member, Position, User
-from clearing.daily.models import Charge, DailySettlement
+from clearing.arrears.debts import CREDIT_LINE, RETAINED
+from clearing.arrears.models import Debt
+from clearing.charges.models import Charge, DailySettlement
 from clearing.daily.services import HOUSE_DAILY
 from clearing.default import plan
 from clearing.default.models import Default
 from clearing.default.porting import check_can_move, move_positions
 from clearing.delays.closing import MARKET
-from clearing.delays.debts import CREDIT_LINE, RETAINED
-from clearing.delays.models import Debt
 from core import audit, clock, ledger, locks
 from core.access import Right
 from core.actors import require

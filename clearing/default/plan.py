@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from accounts.models import Account, Member, Position
 from accounts.positions.models import CASH_DUE
 from accounts.sas.models import HOUSE_KINDS
-from clearing.daily.models import Charge
+from clearing.arrears.models import Debt
+from clearing.charges.models import Charge
 from clearing.default import rules
-from clearing.delays.models import Debt
 from core import clock
 from core.money import round_pesos
 from core.refusals import Refusal

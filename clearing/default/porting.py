@@ -16,11 +16,12 @@ from clearing.default.plan import accounts_of
 from clearing.delays.closing import settle_in_cash
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet
-from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.models import RepoPledge
 from clearing.packages.models import PackageItem
 from clearing.trades.fractions import move_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record
-from clearing.unsettled import unsettled
+from clearing.trades.unsettled import unsettled
 from core import audit, clock, jobs, ledger, locks, transfers
 from core.access import Right
 from core.actors import require

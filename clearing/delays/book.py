@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from accounts.positions.book import PositionChanges, PositionKey
-from clearing.daily.models import Charge
+from clearing.charges.models import Charge
 from clearing.delays import rules
 from clearing.delays.models import Delay, DelayStep
 from clearing.netting.models import Instruction

@@ -10,17 +10,18 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import User
-from clearing.daily.models import Charge
-from clearing.delays import book, debts
+from clearing.arrears import debts
+from clearing.charges.models import Charge
+from clearing.delays import book
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet, DelayStep
 from clearing.delivery.confirmations import LATE, note_movements
 from clearing.delivery.orders import require_answers
-from clearing.delivery.shares import INSTRUCTION, rows_of
 from clearing.gross import settlement as gross
-from clearing.gross.models import Leg
 from clearing.netting.models import Instruction
+from clearing.netting.rows import INSTRUCTION, rows_of
 from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.legs import Leg
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
 from core.actors import require

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from clearing.arrears.rules import interest
 from clearing.delays import rules
 from clearing.delays.models import Delay
 from clearing.netting.models import Instruction
@@ -50,7 +51,7 @@ class Costs:
     def penalty(self, instruction: Instruction, pending: int) -> Cost:
         rates = (self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury"))
         rate, close = rules.penalty_rate(instruction.product, *rates), _close(self.basis.closes, instruction)
-        return Cost(rules.interest(pending * close, rate), working("{:n} × {:$} × {:%} / 360", pending, close, rate))
+        return Cost(interest(pending * close, rate), working("{:n} × {:$} × {:%} / 360", pending, close, rate))
 
     def cash_value(self, pending: int, *instructions: Instruction) -> Cost:
         """`pending × L`, which the buyer ends with in place of the shares."""

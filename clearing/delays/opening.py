@@ -6,17 +6,19 @@ from datetime import date, datetime
 from django.db.models import F, Q, QuerySet, Sum
 from django.utils.translation import gettext_noop
 
-from clearing.daily.models import Charge
-from clearing.delays import book, debts, rules
+from clearing.arrears import debts
+from clearing.arrears.occasions import count_occasion
+from clearing.arrears.rules import interest
+from clearing.charges.models import Charge
+from clearing.delays import book, rules
 from clearing.delays.models import Delay, DelayStep
-from clearing.delays.occasions import count_occasion
 from clearing.delivery.confirmations import settle_payer
 from clearing.delivery.orders import check_settled, of_day, require_answers
 from clearing.financing.escrow import give_back
-from clearing.gross.models import Leg
 from clearing.gross.settlement import ENDS_WITH
 from clearing.netting.models import Instruction
 from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Record
 from core import audit, clock
 from core.access import Right
@@ -126,8 +128,8 @@ def _end_repo(leg: Leg, delays: list[Delay]) -> None:
     for delay in delays:
         terms = (trade.amount * delay.quantity // trade.quantity, parameters["usury"], days)
         penalty = working("{:$} × {:%} × {:n} / 360", *terms)
-        book.note(delay, What.PENALTY, rules.interest(*terms), penalty)
-        book.charge_pair(delay, Charge.Concept.PENALTY, rules.interest(*terms), penalty)
+        book.note(delay, What.PENALTY, interest(*terms), penalty)
+        book.charge_pair(delay, Charge.Concept.PENALTY, interest(*terms), penalty)
         book.reduce(delay, 0, Delay.Status.TERMINATED)
     wages, wage = parameters["delay_wages"], parameters["smmlv"]
     Charge.objects.create(

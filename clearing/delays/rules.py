@@ -1,14 +1,10 @@
 """Who goes short, and what a delay costs (arts. 4.4.3.20, 4.4.3.34, 4.4.3.36, 4.6.1.x, 4.6.3.1)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
 from decimal import Decimal
 
 from core.money import round_pesos
-
-YEAR = 360
-MEASURE_DAYS = (1, 3, 5)  # after these, a measure lasts until it is lifted
-OCCASIONS_FOR_A_MEASURE = 3
+from core.moved import forward
 
 
 def pairs(sellers: Sequence[int], buyers: Sequence[int]) -> Iterator[tuple[int, int, int]]:
@@ -37,13 +33,8 @@ def penalty_rate(product: str, ibr: Decimal, spread: Decimal, usury: Decimal) ->
     return min(ibr + spread, usury) if product == "cash" else usury
 
 
-def interest(value: int | Decimal, rate: Decimal, days: int = 1) -> int:
-    return round_pesos(value * rate * days / YEAR)
-
-
 def raised_close(close: Decimal, fluctuation: Decimal, cap: Decimal) -> Decimal:
     return close * (1 + min(cap, fluctuation))
 
 
-def friday_of_next_week(day: date) -> date:
-    return day + timedelta(days=11 - day.weekday())
+forward(__name__, {"clearing.arrears.rules": "YEAR MEASURE_DAYS OCCASIONS_FOR_A_MEASURE interest friday_of_next_week"})

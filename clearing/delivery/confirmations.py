@@ -1,8 +1,8 @@
 """What the depository's confirmations do to instructions, payments and positions (art. 4.4.3.23)."""
 
 from accounts.positions.book import mark_changed
-from clearing.delivery.shares import INSTRUCTION
 from clearing.netting.models import Instruction, Payment
+from clearing.netting.rows import INSTRUCTION
 from core import audit, clock, locks
 from core.database import array, query
 from core.transfers import Listener, Outcome

@@ -9,11 +9,12 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from clearing.delays import debts
+from clearing.arrears import debts
 from clearing.delivery import shares
 from clearing.delivery.confirmations import DISTRIBUTION, LATE, PAYMENT, RECEIPT, settle_payer
-from clearing.delivery.shares import Moves, rows_of
+from clearing.delivery.shares import Moves
 from clearing.netting.models import Instruction, Payment
+from clearing.netting.rows import rows_of
 from core import ledger, locks, transfers
 from core.money import PESO
 from core.transfers import Movement

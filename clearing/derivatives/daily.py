@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account, Position
 from accounts.positions.book import mark_changed
-from clearing.allocation.services import move_daily_to_residual
-from clearing.daily.models import Charge
+from clearing.acceptance.intake import register_accepted
+from clearing.charges.models import Charge
 from clearing.delays.rules import pairs
 from clearing.trades.fractions import change_positions
-from clearing.trades.intake import register_accepted
 from clearing.trades.models import Fraction, Record, Trade
+from clearing.trades.residual import move_daily_to_residual
 from clearing.trades.rules import Report
 from core import audit, clock, locks
 from core.database import in_array

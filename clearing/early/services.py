@@ -11,8 +11,8 @@ from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
 from clearing.early import rules
 from clearing.early.models import EarlySettlement
-from clearing.gross.models import Leg
 from clearing.trades.fractions import open_fractions, replace_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Record, Side, Trade
 from core import audit, clock, locks
 from core.access import Right

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db.models import Count, Q, QuerySet, Sum
 
 from accounts.models import Account, Member
-from clearing.daily.models import Charge
+from clearing.charges.models import Charge
 from clearing.fees.models import Fee
 from clearing.trades.models import Fraction
 from core import clock, locks

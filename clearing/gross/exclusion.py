@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import User
-from clearing.gross.models import Leg
+from clearing.trades.legs import Leg
 from core import audit, clock, formats, locks
 from core.access import Right
 from core.approvals.services import four_eyes

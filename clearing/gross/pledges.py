@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.models import RepoPledge
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction
 from guarantees.basis import Basis
 from guarantees.collateral.execution import release_automatically

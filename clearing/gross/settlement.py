@@ -5,15 +5,16 @@ from datetime import datetime, timedelta
 
 from django.db.models import Q
 
-from clearing.delivery.shares import INSTRUCTION
 from clearing.financing.escrow import ESCROW, cash_source, shares_source
 from clearing.financing.models import Escrow
-from clearing.gross.models import Leg, RepoPledge
+from clearing.gross.models import RepoPledge
 from clearing.gross.pledges import pledge_holding, release_first_part
 from clearing.netting.models import Instruction
+from clearing.netting.rows import INSTRUCTION
 from clearing.netting.rules import instruction_type
 from clearing.packages.fallback import fall_back
 from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Side
 from core import audit, clock, ledger, locks, transfers
 from core.money import PESO

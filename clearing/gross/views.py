@@ -17,7 +17,7 @@ from rest_framework.response import Response
 
 from accounts.positions.models import Product
 from clearing.gross.exclusion import set_excluded
-from clearing.gross.models import Leg
+from clearing.trades.legs import Leg
 from core.access import Right
 from core.actors import require
 from core.web.bulk import Tick, act_on_each, ticked

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import Member, User
-from clearing.daily.models import Charge
+from clearing.charges.models import Charge
 from clearing.fees.events import Concept, charge_fee
 from clearing.interest import rules
 from clearing.interest.models import Bid, InvestmentChoice

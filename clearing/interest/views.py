@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.models import Member
-from clearing.daily.models import Charge
+from clearing.charges.models import Charge
 from clearing.interest.models import Bid, InvestmentChoice
 from clearing.interest.services import check_can_choose, choose_investment, record_bid
 from core import clock

@@ -4,9 +4,9 @@ from django.db.models import BigIntegerField, BooleanField, ExpressionWrapper, Q
 from django.db.models.functions import NullIf
 
 from accounts.models import Position
-from clearing.allocation.services import move_daily_to_residual
 from clearing.netting import rules
 from clearing.netting.models import Instruction, Payment
+from clearing.trades.residual import move_daily_to_residual
 from core import audit, clock, locks
 from core.database import copy_rows, query
 

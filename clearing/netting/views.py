@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.members.filters import MemberFilterSet
 from accounts.members.tallies import tallied_cash
 from accounts.positions.models import Product
-from clearing.delivery.shares import INSTRUCTION
 from clearing.netting.models import Instruction, InstructionTally, Payment
+from clearing.netting.rows import INSTRUCTION
 from clearing.trades.views import trade_url
 from core import formats, transfers
 from core.access import Right

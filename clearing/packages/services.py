@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from accounts.agents.grants import GRANTABLE_KINDS
 from accounts.models import AccountGrant, Agent, Holder, Member, User
 from clearing.financing import escrow
-from clearing.gross.models import Leg
 from clearing.packages.models import Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS, article_of
 from clearing.trades.fractions import move_fractions
+from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade
-from clearing.unsettled import not_netted
+from clearing.trades.unsettled import not_netted
 from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes

@@ -20,7 +20,7 @@ def trades(file: Path, **style: str | None) -> None:
     """Print FILE's trades as an upload would read them: plain CSV, in replay's columns."""
     environment.start_without_database()
 
-    from clearing.trades.files import ALL_COLUMNS, COLUMNS, EXTRAS, check_terms
+    from clearing.acceptance.files import ALL_COLUMNS, COLUMNS, EXTRAS, check_terms
     from core.tables.reader import read_table
     from core.tables.writer import csv_chunks
     from core.web.forms import stated_style

@@ -12,7 +12,7 @@ from django.utils.translation import ngettext
 from accounts.models import Alert, Holder, User
 from accounts.screening.outcomes import edition
 from clearing.allocation.views import own_members
-from clearing.delays.occasions import proposed_measures
+from clearing.arrears.occasions import proposed_measures
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.services import candidates

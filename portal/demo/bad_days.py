@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from accounts.models import Member
+from clearing.acceptance.intake import receive_trades
 from clearing.corporate.services import announce
 from clearing.interest.services import record_bid
 from clearing.models import Bid, CorporateAction, Shortage
-from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from market import sessions

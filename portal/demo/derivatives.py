@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts.models import Member, User
+from clearing.acceptance.intake import receive_trades
 from clearing.derivatives.give_up import request_give_up
 from clearing.models import Fraction
-from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from guarantees.derivatives.tables import PRODUCTS

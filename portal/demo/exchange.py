@@ -6,10 +6,10 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import groupby
 
+from clearing.acceptance.intake import receive_trades
 from clearing.allocation.services import Part, allocate
+from clearing.annulment.services import annul_trade
 from clearing.models import Trade
-from clearing.trades.annulment import annul_trade
-from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from core.refusals import Refusal

@@ -5,13 +5,13 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.models import Agent, Member, User
+from clearing.acceptance.intake import receive_trades
 from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
 from clearing.financing.miml import assign_miml
 from clearing.gross.exclusion import set_excluded
 from clearing.models import Trade
 from clearing.packages.services import act_on_package, candidates, create_package
-from clearing.trades.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from core.money import round_pesos

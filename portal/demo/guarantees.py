@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts.models import Member, User
-from clearing.trades.intake import receive_trades
+from clearing.acceptance.intake import receive_trades
 from clearing.trades.rules import Report
 from core import clock
 from guarantees.calls.services import record_price

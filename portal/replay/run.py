@@ -8,8 +8,8 @@ from itertools import groupby
 from django.db import transaction
 
 from accounts.models import Member
-from clearing.trades.files import report_of
-from clearing.trades.intake import REFUSED, receive_trades
+from clearing.acceptance.files import report_of
+from clearing.acceptance.intake import REFUSED, receive_trades
 from clearing.trades.rules import Report
 from core import audit, clock, jobs
 from core.clock import SimulatedClock

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from accounts.models import Account, Member
-from clearing.trades import files as trade_files
+from clearing.acceptance import files as trade_files
 from core.refusals import Refusal
 from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table

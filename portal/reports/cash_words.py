@@ -2,11 +2,11 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.arrears import debts
 from clearing.daily import services as daily
-from clearing.delays import debts
 from clearing.delivery.confirmations import PAYMENT
-from clearing.delivery.shares import INSTRUCTION
 from clearing.financing import escrow
+from clearing.netting.rows import INSTRUCTION
 from guarantees.collateral import execution
 
 WORDS = {

@@ -4,7 +4,7 @@ from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 from django.utils.translation import gettext_lazy as _
 
-from clearing.delays.models import Occasion
+from clearing.arrears.models import Occasion
 from clearing.packages.models import NotAdmitted
 from guarantees.fund.models import MemberStress, Segment
 from portal.reports.layout import Column, Layout, Scope, Source

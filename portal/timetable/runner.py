@@ -4,10 +4,10 @@ from datetime import date, datetime
 from functools import partial
 
 from clearing import continuous, exchange
+from clearing.arrears import debts
 from clearing.corporate import dividends
 from clearing.daily import services as daily
 from clearing.delays import closing as delays
-from clearing.delays import debts
 from clearing.delivery import confirmations
 from clearing.depository import files, simulator
 from clearing.financing import escrow

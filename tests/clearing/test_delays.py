@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from accounts.models import Position
+from clearing.arrears.occasions import count_occasion, order_measure, proposed_measures
 from clearing.corporate.services import announce
 from clearing.delays import rules
 from clearing.delays.closing import record_buy_in
-from clearing.delays.occasions import count_occasion, order_measure, proposed_measures
 from clearing.models import Charge, Claim, CorporateAction, Debt, Delay, Fee, Instruction, Occasion
 from core import ledger
 from core.models import Entry

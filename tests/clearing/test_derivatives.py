@@ -9,12 +9,12 @@ from django.urls import reverse
 
 from accounts.models import Position
 from clearing.allocation.services import Part, allocate
+from clearing.annulment.services import annul_trade
 from clearing.default import porting
 from clearing.default.close_out import close_out
 from clearing.derivatives.models import GiveUp
 from clearing.early.services import request_early_settlement
 from clearing.models import Charge, Instruction, Record, Trade
-from clearing.trades.annulment import annul_trade
 from core import ledger
 from guarantees.basis import Basis
 from guarantees.calls.services import record_price

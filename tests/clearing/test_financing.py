@@ -6,10 +6,10 @@ from decimal import Decimal
 import pytest
 
 from clearing.allocation.services import Part, allocate
+from clearing.annulment.services import annul_trade
 from clearing.financing.miml import miml_of
 from clearing.gross.exclusion import set_excluded
 from clearing.models import Instruction
-from clearing.trades.annulment import annul_trade
 from core import ledger
 from guarantees.margin.financing_rules import FinancingBook, ReturnLeg, curve_rate, initial_release
 from guarantees.margin.rules import Quote, Terms

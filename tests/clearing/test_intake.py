@@ -6,9 +6,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts.models import Account, Member, Position
+from clearing.acceptance.intake import receive_trades
+from clearing.annulment.services import annul_trade
 from clearing.models import Record, Trade
-from clearing.trades.annulment import annul_trade
-from clearing.trades.intake import receive_trades
 from market.models import Instrument
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, at_once, holdings, refused
 

@@ -7,8 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from python_calamine import CalamineWorkbook
 
+from clearing.acceptance.intake import receive_trades
 from clearing.models import Fraction, Instruction, Trade
-from clearing.trades.intake import receive_trades
 from tests.house import FRIDAY, THURSDAY, holdings
 
 

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from accounts.models import Position
+from clearing.acceptance.intake import receive_trades
 from clearing.allocation.services import Part, allocate
+from clearing.annulment.services import annul_trade
 from clearing.models import Instruction, Payment, Record, Trade
 from clearing.netting.services import net_cash_trades
-from clearing.trades.annulment import annul_trade
-from clearing.trades.intake import receive_trades
 from core import ledger, transfers
 from core.jobs import JobRun
 from core.refusals import Refusal

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
+from clearing.acceptance.intake import receive_trades
 from clearing.models import Charge, Trade
-from clearing.trades.intake import receive_trades
 from guarantees.calls.services import record_price
 from guarantees.limits.letters import accept_letter, cancel_letter, disqualify_letter
 from guarantees.models import MarginCall, MemberClose, StandbyLetter

@@ -3,7 +3,7 @@
 from django.core.management import call_command
 
 from accounts.models import PositionTally
-from clearing.trades.annulment import annul_trade
+from clearing.annulment.services import annul_trade
 from clearing.trades.tally import totals_seen_by
 from guarantees.margin import exposures
 from portal.verify.report import verify_books

@@ -3,9 +3,10 @@ from decimal import Decimal
 from click.testing import CliRunner
 from django.db import transaction
 
+from clearing.arrears.models import Debt
 from clearing.default.close_out import close_out
 from clearing.default.porting import declare_default, port_account
-from clearing.delays.models import Debt, Delay
+from clearing.delays.models import Delay
 from core import ledger, transfers
 from core.database import query
 from portal import environment

@@ -1,0 +1,134 @@
+"""Trades as the rows of a file or the objects of an API call."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from clearing.acceptance.intake import count_receipts, receive_trades
+from clearing.trades.models import Upload
+from clearing.trades.rules import Report
+from core import audit, clock, formats
+from core.access import Right
+from core.actors import require
+from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Time
+from core.tables.reader import MAX_REPORTED_PROBLEMS, UNSTATED, read_record, read_table
+from core.tables.values import BadValue, Style, read_text
+
+MAX_AMOUNT = 10**13
+PRODUCTS = {"cash": ("contado",), "repo": (), "ttv": (), "derivative": ("derivado", "derivados")}
+
+
+@dataclass(frozen=True)
+class Fractions(Column):
+    """`F0101:600:A01 F0102:400`: account, quantity and, optionally, agent."""
+
+    def parse(self, cell: Any, style: Style) -> list[tuple[str, int, str]]:
+        found = [
+            re.fullmatch(r"([A-Z0-9]{5}):([1-9][0-9]{0,10})(?::([A-Z0-9]{1,10}))?", each)
+            for each in read_text(cell, 5_000).upper().split()
+        ]
+        parts = sorted((each[1], int(each[2]), each[3] or "") for each in found if each)
+        if len({part[0] for part in parts}) != len(found):
+            raise BadValue(
+                _("Write each account once, as ACCOUNT:QUANTITY or ACCOUNT:QUANTITY:AGENT, with spaces between.")
+            )
+        return parts
+
+
+COLUMNS = (
+    Code("trade", ("trade id", "operación", "id operación", "folio"), upper=False),
+    Date("date", ("trade date", "fecha", "fecha de negociación")),
+    Time("time", ("hora",)),
+    Choice("product", ("producto",), choices=PRODUCTS, required=False, default="cash"),
+    Code("symbol", ("instrument", "especie", "nemotécnico", "símbolo")),
+    Number("quantity", ("cantidad",), decimals=0, below=10**11),
+    Number("price", ("precio",), required=False, header_required=True),
+    Code("buyer", ("comprador",)),
+    Code("buyer_account", ("cuenta comprador", "cuenta del comprador"), required=False, header_required=True, width=5),
+    Code("seller", ("vendedor",)),
+    Code("seller_account", ("cuenta vendedor", "cuenta del vendedor"), required=False, header_required=True, width=5),
+    Date("end_date", ("fecha final", "fecha de regreso"), required=False),
+    Number("end_amount", ("monto final", "prima"), required=False, decimals=0, allow_zero=True, below=MAX_AMOUNT),
+)
+# Optional terms, which are kept together as `extras`.
+EXTRAS = (
+    Flag("free_of_payment", ("libre de pago",), required=False),
+    Flag("recall", ("anticipo unilateral",), required=False),
+    *(
+        column
+        for side, spanish in (("buyer", "comprador"), ("seller", "vendedor"))
+        for column in (
+            Code(f"{side}_agent", (f"agente {spanish}",), required=False, longest=10),
+            Code(f"{side}_reference", (f"referencia {spanish}",), required=False, longest=3, width=3),
+            Fractions(f"{side}_fractions", (f"fracciones {spanish}",), required=False),
+        )
+    ),
+)
+ALL_COLUMNS = (*COLUMNS, *EXTRAS)
+
+
+def report_of(values: dict[str, Any]) -> Report:
+    extras = {column.name: values[column.name] for column in EXTRAS if values[column.name]}
+    return Report(*[values[column.name] for column in COLUMNS], json.dumps(extras, sort_keys=True) if extras else "")  # type: ignore[call-arg]
+
+
+def check_terms(terms: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    product = terms["product"]
+    if terms["price"] is None:
+        if product != "ttv":
+            yield "price", _("A value is required.")
+    elif terms["quantity"] * terms["price"] >= MAX_AMOUNT:
+        yield "quantity", _("Quantity × price must be below %(limit)s.") % {"limit": formats.pesos(MAX_AMOUNT)}
+    for name, only in (
+        ("free_of_payment", "repo"),
+        ("recall", "ttv"),
+        ("buyer_fractions", "repo"),
+        ("seller_fractions", "repo"),
+    ):
+        if terms[name] and product != only:
+            yield name, _("This applies only to the product %(product)s.") % {"product": only}
+        elif terms[name] and name.endswith("fractions") and sum(part[1] for part in terms[name]) != terms["quantity"]:
+            yield name, _("The fractions must add up to the quantity.")
+    has_return_leg = terms["product"] in ("repo", "ttv")
+    for name in ("end_date", "end_amount"):
+        if has_return_leg and terms[name] is None:
+            yield name, _("A repo or securities loan needs this value.")
+        elif not has_return_leg and terms[name] is not None:
+            yield name, _("Only a repo or securities loan has this value.")
+
+
+def read_report(record: Any) -> Report:
+    return report_of(read_record(record, ALL_COLUMNS, check_terms))
+
+
+def read_reports(content: bytes, **options: Any) -> list[tuple[int, Report]]:
+    """Each trade with its row number; `options` are those of `read_table`."""
+    return [
+        (row.number, report_of(row.values)) for row in read_table(content, ALL_COLUMNS, check=check_terms, **options)
+    ]
+
+
+def import_trades(*, actor: User, name: str, content: bytes, stated: Style = UNSTATED) -> Upload:
+    """A malformed file imports nothing. In a well-formed one, each trade is decided on its own."""
+    require(actor, Right.SEND_TRADES)
+    rows = read_reports(content, stated=stated)
+    with transaction.atomic():
+        receipts = receive_trades(actor=actor, reports=[report for _number, report in rows])
+        exceptions = [
+            {"row": number, **receipt._asdict()}
+            for (number, _report), receipt in zip(rows, receipts, strict=True)
+            if receipt.reason
+        ]
+        return Upload.objects.create(
+            name=name[:255],
+            at=clock.now(),
+            sender=audit.name_of(actor),
+            counts=count_receipts(receipts),
+            exceptions=exceptions[:MAX_REPORTED_PROBLEMS],
+        )

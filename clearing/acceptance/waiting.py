@@ -1,0 +1,209 @@
+"""Acceptance of repos (art. 4.2.1.1) and securities loans (art. 4.2.1.2). Callers hold `Lock.BOOKS`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from accounts.models import Account, Member
+from clearing import exchange
+from clearing.allocation.rules import fraction_amounts
+from clearing.financing import escrow
+from clearing.financing.miml import miml_of
+from clearing.financing.models import Escrow, MimlUse
+from clearing.packages.fallback import report_not_admitted
+from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.legs import Leg
+from clearing.trades.models import Fraction, Reason, Side, Trade
+from clearing.trades.reference import ACCEPTANCE
+from core import audit, clock
+from core.access import Right
+from core.money import PESO
+from core.notifications import notify, users_with
+from guarantees.calls.services import members_overdue
+from guarantees.limits.rules import breaks_limit
+from guarantees.limits.standing import standings
+from guarantees.margin import exposures
+from guarantees.models import Exposure
+from market import sessions
+from market.parameters import Parameters
+from market.sessions import Session
+
+AGENTS = {"repo": Session.REPO_AGENTS, "ttv": Session.TTV_AGENTS}
+
+
+def take_in(trade_ids: Sequence[str], agent_ids: Mapping[str, int]) -> list[Trade]:
+    """Open the fractions of newly stored trades, and decide what can be decided at once."""
+    trades, now = list(Trade.objects.filter(trade__in=trade_ids).order_by("id")), clock.now()
+    for trade in trades:
+        if reason := _open_fractions(trade, agent_ids):
+            trade.status, trade.reason = Trade.Status.REJECTED, reason
+            trade.save(update_fields=["status", "reason"])
+        else:
+            review(trade, now)
+    return trades
+
+
+def review_waiting(now: datetime) -> int:
+    """In order of arrival; returns how many changed."""
+    waiting = Trade.objects.filter(status=Trade.Status.WAITING).order_by("id")
+    return sum(review(trade, now) for trade in waiting)
+
+
+def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
+    assert trade.end_date
+    term = (trade.end_date - trade.date).days
+    if not (
+        0 < term <= Parameters(trade.date)["financing_days"] and sessions.calendar().is_business_day(trade.end_date)
+    ):
+        return Reason.INVALID_TERM
+    fractions, options = [], trade.options
+    for side, party, reported in (
+        (Side.BUY, "buyer", trade.buyer_account),
+        (Side.SELL, "seller", trade.seller_account),
+    ):
+        parts = options.get(f"{party}_fractions") or [(reported, trade.quantity, "")]
+        quantities = {code: quantity for code, quantity, _agent in parts}
+        usable = Account.objects.taking_trades(Account.Book.FINANCING, trade.date).filter(
+            member__code=trade.member_on(side)
+        )
+        accounts = {account.code: account for account in usable.filter(code__in=quantities)}
+        amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, trade.end_amount))
+        for code, quantity, agent in parts:
+            agent = agent or options.get(f"{party}_agent")
+            if code not in accounts or (agent and agent not in agent_ids):
+                return Reason.INVALID_AGENT if code in accounts else Reason.INVALID_ACCOUNT
+            account = accounts[code]
+            fractions.append(
+                Fraction(
+                    trade=trade,
+                    side=side,
+                    account=account,
+                    settlement_date=trade.end_date,
+                    quantity=quantity,
+                    amount=amounts[code],
+                    return_amount=returns[code],
+                    is_gross=True,
+                    marked_agent_id=agent_ids[agent] if agent else account.custodian_id or account.payment_agent_id,
+                    reference=options.get(f"{party}_reference", ""),
+                )
+            )
+    Fraction.objects.bulk_create(fractions)
+    trade.settlement_date, trade.return_amount = trade.end_date, trade.end_amount
+    trade.save(update_fields=["settlement_date", "return_amount"])
+    return ""
+
+
+def review(trade: Trade, now: datetime) -> bool:
+    """Accept it, reject it, or leave it waiting with the reason why. Says whether anything changed."""
+    before, fractions = (trade.status, trade.reason, trade.escrows.count()), open_fractions(trade)
+    if now >= sessions.closing_of(ACCEPTANCE[trade.product], trade.date):
+        _reject(trade, trade.reason or Reason.OUTSIDE_SESSION)
+    elif not all(fraction.account.member.can_trade for fraction in fractions):
+        _reject(trade, Reason.INACTIVE_MEMBER)
+    elif not (reason := (_repo_lacks if trade.product == "repo" else _loan_lacks)(trade, fractions, now)):
+        _accept(trade, fractions)
+    elif reason == Reason.AWAITING_AGENT and now >= sessions.closing_of(AGENTS[trade.product], trade.date):
+        report_not_admitted([fraction for fraction in fractions if fraction.awaits_agent], rejected=True)
+        _reject(trade, reason)
+    elif reason == Reason.AWAITING_SHARES and _lender_has_had_its_time(trade, now):
+        _reject(trade, reason)
+    elif reason != trade.reason:
+        trade.reason = reason
+        trade.save(update_fields=["reason"])
+    return before != (trade.status, trade.reason, trade.escrows.count())
+
+
+def _retry_after(trade: Trade) -> timedelta:
+    return timedelta(minutes=int(Parameters(trade.date)["retry_minutes"]))
+
+
+def _repo_lacks(trade: Trade, fractions: list[Fraction], now: datetime) -> str:
+    if trade.options.get("free_of_payment"):
+        return ""
+    buying = [fraction for fraction in fractions if fraction.side == Side.BUY]
+    if escrow.is_in_flight(trade):
+        return Reason.AWAITING_CASH
+    if _fits_miml(trade, buying[0].account.member, now):
+        MimlUse.objects.create(trade=trade, member=buying[0].account.member)
+        return ""
+    if any(fraction.awaits_agent for fraction in buying):
+        return Reason.AWAITING_AGENT
+    owed: Counter[str] = Counter()
+    for fraction in buying:
+        owed[escrow.cash_source(fraction)] += fraction.amount
+    return "" if escrow.collect(trade, PESO, owed, now, _retry_after(trade)) else Reason.AWAITING_CASH
+
+
+def _fits_miml(trade: Trade, buyer: Member, now: datetime) -> bool:
+    within_mmo = trade.amount <= Parameters(trade.date)["mmo"]
+    return within_mmo and sessions.is_open(Session.MIML, now) and trade.amount <= miml_of(buyer, trade.date).free
+
+
+def _loan_lacks(trade: Trade, fractions: list[Fraction], now: datetime) -> str:
+    if any(fraction.awaits_agent for fraction in fractions):
+        return Reason.AWAITING_AGENT
+    borrower, lender = sorted(fractions, key=lambda fraction: fraction.side)
+    owed = {escrow.shares_source(lender): trade.quantity}
+    if escrow.is_in_flight(trade) or not escrow.collect(trade, trade.symbol, owed, now, _retry_after(trade)):
+        return Reason.AWAITING_SHARES
+    basis = exposures.refresh()
+    price, fluctuation = basis.terms.quotes[trade.instrument_id or 0]
+    exposure = Exposure.objects.filter(account=borrower.account_id).first()
+    free = exposure.collateral - exposure.required if exposure else 0
+    return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL
+
+
+def _lender_has_had_its_time(trade: Trade, now: datetime) -> bool:
+    first_refusal = trade.escrows.filter(status=Escrow.Status.REFUSED).order_by("id").first()
+    allowed = timedelta(minutes=int(Parameters(trade.date)["lender_minutes"]))
+    return first_refusal is not None and now >= first_refusal.asked_at + allowed and not escrow.is_in_flight(trade)
+
+
+def _accept(trade: Trade, fractions: list[Fraction]) -> None:
+    basis = exposures.refresh()
+    before, overdue = standings(basis), members_overdue()
+    with transaction.atomic():
+        trade.status = Trade.Status.ACCEPTED
+        change_positions(fractions, +1)
+        exposures.refresh()
+        use = exposures.lri_use()
+        exceeded = any(
+            breaks_limit(each.lri.use, use.get(pk, 0), 0 if pk in overdue else each.lri.limit.total)
+            for pk, each in before.items()
+        )
+        transaction.set_rollback(exceeded)
+    if exceeded:
+        _reject(trade, Reason.LIMIT_EXCEEDED)
+        return
+    assert trade.settlement_date
+    Leg.objects.create(trade=trade, kind=Leg.Kind.OPENING, due_on=trade.date)
+    Leg.objects.create(trade=trade, kind=Leg.Kind.RETURN, due_on=trade.settlement_date)
+    _decide(trade, "")
+
+
+def _reject(trade: Trade, reason: str) -> None:
+    trade.status = Trade.Status.REJECTED
+    escrow.give_back(trade)
+    trade.package_items.update(is_active=False)
+    _decide(trade, reason)
+    for member in Member.objects.filter(code__in=[trade.buyer, trade.seller]):
+        notify(
+            users_with(Right.MAINTAIN, member),
+            gettext_noop("Trade %(trade)s was rejected."),
+            trade.path,
+            trade=trade.trade,
+        )
+
+
+def _decide(trade: Trade, reason: str) -> None:
+    trade.reason = reason
+    trade.save(update_fields=["status", "reason"])
+    exchange.tell(exchange.EXCHANGE, f"decision:{trade.pk}", trade=trade.trade, status=trade.status, reason=reason)
+    audit.record_all(
+        None,
+        f"trade.{trade.status}",
+        ((trade, code, {"reason": reason}) for code in sorted({trade.buyer, trade.seller})),
+    )

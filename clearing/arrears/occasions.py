@@ -1,0 +1,72 @@
+"""Counts a clearing member's delays, and proposes the preventive measure (art. 4.6.3.1)."""
+
+from collections import defaultdict
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import Member, User
+from clearing import exchange
+from clearing.arrears import rules
+from clearing.arrears.models import Measure, Occasion
+from clearing.fees.events import Concept, charge_wages
+from core import audit, clock, locks
+from core.access import Right
+from core.actors import require
+from core.notifications import notify, users_with
+from core.refusals import Refusal
+from market import sessions
+
+
+def count_occasion(member: Member, day: date) -> bool:
+    """Whether it is the member's first of that date."""
+    return Occasion.objects.get_or_create(member=member.clearer, day=day)[1]
+
+
+def proposed_measures(day: date) -> list[Measure]:
+    """One, unsaved, for each third occasion of the calendar year that has none yet."""
+    calendar, by_member = sessions.calendar(), defaultdict(list)
+    for occasion in Occasion.objects.filter(day__year=day.year).select_related("member", "measure").order_by("day"):
+        by_member[occasion.member].append(occasion)
+    proposals, every = [], rules.OCCASIONS_FOR_A_MEASURE
+    for member, occasions in by_member.items():
+        for number, occasion in enumerate(occasions[every - 1 :: every]):
+            if not hasattr(occasion, "measure"):
+                start = max(calendar.on_or_before(rules.friday_of_next_week(occasion.day)), calendar.add(day, 1))
+                days = rules.MEASURE_DAYS[number : number + 1]
+                end = (calendar.add(start, days[0] - 1) if days[0] > 1 else start) if days else None
+                proposals.append(Measure(occasion=occasion, member=member, starts_on=start, ends_on=end))
+    return proposals
+
+
+@transaction.atomic
+def order_measure(*, actor: User | None, member: Member) -> Measure:
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.BOOKS)
+    measure = next((each for each in proposed_measures(clock.today()) if each.member == member), None)
+    if measure is None:
+        raise Refusal("no_measure_due", _("No preventive measure is due for this member."), "4.6.3.1")
+    measure.save()
+    charge_wages(member, Concept.MEASURE, "delay_wages")
+    days = {"starts_on": str(measure.starts_on), "ends_on": str(measure.ends_on or "")}
+    exchange.tell(exchange.EXCHANGE, f"measure:{measure.pk}", member=member.code, **days)
+    audit.record(actor, "measure.ordered", measure, member.code, **days)
+    text = gettext_noop("As a preventive measure, your firm may not trade from %(day)s.")
+    notify(users_with(Right.READ_FIRM, member), text, "/late-cash/", day=days["starts_on"])
+    return measure
+
+
+@transaction.atomic
+def lift_measures(*, actor: User | None, member: Member) -> None:
+    """Ends, after today, those that last until the member has been assessed."""
+    require(actor, Right.OPERATE)
+    if Measure.objects.filter(member=member, ends_on=None).update(ends_on=clock.today()):
+        audit.record(actor, "measure.lifted", member, member.code)
+
+
+def barred_on(day: date) -> set[int]:
+    running = Measure.objects.filter(Q(ends_on=None) | Q(ends_on__gte=day), starts_on__lte=day)
+    return set(running.values_list("member", flat=True))

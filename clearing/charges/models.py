@@ -1,0 +1,72 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Member
+from core import formats, workings
+from core.database import BULK_KEY, only_changes
+from guarantees.margin.models import ByMember
+
+
+class DailySettlement(models.Model):
+    """A clearing member's one net payment of a morning, positive when it receives (art. 1.8.1.1(1))."""
+
+    business_date = models.DateField(_("business date"))
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    amount = models.BigIntegerField(_("net cash"))
+    paid_at = models.DateTimeField(_("paid"), null=True)
+    attempts = models.PositiveIntegerField(default=0)
+    next_try = models.DateTimeField(null=True)
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = only_changes("paid_at", "attempts", "next_try")
+        constraints = [models.UniqueConstraint(fields=["business_date", "member"], name="one_daily_settlement")]
+
+    def __str__(self) -> str:
+        return f"{self.business_date} {self.member.code}"
+
+
+class Charge(models.Model):
+    """One item of a daily settlement, positive when the member receives. `facts` holds its arithmetic."""
+
+    class Concept(models.TextChoices):
+        POSITION = "position_guarantee", _("Margin shortfall")
+        INDIVIDUAL = "individual_guarantee", _("Individual guarantee below its minimum")
+        EXTRAORDINARY = "extraordinary_guarantee", _("Extraordinary guarantee: LMC or margin call")
+        DEFAULT_FUND = "default_fund_guarantee", _("Default fund contribution")
+        PENALTY = "delay_penalty", _("Penalty for a delay")
+        DELAY_FEE = "delay_fee", _("Fee for a repo's delay")
+        CASH_SETTLEMENT = "cash_settlement", _("Cash settlement of a delay")
+        VARIATION = "variation", _("Daily variation")
+        PREMIUM = "premium", _("Option premium")
+        EXERCISE = "exercise", _("Exercise of an option")
+        EXPIRY = "expiry", _("Expiry of a forward")
+        INTEREST = "interest", _("Interest on cash collateral")
+        FEES = "fees", _("The month's fees")
+        DEFAULT = "default", _("Close-out of a default")
+
+    computed_on = models.DateField(_("computed on"), db_index=True)
+    member = models.ForeignKey(Member, related_name="+", verbose_name=_("member"), **BULK_KEY)
+    account = models.ForeignKey(Account, null=True, related_name="+", verbose_name=_("account"), **BULK_KEY)
+    concept = models.CharField(_("concept"), max_length=30, choices=Concept)
+    amount = models.BigIntegerField(_("amount"))
+    facts = models.JSONField(default=dict)
+    is_paid_apart = models.BooleanField(db_default=False, default=False, help_text="In no daily settlement.")
+    settlement = models.ForeignKey(DailySettlement, models.PROTECT, null=True, related_name="charges")
+
+    objects = ByMember.as_manager()
+
+    class Meta:
+        triggers = only_changes("settlement", "is_paid_apart")
+
+    def __str__(self) -> str:
+        return f"{self.computed_on} {self.concept}"
+
+    @property
+    def arithmetic(self) -> str:
+        if "formula" in self.facts:
+            return workings.in_figures(self.facts)
+        return _("%(held)s posted − %(required)s required") % {
+            name: formats.pesos(each) for name, each in self.facts.items()
+        }

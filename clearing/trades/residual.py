@@ -1,0 +1,29 @@
+from datetime import date
+
+from accounts.models import Account, Member
+from clearing.trades.fractions import replace_fractions
+from clearing.trades.models import Fraction, Record
+from core import audit, clock
+
+
+def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
+    """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
+    due = Fraction.objects.unallocated(Member.objects.all()).filter(account__book=book)
+    if book == Account.Book.CASH:  # a derivative goes at the close of its own day
+        due = due.filter(settlement_date__lte=day)
+    closing = list(due.select_related("trade", "account").order_by("id"))
+    residual = {account.member_id: account for account in Account.objects.filter(kind=Account.Kind.RESIDUAL, book=book)}
+    now = clock.now()
+    records = Record.objects.bulk_create(
+        (
+            Record(type=Record.Type.ALLOCATION, at=now, actor=audit.SYSTEM, trade=each.trade, side=each.side, note="")
+            for each in closing
+        ),
+        batch_size=5000,
+    )
+    opening = []
+    for fraction, record in zip(closing, records, strict=True):
+        fraction.closed_by = record
+        opening.append(fraction.successor(account=residual[fraction.account.member_id], opened_by=record))
+    replace_fractions(closing, opening)
+    return len(closing)
