@@ -5,6 +5,7 @@ from django.db.models import Case, F, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.models import Member
+from accounts.products import product_choices
 from accounts.sas.models import Account
 from accounts.users.models import User
 from core.database import BULK_KEY
@@ -13,6 +14,8 @@ from market.instruments import Instrument
 
 
 class Product(models.TextChoices):
+    """The codes that stored rows carry. `accounts.products` lists the products that are installed."""
+
     CASH = "cash", _("Cash trade")
     REPO = "repo", _("Repo")
     TTV = "ttv", _("Securities loan (TTV)")
@@ -43,7 +46,7 @@ class Position(models.Model):
     instrument = models.ForeignKey(Instrument, verbose_name=_("instrument"), **BULK_KEY)
     trade_date = models.DateField(_("trade date"))
     settlement_date = models.DateField(_("settlement date"))
-    product = models.CharField(_("product"), max_length=10, choices=Product, db_default="cash")
+    product = models.CharField(_("product"), max_length=10, choices=product_choices, db_default="cash")
     agent_key = models.BigIntegerField(db_default=0, help_text="The id of the agent that admitted it, or 0.")
     trade_key = models.BigIntegerField(
         db_default=0, help_text="Its trade's id if it settles alone, minus its delay's, or 0."

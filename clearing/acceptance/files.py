@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from clearing.acceptance.intake import count_receipts, receive_trades
 from clearing.trades.models import Upload
+from clearing.trades.product import PRODUCTS, netted_product
 from clearing.trades.rules import Report
 from core import audit, clock, formats
 from core.access import Right
@@ -21,7 +22,22 @@ from core.tables.reader import MAX_REPORTED_PROBLEMS, UNSTATED, read_record, rea
 from core.tables.values import BadValue, Style, read_text
 
 MAX_AMOUNT = 10**13
-PRODUCTS = {"cash": ("contado",), "repo": (), "ttv": (), "derivative": ("derivado", "derivados")}
+
+
+class _Aliases(Mapping[str, tuple[str, ...]]):
+    """Each product's other names, as the products are when a file is read."""
+
+    def __getitem__(self, code: str) -> tuple[str, ...]:
+        return PRODUCTS[code].aliases
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(PRODUCTS)
+
+    def __len__(self) -> int:
+        return len(PRODUCTS)
+
+
+ALIASES = _Aliases()
 
 
 @dataclass(frozen=True)
@@ -45,7 +61,7 @@ COLUMNS = (
     Code("trade", ("trade id", "operación", "id operación", "folio"), upper=False),
     Date("date", ("trade date", "fecha", "fecha de negociación")),
     Time("time", ("hora",)),
-    Choice("product", ("producto",), choices=PRODUCTS, required=False, default="cash"),
+    Choice("product", ("producto",), choices=ALIASES, required=False, default=netted_product().code),
     Code("symbol", ("instrument", "especie", "nemotécnico", "símbolo")),
     Number("quantity", ("cantidad",), decimals=0, below=10**11),
     Number("price", ("precio",), required=False, header_required=True),
@@ -79,27 +95,26 @@ def report_of(values: dict[str, Any]) -> Report:
 
 
 def check_terms(terms: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    product = terms["product"]
+    product = PRODUCTS[terms["product"]]
     if terms["price"] is None:
-        if product != "ttv":
+        if product.needs_price:
             yield "price", _("A value is required.")
     elif terms["quantity"] * terms["price"] >= MAX_AMOUNT:
         yield "quantity", _("Quantity × price must be below %(limit)s.") % {"limit": formats.pesos(MAX_AMOUNT)}
-    for name, only in (
-        ("free_of_payment", "repo"),
-        ("recall", "ttv"),
-        ("buyer_fractions", "repo"),
-        ("seller_fractions", "repo"),
-    ):
-        if terms[name] and product != only:
-            yield name, _("This applies only to the product %(product)s.") % {"product": only}
-        elif terms[name] and name.endswith("fractions") and sum(part[1] for part in terms[name]) != terms["quantity"]:
+    for name in ("free_of_payment", "recall", "buyer_fractions", "seller_fractions"):
+        if not terms[name]:
+            continue
+        if name not in product.options:
+            takers = ", ".join(code for code, each in PRODUCTS.items() if name in each.options)
+            yield name, _("This applies only to the product %(product)s.") % {"product": takers}
+        elif (
+            name.endswith("fractions") and sum(quantity for _code, quantity, _agent in terms[name]) != terms["quantity"]
+        ):
             yield name, _("The fractions must add up to the quantity.")
-    has_return_leg = terms["product"] in ("repo", "ttv")
     for name in ("end_date", "end_amount"):
-        if has_return_leg and terms[name] is None:
+        if name in product.end_terms and terms[name] is None:
             yield name, _("A repo or securities loan needs this value.")
-        elif not has_return_leg and terms[name] is not None:
+        elif name not in product.end_terms and terms[name] is not None:
             yield name, _("Only a repo or securities loan has this value.")
 
 

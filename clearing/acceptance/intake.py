@@ -9,13 +9,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from accounts.positions.book import Deal
 from clearing.acceptance.reference import read_reference
 from clearing.acceptance.storing import status_of, store_trades
 from clearing.acceptance.waiting import take_in
 from clearing.trades.models import Reason, reason_article
-from clearing.trades.reference import BOOKS, MAX_NOTIONAL, Reference
-from clearing.trades.rules import Report, rejection_reason
+from clearing.trades.product import PRODUCTS
+from clearing.trades.reference import Reference
+from clearing.trades.rules import Report, first_objection
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
@@ -35,6 +35,14 @@ class Receipt(NamedTuple):
     status: str
     reason: str = ""
     repeated: bool = False
+
+
+class _Received(NamedTuple):
+    report: Report
+    receipt: Receipt
+
+    def answer_to(self, again: Report) -> Receipt:
+        return self.receipt._replace(repeated=True) if again == self.report else Receipt(again.trade, REFUSED, CONFLICT)
 
 
 def explain(trade: str, reason: str) -> Refusal:
@@ -73,10 +81,9 @@ def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
         if report.trade not in known:
             firsts.setdefault(report.trade, report)
     fresh = _decide(list(firsts.values()), reference, now)
-    if financing := [each.trade for each in fresh if each.status == "waiting"]:
+    if waiting := [each.trade for each in fresh if each.status == "waiting"]:
         decided = {
-            each.trade: Receipt(each.trade, each.status, each.reason)
-            for each in take_in(financing, reference.agent_ids)
+            each.trade: Receipt(each.trade, each.status, each.reason) for each in take_in(waiting, reference.agent_ids)
         }
         fresh = [decided.get(each.trade, each) for each in fresh]
     if len(fresh) == len(reports):
@@ -84,23 +91,30 @@ def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
     new, receipts = dict(zip(firsts, fresh, strict=True)), []
     for report in reports:
         if earlier := known.get(report.trade):
-            same = earlier[0] == report
-            receipts.append(earlier[1]._replace(repeated=True) if same else Receipt(report.trade, REFUSED, CONFLICT))
+            receipts.append(earlier.answer_to(report))
         else:
-            known[report.trade] = (report, new[report.trade])
+            known[report.trade] = _Received(report, new[report.trade])
             receipts.append(new[report.trade])
     return receipts
 
 
 def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> list[Receipt]:
-    reasons = [rejection_reason(report, reference.conditions) for report in reports]
+    products, conditions = dict(PRODUCTS), reference.conditions
+    listings = {code: product.listing(conditions) for code, product in products.items()}
+    reasons = [first_objection(report, conditions, listings[report.product]) for report in reports]
     deals = [
-        reference.deal_of(report) if not reason and report.product in BOOKS else None
+        None if reason or products[report.product].waits else reference.deal_of(report)
         for report, reason in zip(reports, reasons, strict=True)
     ]
     checker = LimitChecker(deals=filter(None, deals))
     for place, deal in enumerate(deals):
-        if deal and (reason := _check_limits(reports[place], deal, reference, checker)):
+        if not deal:
+            continue
+        report = reports[place]
+        reason = products[report.product].objection_to(report, deal, reference, checker)
+        if not (reason or checker.admit(*deal)):
+            reason = Reason.LIMIT_EXCEEDED.value
+        if reason:
             reasons[place], deals[place] = reason, None
     store_trades(reports, reasons, deals, reference, now, is_bounded=True)
     checker.finish()
@@ -110,31 +124,20 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
     ]
 
 
-def _check_limits(report: Report, deal: Deal, reference: Reference, checker: LimitChecker) -> str:
-    if report.product == "derivative":
-        if not checker.can_value(deal.instrument):
-            return Reason.UNPRICED.value
-        if deal.amount >= MAX_NOTIONAL:
-            return Reason.LIMIT_EXCEEDED.value
-        named = [
-            (*party, BOOKS["derivative"])
-            for party in ((report.buyer, report.buyer_account), (report.seller, report.seller_account))
-        ]
-        if reference.contracts[report.symbol].kind == "forward" and not reference.account_ids.keys() >= set(named):
-            return Reason.INVALID_ACCOUNT.value  # art. 2.3.1.2
-    return "" if checker.admit(*deal) else Reason.LIMIT_EXCEEDED.value
-
-
 def register_accepted(reports: Sequence[Report]) -> None:
     """Cash trades that the clearing house itself creates, which no session or limit can refuse."""
     reference = read_reference(now := clock.now(), reports)
     store_trades(reports, [""] * len(reports), [*map(reference.deal_of, reports)], reference, now, is_bounded=False)
 
 
-def _already_received(reports: Sequence[Report]) -> dict[str, tuple[Report, Receipt]]:
+def _already_received(reports: Sequence[Report]) -> dict[str, _Received]:
     rows = query(
         f"SELECT {', '.join(Report._fields)}, status, reason FROM clearing_trade"
         " WHERE trade IN (SELECT unnest(string_to_array(%s, E'\\n')))",
         ["\n".join(report.trade for report in reports)],
     )
-    return {row[0]: (Report(*row[:-2]), Receipt(row[0], *row[-2:])) for row in rows}
+    received = {}
+    for *terms, status, reason in rows:
+        report = Report(*terms)
+        received[report.trade] = _Received(report, Receipt(report.trade, status, reason))
+    return received

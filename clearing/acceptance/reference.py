@@ -1,15 +1,16 @@
 """Reads what a batch of reports is checked against, with a few queries."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime, time
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
-from accounts.sas.models import DAILY_CODES
 from clearing.arrears.occasions import barred_on
-from clearing.trades.reference import ACCEPTANCE, BOOKS, Reference, _session_of
+from clearing.trades.product import PRODUCTS
+from clearing.trades.reference import Reference
 from clearing.trades.rules import Conditions, Report
 from market import sessions
 from market.models import Instrument
@@ -17,42 +18,78 @@ from market.parameters import Parameters
 from market.sessions import Session
 
 
+class _Usable(NamedTuple):
+    member: str
+    code: str
+    book: str
+    id: int
+    agent: int | None
+
+
 def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
-    today, calendar = now.date(), sessions.calendar()
-    windows = sessions.windows(today)
-    named_sessions = {**ACCEPTANCE, "derivative": Session.DERIVATIVES, **{each.value: each for each in windows}}
-    hours = {name: (windows[session].opens, windows[session].closes) for name, session in named_sessions.items()}
+    today = now.date()
     listed = list(Instrument.objects.filter(Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today)))
-    shares, contracts = (
-        [each for each in listed if not each.expiry],
-        {each.symbol: each for each in listed if each.expiry},
-    )
-    codes = {each.buyer_account for each in reports} | {each.seller_account for each in reports}
-    books = {BOOKS.get(product, Account.Book.CASH) for product in {each.product for each in reports}}
-    usable = Account.objects.filter(kind=Account.Kind.DAILY)
-    for book in books:
-        usable |= Account.objects.taking_trades(book, today)
-    usable = usable.filter(
-        member__code__in={each.buyer for each in reports} | {each.seller for each in reports},
-        code__in=codes | {DAILY_CODES[book] for book in books},
-    )
-    accounts = list(usable.values_list("member__code", "code", "book", "id", Coalesce("custodian", "payment_agent")))
-    barred, members = barred_on(today), Member.objects.select_related("clearing_member")
+    accounts = _usable_accounts(reports, today)
+    books_with_agents = {product.book for product in PRODUCTS.values() if product.sessions.agents}
     return Reference(
-        Conditions(
-            today=today,
-            now=now.time(),
-            hours=hours if calendar.is_business_day(today) else {},
-            member_can_trade={each.code: each.can_trade and each.clearer.pk not in barred for each in members},
-            shares={share.symbol for share in shares},
-            eligible={each.symbol for each in listed if each.is_eligible},
-            repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},
-            contracts={symbol: _session_of(each).value for symbol, each in contracts.items()},
-        ),
-        settlement_date=calendar.add(today, int(Parameters(today)["cash_settlement_days"])),
+        _conditions(now, listed),
+        settlement_date=sessions.calendar().add(today, int(Parameters(today)["cash_settlement_days"])),
         instrument_ids={each.symbol: each.pk for each in listed},
-        contracts=contracts,
-        account_ids={(member, code, book): pk for member, code, book, pk, _agent in accounts},
-        usual_agents={pk: agent for _member, _code, book, pk, agent in accounts if agent and book == Account.Book.CASH},
+        contracts={each.symbol: each for each in listed if each.expiry},
+        account_ids={(each.member, each.code, each.book): each.id for each in accounts},
+        usual_agents={each.id: each.agent for each in accounts if each.agent and each.book in books_with_agents},
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
     )
+
+
+def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:
+    today, barred = now.date(), barred_on(now.date())
+    members = Member.objects.select_related("clearing_member")
+    shares = [each for each in listed if not each.expiry]
+    return Conditions(
+        today=today,
+        now=now.time(),
+        hours=_hours(today),
+        member_can_trade={each.code: each.can_trade and each.clearer.pk not in barred for each in members},
+        shares={share.symbol for share in shares},
+        eligible={each.symbol for each in listed if each.is_eligible},
+        repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},
+        contracts={each.symbol: _session_of(each).value for each in listed if each.expiry},
+    )
+
+
+def _hours(day: date) -> dict[str, tuple[time, time]]:
+    """By session, and by product."""
+    if not sessions.calendar().is_business_day(day):
+        return {}
+    hours = {session.value: (window.opens, window.closes) for session, window in sessions.windows(day).items()}
+    return {code: hours[product.sessions.acceptance] for code, product in PRODUCTS.items()} | hours
+
+
+def _usable_accounts(reports: Sequence[Report], day: date) -> list[_Usable]:
+    """Those that the reports name, and their members' daily accounts."""
+    products = [PRODUCTS[code] for code in {each.product for each in reports}]
+    at_once = [product for product in products if not product.waits]
+    usable = Account.objects.filter(kind=Account.Kind.DAILY)
+    for book in {product.book for product in at_once}:
+        usable |= Account.objects.taking_trades(book, day)
+    named = {each.buyer_account for each in reports} | {each.seller_account for each in reports}
+    usable = usable.filter(
+        member__code__in={each.buyer for each in reports} | {each.seller for each in reports},
+        code__in=named | {product.segment.daily_code for product in at_once},
+    )
+    rows = usable.values_list("member__code", "code", "book", "id", Coalesce("custodian", "payment_agent"))
+    return [_Usable(*row) for row in rows]
+
+
+CONTRACT_SESSIONS = {
+    "ELM-": Session.ELECTRICITY,
+    "ELS-": Session.ELECTRICITY,
+    "OIS-FORM": Session.OIS_FORMATION,
+    "OIS-IBR": Session.FORWARDS,
+}
+
+
+def _session_of(contract: Instrument) -> Session:
+    usual = Session.FORWARDS if contract.kind == Instrument.Kind.FORWARD else Session.DERIVATIVES
+    return next((session for prefix, session in CONTRACT_SESSIONS.items() if contract.group.startswith(prefix)), usual)

@@ -11,6 +11,7 @@ from typing import Any
 
 from accounts.positions.book import Deal, add_deals
 from clearing.trades.models import Fraction, Trade
+from clearing.trades.product import codes_where
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Report
 from core.database import copy_rows, reserve_ids
@@ -54,16 +55,17 @@ def _trades(
         if deal:
             yield (*report, pk, deal.amount, deal.instrument, deal.due, "accepted", "", received_at)
         else:
-            amount, instrument = reference.terms_of(report)[1], reference.instrument_ids.get(report.symbol)
+            amount, instrument = reference.terms_of(report).amount, reference.instrument_ids.get(report.symbol)
             yield (*report, pk, amount, instrument, None, status_of(reason, deal), reason, received_at)
 
 
 def _fractions(decided: Iterable[tuple[int, Report, Deal | None]], reference: Reference) -> Iterator[tuple[Any, ...]]:
+    with_agents = codes_where(lambda product: product.sessions.agents)
     for pk, report, deal in decided:
         if not deal:
             continue
         buyer, seller, _instrument, due, quantity, amount = deal
-        options = json.loads(report.extras) if report.extras and report.product == "cash" else None
+        options = json.loads(report.extras) if report.extras and report.product in with_agents else None
         for side, party, account in (("buy", "buyer", buyer), ("sell", "seller", seller)):
             agent, package = reference.usual_agents.get(account), ""
             if options:

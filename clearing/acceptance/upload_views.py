@@ -8,6 +8,7 @@ from accounts.models import Member
 from clearing.acceptance.files import COLUMNS, import_trades
 from clearing.acceptance.intake import explain
 from clearing.trades.models import Upload
+from clearing.trades.product import netted_product
 from core import clock
 from core.access import Right
 from core.tables.reader import UPLOAD_LIMITS
@@ -58,6 +59,15 @@ class UploadTemplate(UserView):
         share = Instrument.objects.filter(kind=Instrument.Kind.SHARE, is_eligible=True, pk__in=closes).first()
         rows = []
         if share and members:
-            terms = ["cash", share.symbol, 100, closes[share.pk].price, members[0], "P1401", members[-1], "P1401"]
+            terms = [
+                netted_product().code,
+                share.symbol,
+                100,
+                closes[share.pk].price,
+                members[0],
+                "P1401",
+                members[-1],
+                "P1401",
+            ]
             rows.append([f"EXAMPLE-{now:%Y%m%d-%H%M%S}", now.date(), now.time(), *terms, None, None])
         return download("trades-template", request.GET.get("export"), [column.name for column in COLUMNS], rows)

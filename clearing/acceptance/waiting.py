@@ -1,8 +1,7 @@
-"""Acceptance of repos (art. 4.2.1.1) and securities loans (art. 4.2.1.2). Callers hold `Lock.BOOKS`."""
+"""Acceptance of trades that may wait, such as repos and loans (arts. 4.2.1.1, 4.2.1.2). Callers hold `Lock.BOOKS`."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import transaction
 from django.utils.translation import gettext_noop
@@ -11,27 +10,18 @@ from accounts.models import Account, Member
 from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
 from clearing.financing import escrow
-from clearing.financing.miml import miml_of
-from clearing.financing.models import Escrow, MimlUse
 from clearing.packages.fallback import report_not_admitted
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Reason, Side, Trade
-from clearing.trades.reference import ACCEPTANCE
 from core import audit, clock
 from core.access import Right
-from core.money import PESO
 from core.notifications import notify, users_with
 from guarantees.calls.services import members_overdue
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import standings
 from guarantees.margin import exposures
-from guarantees.models import Exposure
 from market import sessions
-from market.parameters import Parameters
-from market.sessions import Session
-
-AGENTS = {"repo": Session.REPO_AGENTS, "ttv": Session.TTV_AGENTS}
 
 
 def take_in(trade_ids: Sequence[str], agent_ids: Mapping[str, int]) -> list[Trade]:
@@ -53,11 +43,8 @@ def review_waiting(now: datetime) -> int:
 
 
 def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
-    assert trade.end_date
-    term = (trade.end_date - trade.date).days
-    if not (
-        0 < term <= Parameters(trade.date)["financing_days"] and sessions.calendar().is_business_day(trade.end_date)
-    ):
+    product = trade.product_type
+    if not (trade.end_date and product.has_valid_term(trade)):
         return Reason.INVALID_TERM
     fractions, options = [], trade.options
     for side, party, reported in (
@@ -66,9 +53,7 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
     ):
         parts = options.get(f"{party}_fractions") or [(reported, trade.quantity, "")]
         quantities = {code: quantity for code, quantity, _agent in parts}
-        usable = Account.objects.taking_trades(Account.Book.FINANCING, trade.date).filter(
-            member__code=trade.member_on(side)
-        )
+        usable = Account.objects.taking_trades(product.book, trade.date).filter(member__code=trade.member_on(side))
         accounts = {account.code: account for account in usable.filter(code__in=quantities)}
         amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, trade.end_amount))
         for code, quantity, agent in parts:
@@ -84,7 +69,7 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
                     settlement_date=trade.end_date,
                     quantity=quantity,
                     amount=amounts[code],
-                    return_amount=returns[code],
+                    return_amount=returns[code] if product.has_return_leg else None,
                     is_gross=True,
                     marked_agent_id=agent_ids[agent] if agent else account.custodian_id or account.payment_agent_id,
                     reference=options.get(f"{party}_reference", ""),
@@ -99,16 +84,17 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
 def review(trade: Trade, now: datetime) -> bool:
     """Accept it, reject it, or leave it waiting with the reason why. Says whether anything changed."""
     before, fractions = (trade.status, trade.reason, trade.escrows.count()), open_fractions(trade)
-    if now >= sessions.closing_of(ACCEPTANCE[trade.product], trade.date):
+    product = trade.product_type
+    if now >= sessions.closing_of(product.sessions.acceptance, trade.date):
         _reject(trade, trade.reason or Reason.OUTSIDE_SESSION)
     elif not all(fraction.account.member.can_trade for fraction in fractions):
         _reject(trade, Reason.INACTIVE_MEMBER)
-    elif not (reason := (_repo_lacks if trade.product == "repo" else _loan_lacks)(trade, fractions, now)):
+    elif not (reason := product.lacks(trade, fractions, now)):
         _accept(trade, fractions)
-    elif reason == Reason.AWAITING_AGENT and now >= sessions.closing_of(AGENTS[trade.product], trade.date):
+    elif reason == Reason.AWAITING_AGENT and now >= _end_of_admission(trade):
         report_not_admitted([fraction for fraction in fractions if fraction.awaits_agent], rejected=True)
         _reject(trade, reason)
-    elif reason == Reason.AWAITING_SHARES and _lender_has_had_its_time(trade, now):
+    elif product.has_waited_enough(trade, reason, now):
         _reject(trade, reason)
     elif reason != trade.reason:
         trade.reason = reason
@@ -116,50 +102,8 @@ def review(trade: Trade, now: datetime) -> bool:
     return before != (trade.status, trade.reason, trade.escrows.count())
 
 
-def _retry_after(trade: Trade) -> timedelta:
-    return timedelta(minutes=int(Parameters(trade.date)["retry_minutes"]))
-
-
-def _repo_lacks(trade: Trade, fractions: list[Fraction], now: datetime) -> str:
-    if trade.options.get("free_of_payment"):
-        return ""
-    buying = [fraction for fraction in fractions if fraction.side == Side.BUY]
-    if escrow.is_in_flight(trade):
-        return Reason.AWAITING_CASH
-    if _fits_miml(trade, buying[0].account.member, now):
-        MimlUse.objects.create(trade=trade, member=buying[0].account.member)
-        return ""
-    if any(fraction.awaits_agent for fraction in buying):
-        return Reason.AWAITING_AGENT
-    owed: Counter[str] = Counter()
-    for fraction in buying:
-        owed[escrow.cash_source(fraction)] += fraction.amount
-    return "" if escrow.collect(trade, PESO, owed, now, _retry_after(trade)) else Reason.AWAITING_CASH
-
-
-def _fits_miml(trade: Trade, buyer: Member, now: datetime) -> bool:
-    within_mmo = trade.amount <= Parameters(trade.date)["mmo"]
-    return within_mmo and sessions.is_open(Session.MIML, now) and trade.amount <= miml_of(buyer, trade.date).free
-
-
-def _loan_lacks(trade: Trade, fractions: list[Fraction], now: datetime) -> str:
-    if any(fraction.awaits_agent for fraction in fractions):
-        return Reason.AWAITING_AGENT
-    borrower, lender = sorted(fractions, key=lambda fraction: fraction.side)
-    owed = {escrow.shares_source(lender): trade.quantity}
-    if escrow.is_in_flight(trade) or not escrow.collect(trade, trade.symbol, owed, now, _retry_after(trade)):
-        return Reason.AWAITING_SHARES
-    basis = exposures.refresh()
-    price, fluctuation = basis.terms.quotes[trade.instrument_id or 0]
-    exposure = Exposure.objects.filter(account=borrower.account_id).first()
-    free = exposure.collateral - exposure.required if exposure else 0
-    return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL
-
-
-def _lender_has_had_its_time(trade: Trade, now: datetime) -> bool:
-    first_refusal = trade.escrows.filter(status=Escrow.Status.REFUSED).order_by("id").first()
-    allowed = timedelta(minutes=int(Parameters(trade.date)["lender_minutes"]))
-    return first_refusal is not None and now >= first_refusal.asked_at + allowed and not escrow.is_in_flight(trade)
+def _end_of_admission(trade: Trade) -> datetime:
+    return sessions.closing_of(trade.product_type.agents_session(is_due_today=False), trade.date)
 
 
 def _accept(trade: Trade, fractions: list[Fraction]) -> None:
@@ -178,9 +122,7 @@ def _accept(trade: Trade, fractions: list[Fraction]) -> None:
     if exceeded:
         _reject(trade, Reason.LIMIT_EXCEEDED)
         return
-    assert trade.settlement_date
-    Leg.objects.create(trade=trade, kind=Leg.Kind.OPENING, due_on=trade.date)
-    Leg.objects.create(trade=trade, kind=Leg.Kind.RETURN, due_on=trade.settlement_date)
+    Leg.objects.bulk_create(Leg(trade=trade, **leg._asdict()) for leg in trade.product_type.legs_of(trade))
     _decide(trade, "")
 
 

@@ -1,7 +1,7 @@
 """Allocation ("complementación"): which final accounts one side of a cash trade belongs to."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 from django.db import transaction
@@ -9,21 +9,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import Account, Member, User
-from accounts.sas.models import DAILY_CODE, DAILY_CODES
 from accounts.users.models import require_for
 from clearing.allocation.rules import fraction_amounts
 from clearing.financing.escrow import give_back
 from clearing.trades.fractions import replace_fractions
-from clearing.trades.legs import has_started
 from clearing.trades.models import Fraction, Record, Trade
-from clearing.trades.reference import BOOKS
-from core import audit, clock, formats, jobs, locks
+from core import audit, clock, formats, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.moved import forward
 from core.refusals import Conflict, Refusal
-from market import sessions
-from market.sessions import Session
 
 ALLOCATION = "4.3.1.3"
 CORRECTION = "4.3.1.8"
@@ -36,53 +31,20 @@ class Part(NamedTuple):
 
 
 def check_allocatable(trade: Trade, now: datetime) -> None:
-    if trade.is_financing:
-        _check_correctable(trade, now)
-        return
-    if trade.product == "derivative":
-        if trade.status != Trade.Status.ACCEPTED or now.date() > (trade.settlement_date or date.min):
-            raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), "1.4.2.3")
-        sessions.require_open(Session.DERIVATIVES, now, "1.4.2.3")
-        return
-    if trade.legs.exists():
-        raise Refusal("settles_early", _("This trade's early settlement has been approved."), ALLOCATION)
-    if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
-        raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), ALLOCATION)
-    due = sessions.calendar().on_or_after(trade.settlement_date)
-    last_moment = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
-    if now >= last_moment or jobs.has_run("netting", due):
-        message = _("Allocation of this trade ended %(moment)s, when it was netted.")
-        raise Refusal("too_late", message % {"moment": formats.moment(last_moment)}, ALLOCATION)
-    sessions.require_open(
-        Session.CASH_ALLOCATION_DUE if now.date() == due else Session.CASH_ALLOCATION, now, ALLOCATION
-    )
-
-
-def _check_correctable(trade: Trade, now: datetime) -> None:
-    """A repo until its opening leg is sent (art. 4.3.1.6); a loan until it is accepted (art. 4.3.1.7)."""
-    article, session = (
-        ("4.3.1.6", Session.REPO_CORRECTION) if trade.product == "repo" else ("4.3.1.7", Session.TTV_CORRECTION)
-    )
-    if trade.status not in (Trade.Status.ACCEPTED, Trade.Status.WAITING):
-        raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), article)
-    if trade.product == "ttv" and trade.status == Trade.Status.ACCEPTED:
-        raise Refusal("already_accepted", _("A loan can be annulled or corrected only before it is accepted."), article)
-    if has_started(trade):
-        raise Refusal("opening_sent", _("The opening leg has been sent to the depository."), article)
-    sessions.require_open(session, now, article)
+    trade.product_type.check_allocatable(trade, now)
 
 
 def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Sequence[Part]) -> list[Fraction]:
     """The fractions that `allocate` would leave, unsaved; it refuses whatever `allocate` would."""
     member = Member.objects.filter(code=trade.member_on(side)).first()
     require_for(actor, Right.ALLOCATE, member.pk if member else 0)
-    now = clock.now()
+    now, product = clock.now(), trade.product_type
     check_allocatable(trade, now)
     quantities = _quantities(trade, parts)
     present = {fraction.account.code: fraction for fraction in _present(trade, side)}
     if member and any(fraction.account.member_id != member.pk for fraction in present.values()):
         raise Refusal("ported", _("Part of this side now belongs to another member."), CORRECTION)
-    if trade.product == "ttv" and len(quantities) > 1:
+    if not product.is_split and len(quantities) > 1:
         raise Refusal("invalid_fractions", _("A loan is not split."), "4.2.1.2")
     for code, quantity in trade.package_items.binding().filter(side=side).values_list("account__code", "quantity"):
         if quantities.get(code) != quantity:
@@ -109,21 +71,21 @@ def plan_allocation(*, actor: User | None, trade: Trade, side: str, parts: Seque
         terms = {
             "quantity": quantity,
             "amount": amounts[code],
-            "return_amount": returns[code] if trade.is_financing else None,
+            "return_amount": returns[code] if product.has_return_leg else None,
         }
         if code not in present:
             usual_agent = accounts[code].custodian_id or accounts[code].payment_agent_id
-            terms |= {"agent_id": None, "marked_agent_id": None if trade.product == "derivative" else usual_agent}
+            terms |= {"agent_id": None, "marked_agent_id": usual_agent if product.sessions.agents else None}
         plan.append(present.get(code, next(iter(present.values()))).successor(account=accounts[code], **terms))
     return plan
 
 
 def book_of(trade: Trade) -> str:
-    return BOOKS.get(trade.product, Account.Book.FINANCING)
+    return trade.product_type.book
 
 
 def daily_code_of(trade: Trade) -> str:
-    return DAILY_CODES.get(book_of(trade), DAILY_CODE)
+    return trade.product_type.segment.daily_code
 
 
 @four_eyes("trade.allocate", gettext_lazy("Allocate a trade"), Right.ALLOCATE, Fraction)
@@ -170,7 +132,7 @@ def allocate(
     for item in trade.package_items.filter(side=side, is_active=True).select_related("account"):
         item.is_active = kept.get(item.account.code) == item.quantity
         item.save(update_fields=["is_active"])
-    if trade.is_financing:
+    if trade.product_type.waits:
         give_back(trade)  # what was collected from the old accounts is asked for anew
     action = "allocation.corrected" if corrects else "trade.allocated"
     audit.record(actor, action, trade, trade.member_on(side), side=side, fractions=kept)

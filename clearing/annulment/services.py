@@ -14,17 +14,14 @@ from core.actors import require
 from core.refusals import Refusal
 from market import sessions
 
-ARTICLES = {"repo": "4.2.3.2", "ttv": "4.2.3.3"}
-
 
 def check_annullable(trade: Trade, now: datetime) -> None:
-    article = ARTICLES.get(trade.product, "4.2.3.4")
+    article = trade.product_type.articles.annulment
     if trade.status not in (Trade.Status.ACCEPTED, Trade.Status.WAITING):
         raise Refusal("not_accepted", _("Only an accepted trade can be annulled."), article)
     if now >= clock.at(trade.date, sessions.windows(trade.date)[sessions.Session.CLOSE].opens):
         raise Refusal("too_late", _("A trade can be annulled only on its own day, before the close."), article)
-    if trade.product == "ttv" and trade.status == Trade.Status.ACCEPTED:
-        raise Refusal("already_accepted", _("A loan can be annulled or corrected only before it is accepted."), article)
+    trade.check_not_fixed(article)
     if trade.legs.filter(kind=Leg.Kind.EARLY).exists():
         raise Refusal("settles_early", _("This trade's early settlement has been approved."), article)
     if has_started(trade):

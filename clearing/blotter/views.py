@@ -30,9 +30,10 @@ class TradePage(Page):
         if self.actor.agent:
             records = records.filter(pk__in=[fraction.opened_by_id for fraction in history])
         instructions = instructions_of(trade.open_fractions).visible_to(self.actor).with_names().order_by("id")
+        exact_amount = trade.quantity * (trade.price or 0) if trade.product_type.amount_is_quantity_by_price else 0
         return {
             "trade": trade,
-            "exact_amount": 0 if trade.product == "derivative" else trade.quantity * (trade.price or 0),
+            "exact_amount": exact_amount,
             "legs": trade.legs.order_by("id"),
             "may_maintain": self.actor.may(Right.MAINTAIN) and self.actor.firm_code in (trade.buyer, trade.seller),
             "early_closed": refusal_of(lambda: check_can_settle_early(trade, now)),

@@ -12,6 +12,7 @@ from clearing.financing.escrow import shares_source
 from clearing.trades.fractions import open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade
+from clearing.trades.product import codes_where
 from core import audit, clock, locks, transfers
 from core.money import round_pesos
 from core.transfers import Listener, Movement, Outcome
@@ -24,11 +25,13 @@ SUBJECT = "dividend"
 
 def claim_dividend(action: CorporateAction, _day: date) -> None:
     late = Delay.objects.open().filter(seller__instrument=action.instrument, seller__trade_date__lt=action.ex_date)
-    for delay in late.filter(seller__product="cash").with_parties().order_by("id"):
+    in_delay = codes_where(lambda product: product.delay_passes_dividends)
+    for delay in late.filter(seller__product__in=in_delay).with_parties().order_by("id"):
         _pay_in_cash(action, f"delay:{delay.pk}", (delay.seller, delay.buyer), delay.pending)
     returns = Leg.objects.filter(kind=Leg.Kind.RETURN, status__in=[Leg.Status.SCHEDULED, Leg.Status.FAILED])
+    lent = codes_where(lambda product: product.buyer_passes_dividends)
     for loan in Trade.objects.filter(
-        product="ttv", instrument=action.instrument, legs__in=returns, date__lt=action.due_on
+        product__in=lent, instrument=action.instrument, legs__in=returns, date__lt=action.due_on
     ):
         borrower, lender = _parties(loan)
         if action.kind == action.Kind.CASH:

@@ -9,11 +9,11 @@ from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Member, Position
-from accounts.positions.models import CASH_DUE
 from accounts.sas.models import HOUSE_KINDS
 from clearing.arrears.models import Debt
 from clearing.charges.models import Charge
 from clearing.default import rules
+from clearing.trades.product import PRODUCTS
 from core import clock
 from core.money import round_pesos
 from core.refusals import Refusal
@@ -77,8 +77,8 @@ def _account_losses(member: Member, prices: Prices) -> list[dict[str, Any]]:
     """The taker of a position is paid what it is under water. A repo's pledged shares go with it."""
     accounts = {each.pk: each for each in accounts_of(member).select_related("member")}
     gains: Counter[int] = Counter()
-    for position in Position.objects.filter(account__in=accounts).select_related("instrument").annotate(cash=CASH_DUE):
-        cash = position.sell_amount - position.buy_amount if position.product == "derivative" else position.cash
+    for position in Position.objects.filter(account__in=accounts).select_related("instrument"):
+        cash = (position.sell_amount - position.buy_amount) * PRODUCTS[position.product].seller_cash_sign
         value = (position.bought - position.sold) * position.instrument.size * prices[position.instrument.symbol] + cash
         gains[accounts[position.account_id].omnibus_id or position.account_id] += round_pesos(value)
     for paid in PaidToDate.objects.filter(account__in=accounts):

@@ -81,9 +81,7 @@ def end_delays(*, actor: User | None, default: Default) -> None:
 def delays_of(member: Member) -> DelayQuerySet:
     accounts = accounts_of(member)
     return (
-        Delay.objects.open()
-        .filter(Q(seller__account__in=accounts) | Q(buyer__account__in=accounts))
-        .exclude(seller__product="repo")
+        Delay.objects.open().ending_in_cash().filter(Q(seller__account__in=accounts) | Q(buyer__account__in=accounts))
     )
 
 
@@ -109,11 +107,7 @@ def port_account(*, actor: User | None, default: Default, account: Account, targ
 def move_positions(actor: User | None, account: Account, target: Account, purposes: list[str]) -> None:
     if delays_of(account.member.clearer).filter(Q(seller__account=account) | Q(buyer__account=account)).exists():
         raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
-    today = clock.today()
-    still_open = unsettled(today)
-    if not jobs.has_run("derivatives", today):
-        still_open |= Q(trade__product="derivative", settlement_date=today)
-    own = Fraction.objects.open().filter(still_open, account=account, trade__status="accepted")
+    own = Fraction.objects.open().filter(unsettled(clock.today()), account=account, trade__status="accepted")
     fractions = list(own.select_related("trade"))
     move_fractions(
         fractions, Record.Type.PORTING, actor, target.member.code, account=target, agent_id=None, marked_agent_id=None

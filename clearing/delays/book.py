@@ -5,7 +5,6 @@ from typing import Any
 
 from accounts.positions.book import PositionChanges, PositionKey
 from clearing.charges.models import Charge
-from clearing.delays import rules
 from clearing.delays.models import Delay, DelayStep
 from clearing.netting.models import Instruction
 from clearing.trades.models import Record
@@ -13,9 +12,7 @@ from core import audit, clock
 
 
 def refund_of(delay: Delay, pending: int) -> int:
-    if delay.seller.product == "ttv":
-        return -delay.buyer.cash
-    return rules.refund(pending, *((each.quantity, each.cash) for each in (delay.seller, delay.buyer)))
+    return delay.product_type.refund(pending, delay.seller, delay.buyer)
 
 
 def note(delay: Delay, what: str, amount: int, working: dict[str, Any]) -> DelayStep:
@@ -42,7 +39,9 @@ def change_positions(delay: Delay, quantity: int, refund: int) -> None:
     if delay.seller.leg_id is None:
         changes = PositionChanges()
         for party in (delay.seller, delay.buyer):
-            key = PositionKey(party.account_id, party.instrument_id, party.trade_date, party.settlement_date)
+            key = PositionKey(
+                party.account_id, party.instrument_id, party.trade_date, party.settlement_date, party.product
+            )
             changes.add(key._replace(trade_key=-delay.pk), party is delay.buyer, quantity, refund)
         changes.apply()
 

@@ -28,6 +28,7 @@ from core.actors import require
 from core.approvals.services import four_eyes
 from core.ledger import Transfer
 from core.money import PESO, round_pesos, share_out
+from core.moved import forward
 from core.refusals import Refusal
 from core.transfers import Listener, Outcome
 from core.workings import working
@@ -35,13 +36,11 @@ from market import sessions
 
 Status, What = Instruction.Status, DelayStep.What
 MARKET = "market"
-# A repo's return leg is secured by its pledge, so it is tried again until it settles or its member defaults.
-NOT_REPOS = ~Q(seller__product="repo")
 
 
 def charge_penalties(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
-    delays = list(Delay.objects.open().filter(NOT_REPOS).with_parties().order_by("id"))
+    delays = list(Delay.objects.open().ending_in_cash().with_parties().order_by("id"))
     costs = Costs(day)
     for delay in delays:
         penalty = costs.penalty(delay.seller, delay.pending)
@@ -96,7 +95,7 @@ def close_client_instructions(day: date) -> dict[str, int]:
 
 
 def settle_in_cash(which: DelayQuerySet, costs: Costs) -> int:
-    delays = list(which.open().filter(NOT_REPOS).with_parties().order_by("id"))
+    delays = list(which.open().ending_in_cash().with_parties().order_by("id"))
     for delay in delays:
         cost = costs.cash_settlement(delay)
         book.note(delay, What.CASH_SETTLEMENT, *cost)
@@ -123,7 +122,7 @@ def _close_undelivered(instructions: Iterable[Instruction]) -> None:
 def check_buy_in(delay: Delay) -> None:
     now = clock.now()
     day = Costs(now.date()).last_day(delay.began_on)
-    if delay.status != Delay.Status.OPEN or delay.seller.product == "repo":
+    if delay.status != Delay.Status.OPEN or not delay.product_type.delay_ends_in_cash:
         raise Refusal("not_in_delay", _("Only an open delay of a cash trade or a loan is bought in."), "4.6.1.4")
     if now.date() != day:
         raise Refusal("not_the_day", _("A buy-in is recorded on %(day)s.") % {"day": day}, "4.6.1.4")
@@ -162,3 +161,6 @@ def _note_leg(outcome: Outcome) -> None:
 
 
 LISTENERS: dict[str, Listener] = {LATE: _note_late_movements, gross.PURPOSE: _note_leg}
+
+
+forward(__name__, {"clearing.released": "NOT_REPOS"})

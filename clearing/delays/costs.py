@@ -11,6 +11,8 @@ from clearing.arrears.rules import interest
 from clearing.delays import rules
 from clearing.delays.models import Delay
 from clearing.netting.models import Instruction
+from clearing.trades.answers import PenaltyRates
+from clearing.trades.product import PRODUCTS
 from core.money import round_pesos
 from core.refusals import Refusal
 from core.workings import working
@@ -49,19 +51,22 @@ class Costs:
         return self.calendar.add(self.day, -self.days_to_end)
 
     def penalty(self, instruction: Instruction, pending: int) -> Cost:
-        rates = (self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury"))
-        rate, close = rules.penalty_rate(instruction.product, *rates), _close(self.basis.closes, instruction)
+        rates = PenaltyRates(*(self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury")))
+        rate = PRODUCTS[instruction.product].penalty_rate(rates)
+        close = _close(self.basis.closes, instruction)
         return Cost(interest(pending * close, rate), working("{:n} × {:$} × {:%} / 360", pending, close, rate))
 
     def cash_value(self, pending: int, *instructions: Instruction) -> Cost:
         """`pending × L`, which the buyer ends with in place of the shares."""
         first = instructions[0]
-        close, fluctuation = _close(self.previous_closes, first), self.basis.terms.quotes[first.instrument_id][1]
+        close, fluctuation = (
+            _close(self.previous_closes, first),
+            self.basis.terms.quotes[first.instrument_id].fluctuation,
+        )
         cap = self.parameters["cash_settlement_cap"]
-        if first.product == "ttv":
-            others = [pending * _close(latest_closes(first.settlement_date), first)]
-        else:
-            others = [rules.value_at_price_of(pending, each.quantity, each.cash) for each in instructions]
+        others = PRODUCTS[first.product].cash_floors(
+            pending, instructions, lambda day: _close(latest_closes(day), first)
+        )
         value = max(pending * rules.raised_close(close, fluctuation, cap), *others)
         formula = "{:n} × max({:$} × (1 + {:%})" + "; {:$}" * len(others) + ")"
         return Cost(

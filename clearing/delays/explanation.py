@@ -35,7 +35,7 @@ class Explainer:
         delay.day = delay.last_day = delay.next_penalty = delay.cash_settlement = None
         if delay.status == Delay.Status.OPEN:
             delay.day = self.costs.day_of(delay.began_on)
-            if delay.seller.product != "repo":
+            if delay.product_type.delay_ends_in_cash:
                 delay.last_day = self.costs.last_day(delay.began_on)
                 delay.next_penalty = _estimate(lambda: self.costs.penalty(delay.seller, delay.pending))
                 delay.cash_settlement = _estimate(lambda: self.costs.cash_settlement(delay))

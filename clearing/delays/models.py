@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, User
 from clearing.netting.models import Instruction
+from clearing.trades.product import PRODUCTS, Product, codes_where
 from core import workings
 from core.database import append_only, only_changes
 from core.moved import forward
@@ -18,6 +19,9 @@ class DelayQuerySet(models.QuerySet["Delay"]):
 
     def open(self) -> Self:
         return self.filter(status=Delay.Status.OPEN)
+
+    def ending_in_cash(self) -> Self:
+        return self.filter(seller__product__in=codes_where(lambda product: product.delay_ends_in_cash))
 
     def with_parties(self) -> Self:
         related = ("account__member__clearing_member", "agent", "instrument", "leg__trade")
@@ -54,6 +58,10 @@ class Delay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pk} · {self.seller.instrument}"
+
+    @property
+    def product_type(self) -> Product:
+        return PRODUCTS[self.seller.product]
 
     @property
     def path(self) -> str:

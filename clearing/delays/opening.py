@@ -15,11 +15,11 @@ from clearing.delays.models import Delay, DelayStep
 from clearing.delivery.confirmations import settle_payer
 from clearing.delivery.orders import check_settled, of_day, require_answers
 from clearing.financing.escrow import give_back
-from clearing.gross.settlement import ENDS_WITH
 from clearing.netting.models import Instruction
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Record
+from clearing.trades.rules import value_at_price_of
 from core import audit, clock
 from core.access import Right
 from core.money import PESO
@@ -41,7 +41,7 @@ def end_cash_settlement(day: date) -> dict[str, int]:
         settle_payer(payment)
     for delay in delays:
         book.change_positions(delay, delay.pending, delay.refund)
-        prices = [rules.value_at_price_of(1, each.quantity, each.cash) for each in (delay.seller, delay.buyer)]
+        prices = [value_at_price_of(1, each.quantity, each.cash) for each in (delay.seller, delay.buyer)]
         book.note(delay, What.REFUND, delay.refund, working("{:n} × {:$}", delay.pending, min(prices)))
         debts.settle_cash(f"refund:{delay.pk}:seller", delay.seller, -delay.refund)
         debts.settle_cash(f"refund:{delay.pk}:buyer", delay.buyer, delay.refund)
@@ -105,7 +105,7 @@ def declare_late_legs(now: datetime) -> int:
     for leg in failing:
         assert leg.sent_at
         day = leg.sent_at.astimezone(clock.BOGOTA).date()
-        if now < sessions.closing_of(ENDS_WITH[leg.trade.product], day):
+        if now < sessions.closing_of(leg.trade.product_type.sessions.legs_end, day):
             continue
         instructions = leg.instructions.filter(status=Status.SENT)
         if leg.short_of == PESO and not leg.is_switched:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from clearing.trades.rules import value_at_price_of
 from core.money import round_pesos
 from core.moved import forward
 
@@ -19,22 +20,20 @@ def pairs(sellers: Sequence[int], buyers: Sequence[int]) -> Iterator[tuple[int, 
             buyer += not lacking[buyer]
 
 
-def value_at_price_of(pending: int, quantity: int, cash: int) -> Decimal:
-    """`pending` shares at an instruction's price, which is never negative. Dividing last keeps it exact."""
-    return max(Decimal(0), Decimal(-cash * pending) / quantity)
-
-
 def refund(pending: int, *instructions: tuple[int, int]) -> int:
     """Stage 6: at the lesser price of the pair's instructions, each given as its quantity and cash."""
     return round_pesos(min(value_at_price_of(pending, *each) for each in instructions))
-
-
-def penalty_rate(product: str, ibr: Decimal, spread: Decimal, usury: Decimal) -> Decimal:
-    return min(ibr + spread, usury) if product == "cash" else usury
 
 
 def raised_close(close: Decimal, fluctuation: Decimal, cap: Decimal) -> Decimal:
     return close * (1 + min(cap, fluctuation))
 
 
-forward(__name__, {"clearing.arrears.rules": "YEAR MEASURE_DAYS OCCASIONS_FOR_A_MEASURE interest friday_of_next_week"})
+forward(
+    __name__,
+    {
+        "clearing.arrears.rules": "YEAR MEASURE_DAYS OCCASIONS_FOR_A_MEASURE interest friday_of_next_week",
+        "clearing.trades.rules": "value_at_price_of",
+        "clearing.released": "penalty_rate",
+    },
+)

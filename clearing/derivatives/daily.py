@@ -14,6 +14,7 @@ from clearing.charges.models import Charge
 from clearing.delays.rules import pairs
 from clearing.trades.fractions import change_positions
 from clearing.trades.models import Fraction, Record, Trade
+from clearing.trades.product import codes_where, netted_product
 from clearing.trades.residual import move_daily_to_residual
 from clearing.trades.rules import Report
 from core import audit, clock, locks
@@ -36,7 +37,8 @@ def settle_derivatives(day: date) -> dict[str, int]:
     if not basis.derivatives.contracts:
         return {}
     move_daily_to_residual(day, Account.Book.DERIVATIVES)
-    positions = Position.objects.filter(product="derivative").values_list("account", "instrument")
+    products = codes_where(lambda product: product.book == Account.Book.DERIVATIVES)
+    positions = Position.objects.filter(product__in=products).values_list("account", "instrument")
     sums = positions.annotate(net=Sum(F("bought") - F("sold")), cost=Sum(F("buy_amount") - F("sell_amount")))
     held = {(account, contract): (net, cost) for account, contract, net, cost in sums}
     paid = Counter({(each.account_id, each.instrument_id): each.amount for each in PaidToDate.objects.all()})
@@ -125,7 +127,16 @@ def _expire(basis: Basis, contract: Instrument, nets: dict[int, int]) -> None:
             (*_cash_side(buyers[buyer]), *_cash_side(sellers[seller])),
         )
         reports.append(
-            Report(name, now.date(), now.time(), "cash", share.symbol, int(quantity * contract.size), price, *parties)
+            Report(
+                name,
+                now.date(),
+                now.time(),
+                netted_product().code,
+                share.symbol,
+                int(quantity * contract.size),
+                price,
+                *parties,
+            )
         )
     register_accepted(reports)
     opened = Trade.objects.filter(trade__in=[each.trade for each in reports])

@@ -32,7 +32,7 @@ NOTICES: dict[str, str] = {
 
 
 def _check(fraction: Fraction, member: Member) -> None:
-    if fraction.trade.product != "derivative" or fraction.account.kind in ("daily", "residual"):
+    if not fraction.trade.product_type.is_given_up or fraction.account.kind in ("daily", "residual"):
         raise Refusal("not_allocated", _("Only a derivative in a final account is given up."), ARTICLE)
     if not Fraction.objects.open().filter(pk=fraction.pk).exists():
         raise Conflict("already_changed", _("Someone has changed this trade's allocation meanwhile."), ARTICLE)
@@ -70,9 +70,8 @@ def decide_give_up(*, actor: User, give_up: GiveUp, approve: bool, account: str 
     if approve:
         _check(fraction, member)
         code = give_up.account.code if give_up.account else account.strip().upper()
-        give_up.account = (
-            Account.objects.taking_trades("derivatives", clock.today()).filter(member=member, code=code).first()
-        )
+        usable = Account.objects.taking_trades(fraction.trade.product_type.book, clock.today())
+        give_up.account = usable.filter(member=member, code=code).first()
         if give_up.account is None:
             message = _("%(account)s is not an active final account of the member for this product.")
             raise Refusal("invalid_account", message % {"account": code}, ARTICLE, field="account")

@@ -21,6 +21,7 @@ from clearing.allocation.services import check_allocatable
 from clearing.derivatives.give_up import decide_give_up, request_give_up
 from clearing.derivatives.models import GiveUp
 from clearing.trades.models import Fraction
+from clearing.trades.product import codes_where
 from core import clock, formats
 from core.access import Right
 from core.actors import require
@@ -89,12 +90,13 @@ class ChooseGiveUpPage(ListPage):
     access = Right.ALLOCATE
     title = _("Give a trade up")
     intro = _("Choose a derivative that has not expired, in one of your final accounts.")
-    queryset = Fraction.objects.open().filter(trade__product="derivative", trade__status="accepted")
+    queryset = Fraction.objects.open().filter(trade__status="accepted")
     filterset_class = CandidateFilters
     table_class = CandidateTable
 
     def rows(self) -> QuerySet:
         own = self.visible().filter(account__member=self.actor.member, trade__settlement_date__gte=clock.today())
+        own = own.filter(trade__product__in=codes_where(lambda product: product.is_given_up))
         return own.exclude(account__kind__in=["daily", "residual"]).select_related("trade", "account__member")
 
 

@@ -9,22 +9,20 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from accounts.models import Account, Agent, Member, User
 from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
-from clearing.early import rules
 from clearing.early.models import EarlySettlement
+from clearing.trades.answers import EarlyTerms
 from clearing.trades.fractions import open_fractions, replace_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Record, Side, Trade
 from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes
+from core.moved import forward
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal
 from market import sessions
-from market.sessions import Session
 
 Status = EarlySettlement.Status
-ARTICLES = {"repo": "4.4.4.1", "ttv": "4.4.4.2", "cash": "4.4.4.3"}
-SESSIONS = {"repo": Session.REPO_ACCEPTANCE, "ttv": Session.TTV_ACCEPTANCE, "cash": Session.CASH_EARLY}
 NOTICES: dict[str, str] = {
     Status.PENDING: gettext_noop("The counterparty asks to settle trade %(trade)s early, on %(day)s."),
     Status.APPROVED: gettext_noop("Trade %(trade)s will settle early, on %(day)s, for %(amount)s."),
@@ -34,24 +32,31 @@ NOTICES: dict[str, str] = {
 }
 
 
-def check_can_settle_early(trade: Trade, now: datetime) -> None:
-    article, today = ARTICLES.get(trade.product, ""), now.date()
-    if trade.product == "derivative" or trade.records.filter(type=Record.Type.CHANGE_OF_SEGMENT).exists():
+def _terms_of(trade: Trade) -> EarlyTerms:
+    terms = trade.product_type.early
+    if terms is None or trade.records.filter(type=Record.Type.CHANGE_OF_SEGMENT).exists():
         raise Refusal("from_a_derivative", _("Neither a derivative nor its delivery can settle early."), "4.4.5.1")
+    return terms
+
+
+def check_can_settle_early(trade: Trade, now: datetime) -> None:
+    terms = _terms_of(trade)
+    article, today = terms.article, now.date()
     if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
         raise Refusal("not_accepted", _("Only an accepted trade can settle early."), article)
     if trade.settlement_date <= today or trade.legs.exclude(kind=Leg.Kind.OPENING).filter(attempts__gt=0).exists():
         raise Refusal("too_late", _("It cannot be asked for on the settlement date or after it."), article)
     if trade.records.filter(type=Record.Type.PORTING).exists():
         raise Refusal("ported", _("A trade that has changed member cannot settle early."), article)
-    if trade.is_financing and (trade.date == today or not trade.legs.filter(status=Leg.Status.SETTLED).exists()):
-        raise Refusal("opening_day", _("A repo or loan cannot settle early on the day of its opening leg."), article)
-    sessions.require_open(SESSIONS[trade.product], now, article)
+    trade.product_type.check_early(trade, today)
+    sessions.require_open(terms.session, now, article)
 
 
 def _check_final_accounts(trade: Trade, sides: list[str]) -> None:
     if any(each.side in sides and each.account.kind == Account.Kind.DAILY for each in open_fractions(trade)):
-        raise Refusal("not_allocated", _("The trade must first be allocated to final accounts."), ARTICLES["cash"])
+        raise Refusal(
+            "not_allocated", _("The trade must first be allocated to final accounts."), _terms_of(trade).article
+        )
 
 
 def plan_early_settlement(*, actor: User, trade: Trade, new_date: date, reprices: bool) -> tuple[EarlySettlement, bool]:
@@ -63,23 +68,32 @@ def plan_early_settlement(*, actor: User, trade: Trade, new_date: date, reprices
     check_can_settle_early(trade, now)
     _check_final_accounts(trade, own)
     assert trade.settlement_date
-    article = ARTICLES[trade.product]
+    product, terms = trade.product_type, _terms_of(trade)
     if not (now.date() <= new_date < trade.settlement_date and sessions.calendar().is_business_day(new_date)):
         message = _("Choose a business day from today up to the day before the present settlement date.")
-        raise Refusal("invalid_date", message, article, field="new_date")
-    if reprices and not trade.is_financing:
+        raise Refusal("invalid_date", message, terms.article, field="new_date")
+    if reprices and not terms.formula:
         raise Refusal("no_repricing", _("A cash trade is never re-priced."), "4.4.3.13", field="reprices")
-    side, has_recall = own[-1], bool(trade.options.get("recall"))
-    by_seller = side == Side.SELL
-    reprices = reprices or (len(own) == 1 and rules.is_recall(trade.product, by_seller, has_recall))
+    by_seller = Side.SELL in own
+    is_cross = trade.buyer == trade.seller
+    has_recall = bool(trade.options.get("recall"))
+    if not is_cross and product.imposes_repricing(by_seller=by_seller, has_recall=has_recall):
+        reprices = True
     old = trade.amount if trade.return_amount is None else trade.return_amount
-    days = ((trade.settlement_date - trade.date).days, (new_date - trade.date).days)
+    old_days = (trade.settlement_date - trade.date).days
+    new_days = (new_date - trade.date).days
     request = EarlySettlement(
-        trade=trade, side=side, requested_at=now, old_date=trade.settlement_date, new_date=new_date
+        trade=trade,
+        side=Side.SELL.value if by_seller else Side.BUY.value,
+        requested_at=now,
+        old_date=trade.settlement_date,
+        new_date=new_date,
+        reprices=reprices,
+        old_amount=old,
+        new_amount=product.repriced(trade.amount, old, old_days, new_days) if reprices else old,
     )
-    request.reprices, request.old_amount = reprices, old
-    request.new_amount = rules.repriced(trade.product, trade.amount, old, *days) if reprices else old
-    return request, rules.is_automatic(trade.product, by_seller, len(own) == 2, reprices, has_recall)
+    is_unilateral = product.is_early_unilateral(by_seller=by_seller, reprices=reprices, has_recall=has_recall)
+    return request, is_cross or is_unilateral
 
 
 @four_eyes("early.request", gettext_lazy("Ask for early settlement"), Right.MAINTAIN, EarlySettlement)
@@ -90,7 +104,7 @@ def request_early_settlement(*, actor: User, trade: Trade, new_date: date, repri
     request, automatic = plan_early_settlement(actor=actor, trade=trade, new_date=new_date, reprices=reprices)
     if trade.early_settlements.filter(status=Status.PENDING).exists():
         raise Conflict(
-            "already_asked", _("This trade already has a request that awaits an answer."), ARTICLES[trade.product]
+            "already_asked", _("This trade already has a request that awaits an answer."), _terms_of(trade).article
         )
     request.save()
     audit.record(actor, "early_settlement.requested", request, request.requester, amount=request.new_amount)
@@ -129,7 +143,7 @@ def lapse_requests(_day: date) -> dict[str, int]:
 
 def _apply(request: EarlySettlement) -> None:
     """One F record moves every fraction, so positions, margin and netting all follow the new date."""
-    trade = request.trade
+    trade, has_return_leg = request.trade, request.trade.product_type.has_return_leg
     note = f"{request.old_date} → {request.new_date}"
     record = Record.objects.create(type=Record.Type.EARLY, at=clock.now(), actor=audit.SYSTEM, trade=trade, note=note)
     closing, opening = open_fractions(trade), []
@@ -138,14 +152,14 @@ def _apply(request: EarlySettlement) -> None:
         shares = fraction_amounts(
             request.new_amount, {each.account.code: each.quantity for each in closing if each.side == fraction.side}
         )
-        amount = shares[fraction.account.code] if trade.is_financing else None
+        amount = shares[fraction.account.code] if has_return_leg else None
         opening.append(
             fraction.successor(settlement_date=request.new_date, return_amount=amount, is_gross=True, opened_by=record)
         )
     replace_fractions(closing, opening)
-    trade.settlement_date, trade.return_amount = request.new_date, request.new_amount if trade.is_financing else None
+    trade.settlement_date, trade.return_amount = request.new_date, request.new_amount if has_return_leg else None
     trade.save(update_fields=["settlement_date", "return_amount"])
-    kind = Leg.Kind.RETURN if trade.is_financing else Leg.Kind.EARLY
+    kind = Leg.Kind.RETURN if has_return_leg else Leg.Kind.EARLY
     Leg.objects.update_or_create(
         trade=trade, kind=kind, defaults={"due_on": request.new_date, "status": Leg.Status.SCHEDULED}
     )
@@ -174,3 +188,6 @@ def _conclude(request: EarlySettlement, status: str, actor: User | None) -> None
     notify(
         readers, NOTICES[status], request.path, trade=trade.trade, day=str(request.new_date), amount=request.new_amount
     )
+
+
+forward(__name__, {"clearing.released": "ARTICLES=EARLY_ARTICLES SESSIONS=EARLY_SESSIONS"})

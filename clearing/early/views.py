@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.positions.models import Product
 from clearing.early.models import EarlySettlement
 from clearing.early.services import (
     check_can_settle_early,
@@ -17,6 +16,7 @@ from clearing.early.services import (
     request_early_settlement,
 )
 from clearing.trades.models import Trade, of_members
+from clearing.trades.product import PRODUCTS, codes_where
 from clearing.trades.views import TradeTable
 from core import clock, formats
 from core.access import Right
@@ -36,10 +36,10 @@ def changes_of(request: EarlySettlement) -> list[tuple[Text, Any]]:
         (_("Previous amount"), formats.pesos(request.old_amount)),
         (_("New amount"), formats.pesos(request.new_amount)),
     ]
-    if request.reprices:
+    if request.reprices and trade.product_type.early:
         days = f"{(request.new_date - trade.date).days} / {(request.old_date - trade.date).days}"
         initial, old = formats.pesos(trade.amount), formats.pesos(request.old_amount)
-        formula = f"{initial} × ({old} / {initial}) ^ ({days})" if trade.product == "repo" else f"{old} × {days}"
+        formula = trade.product_type.early.formula.format(initial=initial, final=old, days=days)
         facts.append((_("Re-pricing by days (assumed formula)"), formula))
     return facts
 
@@ -82,7 +82,9 @@ class CandidateTable(TradeTable):
 
 class CandidateFilters(django_filters.FilterSet):
     trade = django_filters.CharFilter(label=_("Trade"))
-    product = OneOf(label=_("Product"), choices=[each for each in Product.choices if each[0] != "derivative"])
+    product = OneOf(
+        label=_("Product"), choices=lambda: [(code, each.label) for code, each in PRODUCTS.items() if each.early]
+    )
     symbol = CodeFilter(label=_("Instrument"))
     settlement_date = DayFilter(label=_("Settlement date"))
 
@@ -91,13 +93,14 @@ class ChooseEarlyPage(ListPage):
     access = Right.MAINTAIN
     title = _("Ask for early settlement")
     intro = _("Choose one of your trades that settle after today.")
-    queryset = Trade.objects.filter(status=Trade.Status.ACCEPTED).exclude(product="derivative")
+    queryset = Trade.objects.filter(status=Trade.Status.ACCEPTED)
     filterset_class = CandidateFilters
     table_class = CandidateTable
 
     def rows(self) -> QuerySet:
         own = of_members([self.actor.firm_code])
-        trades: Any = self.visible().filter(own, settlement_date__gt=clock.today())
+        products = codes_where(lambda product: product.early)
+        trades: Any = self.visible().filter(own, product__in=products, settlement_date__gt=clock.today())
         return trades.with_fractions(self.actor)
 
 
@@ -114,7 +117,8 @@ class AskEarlyPage(ReviewedActPage):
 
     def get_form(self, form_class: Any = None) -> EarlyForm:
         form = EarlyForm(self.get_form_kwargs().get("data"), initial={"new_date": clock.today()})
-        if not self.get_object().is_financing:
+        terms = self.get_object().product_type.early
+        if not (terms and terms.formula):
             del form.fields["reprices"]
         return form
 

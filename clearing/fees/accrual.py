@@ -3,69 +3,33 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time
-from decimal import Decimal
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Q, Sum
 
-from accounts.models import Account, Member
+from accounts.models import Member
 from clearing.charges.models import Charge
 from clearing.fees.models import Fee
-from clearing.trades.models import Fraction
+from clearing.trades.product import PRODUCTS
 from core import clock, locks
-from core.money import round_pesos
+from core.moved import forward
 from core.workings import working
 from guarantees.basis import Basis
 from guarantees.models import CollateralRequest
 
 Concept = Fee.Concept
-MILLION = 1_000_000
 
 
 def accrue_fees(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
     basis = Basis(day, closing=True)
     ends_month = basis.next_day.month != day.month
-    fees = [*_clearing_fees(basis), *_contract_fees(basis), *(_monthly_fees(basis) if ends_month else ())]
+    fees = [Fee(day=day, **due._asdict()) for product in PRODUCTS.values() for due in product.fees(basis)]
+    if ends_month:
+        fees += _monthly_fees(basis)
     Fee.objects.bulk_create(fee for fee in fees if fee.amount)
     if ends_month:
         _bill(day)
     return {"fees": len(fees)}
-
-
-def _by_member(fractions: QuerySet[Fraction]) -> dict[int, int]:
-    return dict(fractions.values_list("account__member").annotate(Sum("amount")))
-
-
-def _clearing_fees(basis: Basis) -> Iterator[Fee]:
-    """Each side pays. A repo or loan pays for every calendar day until the next business day."""
-    day, rates, nights = basis.day, basis.parameters, (basis.next_day - basis.day).days
-    accepted = Fraction.objects.open().filter(settlement_date__gte=day, trade__status="accepted")
-    running = accepted.filter(trade__legs__kind="return", trade__legs__status__in=["scheduled", "suspended", "failed"])
-    loans: Counter[int] = Counter()
-    for member, share, quantity in running.filter(trade__product="ttv").values_list(
-        "account__member", "trade__instrument", "quantity"
-    ):
-        loans[member] += round_pesos(quantity * basis.prices.get(share, Decimal(0)))
-    residual = accepted.filter(account__in=Account.objects.filter(kind="residual", book="cash"), settlement_date=day)
-    for concept, values, rate, times in (
-        (Concept.CASH, _by_member(accepted.filter(trade__date=day, trade__product="cash")), "fee_cash", 1),
-        (Concept.RESIDUAL, _by_member(residual), "fee_cash", rates["fee_residual"]),
-        (Concept.REPO, _by_member(running.filter(trade__product="repo")), "fee_repo", nights),
-        (Concept.TTV, loans, "fee_ttv", nights),
-    ):
-        for member, value in values.items():
-            arithmetic = working("{:$} / {:n} × {:$} × {:n}", value, MILLION, rates[rate], times)
-            amount = round_pesos(value * rates[rate] * times / MILLION)
-            yield Fee(member_id=member, day=day, concept=concept, amount=amount, working=arithmetic)
-
-
-def _contract_fees(basis: Basis) -> Iterator[Fee]:
-    rates = basis.parameters.by_instrument("fee_contract")
-    traded = Fraction.objects.open().filter(trade__date=basis.day, trade__instrument__in=rates)
-    for member, contract, count in traded.values_list("account__member", "trade__instrument").annotate(Sum("quantity")):
-        arithmetic = working(f"{basis.instruments[contract]}: {{:n}} × {{:$}}", count, rates[contract])
-        amount = round_pesos(count * rates[contract])
-        yield Fee(member_id=member, day=basis.day, concept=Concept.DERIVATIVES, amount=amount, working=arithmetic)
 
 
 def _monthly_fees(basis: Basis) -> Iterator[Fee]:
@@ -98,3 +62,6 @@ def _bill(day: date) -> None:
         for member, total in unbilled.values_list("member").annotate(Sum("amount"))
     )
     unbilled.update(is_billed=True)
+
+
+forward(__name__, {"clearing.fees.clearing_fees": "MILLION"})

@@ -1,3 +1,3 @@
 from core.moved import forward
 
-forward(__name__, {"clearing.acceptance.waiting": "AGENTS take_in review_waiting review"})
+forward(__name__, {"clearing.acceptance.waiting": "take_in review_waiting review", "clearing.released": "AGENTS"})

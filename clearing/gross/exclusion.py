@@ -18,7 +18,7 @@ ARTICLE = "4.4.3.6"
 
 
 def check_exclusion(leg: Leg, exclude: bool, now: datetime) -> None:
-    if leg.trade.product != "repo" or leg.kind != Leg.Kind.RETURN:
+    if not leg.is_excludable_kind:
         raise Refusal("not_a_return_leg", _("Only a repo's return leg can be excluded."), ARTICLE)
     if not leg.trade.legs.filter(kind=Leg.Kind.OPENING, status=Leg.Status.SETTLED).exists():
         raise Refusal("not_opened", _("The opening leg has not settled yet."), ARTICLE)

@@ -34,7 +34,7 @@ def release_first_part(day: date) -> int:
         price, fluctuation = before.quotes[trade.instrument_id or 0]
         if price:
             owed = present_value(
-                ReturnLeg("repo", 0, -pledge.quantity, fraction.return_amount or 0, trade.date, day), before
+                ReturnLeg(trade.product, 0, -pledge.quantity, fraction.return_amount or 0, trade.date, day), before
             )
             if quantity := initial_release(pledge.quantity, price, fluctuation, pledge.quantity * price - owed):
                 pledge.initial_release = release_automatically(pledge_holding(fraction), quantity, "4.5.2.4")

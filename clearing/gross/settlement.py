@@ -1,34 +1,30 @@
 """Sends gross legs to the depository, each as one order that happens whole or not at all (arts. 4.4.3.21, 4.4.3.22)."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Q
 
 from clearing.financing.escrow import ESCROW, cash_source, shares_source
 from clearing.financing.models import Escrow
-from clearing.gross.models import RepoPledge
-from clearing.gross.pledges import pledge_holding, release_first_part
 from clearing.netting.models import Instruction
 from clearing.netting.rows import INSTRUCTION
 from clearing.netting.rules import instruction_type
 from clearing.packages.fallback import fall_back
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
-from clearing.trades.models import Fraction, Record, Side
+from clearing.trades.models import Fraction, Record
+from clearing.trades.product import PRODUCTS
 from core import audit, clock, ledger, locks, transfers
 from core.money import PESO
+from core.moved import forward
 from core.transfers import Movement, Outcome
-from guarantees.collateral.holdings import change_holding
 from market import sessions
 from market.parameters import Parameters
-from market.sessions import Session
 
 PURPOSE = "gross_leg"
 Kind, Status = Leg.Kind, Leg.Status
 UNSENT = Q(status__in=[Status.SCHEDULED, Status.EXCLUDED, Status.FAILED])
-OPENS_WITH = {"repo": Session.REPO_SETTLEMENT, "ttv": Session.TTV_SETTLEMENT, "cash": Session.CASH_EARLY}
-ENDS_WITH = OPENS_WITH | {"cash": Session.CASH_SETTLEMENT}
 
 
 def send_due_legs(now: datetime) -> int:
@@ -37,7 +33,7 @@ def send_due_legs(now: datetime) -> int:
     legs = list(Leg.objects.filter(UNSENT, due_on__lte=today).select_related("trade").order_by("id"))
     if not legs:
         return 0
-    if sessions.is_open(Session.REPO_ACCEPTANCE, now) and release_first_part(today):
+    if any(product.prepare_legs(now) for product in PRODUCTS.values()):
         return 1  # the legs follow once the depository has answered
     due = [leg for leg in legs if _is_time(leg, now)]
     for leg in due:
@@ -46,42 +42,30 @@ def send_due_legs(now: datetime) -> int:
 
 
 def _is_time(leg: Leg, now: datetime) -> bool:
-    product, day = leg.trade.product, sessions.calendar().on_or_after(leg.due_on)
-    windows = sessions.windows(day)
+    day = sessions.calendar().on_or_after(leg.due_on)
     if leg.status == Status.FAILED:
-        assert leg.sent_at
-        last = sessions.calendar().add(day, int(Parameters(day)["delay_days"]))
-        if product != "repo" and leg.short_of != PESO and now.date() > last:
-            return False  # it is now bought in or settled in cash
-        waited = now - leg.sent_at >= timedelta(minutes=int(Parameters(now.date())["retry_minutes"]))
-        return (
-            waited
-            and now.time() >= windows[OPENS_WITH[product]].opens
-            and now < sessions.closing_of(ENDS_WITH[product], now.date())
-        )
-    if leg.kind == Kind.RETURN and not leg.trade.legs.filter(kind=Kind.OPENING, status=Status.SETTLED).exists():
+        return _is_time_to_retry(leg, day, now)
+    is_return = leg.kind == Kind.RETURN
+    if is_return and not leg.trade.legs.filter(kind=Kind.OPENING, status=Status.SETTLED).exists():
         return False
-    hour = windows[OPENS_WITH[product]].opens
-    if product == "repo" and leg.kind == Kind.RETURN:
-        returns = windows[Session.REPO_RETURN]
-        hour = returns.closes if leg.status == Status.EXCLUDED else returns.opens
-    elif leg.kind != Kind.RETURN and any(fraction.awaits_agent for fraction in open_fractions(leg.trade)):
-        hour = windows[Session.REPO_AGENTS if product == "repo" else Session.CASH_AGENTS_DUE].closes
+    awaits_agent = not is_return and any(fraction.awaits_agent for fraction in open_fractions(leg.trade))
+    hour = leg.trade.product_type.leg_hour(leg, sessions.windows(day), awaits_agent=awaits_agent)
     return now >= clock.at(day, hour)
 
 
-def _figures(leg: Leg, fraction: Fraction) -> tuple[int, int]:
-    """The shares and the cash that the fraction's account receives in this leg."""
-    shares, trade = fraction.shares_received, leg.trade
-    if leg.kind != Kind.RETURN:
-        return shares, 0 if trade.options.get("free_of_payment") else fraction.cash_received
-    amount = 0 if trade.options.get("free_of_payment") else fraction.return_amount or 0
-    pays = (fraction.side == Side.BUY) == (trade.product == "ttv")
-    return -shares, -amount if pays else amount
+def _is_time_to_retry(leg: Leg, due: date, now: datetime) -> bool:
+    assert leg.sent_at
+    product, today = leg.trade.product_type, now.date()
+    last_day = sessions.calendar().add(due, int(Parameters(due)["delay_days"]))
+    if product.delay_ends_in_cash and leg.short_of != PESO and today > last_day:
+        return False  # it is now bought in or settled in cash
+    has_waited = now - leg.sent_at >= timedelta(minutes=int(Parameters(today)["retry_minutes"]))
+    has_opened = now.time() >= sessions.windows(due)[product.sessions.legs_open].opens
+    return has_waited and has_opened and now < sessions.closing_of(product.sessions.legs_end, today)
 
 
 def _instruct(leg: Leg, fraction: Fraction) -> Instruction:
-    quantity, cash = _figures(leg, fraction)
+    quantity, cash = leg.trade.product_type.flow_of(leg, fraction)
     account = fraction.account
     return Instruction(
         product=leg.trade.product,
@@ -128,31 +112,25 @@ def _send(leg: Leg, now: datetime) -> None:
 
 
 def _movements(leg: Leg, fraction: Fraction, instruction: Instruction) -> Iterator[Movement]:
-    trade, symbol = leg.trade, leg.trade.symbol
+    trade, symbol, product = leg.trade, leg.trade.symbol, leg.trade.product_type
     shares, cash = shares_source(fraction), cash_source(fraction)
     if leg.is_switched and instruction.cash < 0:
         cash = ledger.cash_account(fraction.account.member.clearer.code)
     collected = set(trade.escrows.filter(status=Escrow.Status.HELD).values_list("source", flat=True))
-    is_repo_buyer = trade.product == "repo" and fraction.side == Side.BUY
 
     def move(asset: str, source: str, target: str, amount: int) -> Movement:
         return Movement(INSTRUCTION, instruction.pk, asset, ESCROW if source in collected else source, target, amount)
 
     if instruction.quantity > 0:
-        yield move(
-            symbol,
-            ledger.HOUSE,
-            pledge_holding(fraction).ledger_account if is_repo_buyer else shares,
-            fraction.quantity,
-        )
+        yield move(symbol, ledger.HOUSE, product.custody_of(fraction) or shares, fraction.quantity)
     else:
-        if is_repo_buyer and (pledged := trade.pledges.get(account=fraction.account_id).still_pledged):
-            yield move(symbol, pledge_holding(fraction).ledger_account, shares, pledged)
+        if pledged := product.pledged_by(fraction):
+            yield move(symbol, pledged.ledger_account, shares, pledged.quantity)
         yield move(symbol, shares, ledger.HOUSE, fraction.quantity)
-    if instruction.cash:
-        yield move(
-            PESO, *((ledger.HOUSE, cash) if instruction.cash > 0 else (cash, ledger.HOUSE)), abs(instruction.cash)
-        )
+    if instruction.cash > 0:
+        yield move(PESO, ledger.HOUSE, cash, instruction.cash)
+    elif instruction.cash < 0:
+        yield move(PESO, cash, ledger.HOUSE, -instruction.cash)
 
 
 def note_outcome(outcome: Outcome) -> None:
@@ -170,16 +148,12 @@ def note_outcome(outcome: Outcome) -> None:
         Record(type=Record.Type.SETTLEMENT, at=now, actor=audit.SYSTEM, instruction=each, note="") for each in settled
     )
     fractions = open_fractions(trade)
-    for fraction in (each for each in fractions if trade.product == "repo" and each.side == Side.BUY):
-        if leg.kind == Kind.OPENING:
-            RepoPledge.objects.create(trade=trade, account=fraction.account, quantity=fraction.quantity)
-            change_holding(pledge_holding(fraction), quantity=fraction.quantity)
-        else:
-            change_holding(
-                pledge_holding(fraction), quantity=-trade.pledges.get(account=fraction.account).still_pledged
-            )
+    trade.product_type.after_leg(leg, fractions)
     if leg.kind == Kind.OPENING:
         trade.escrows.filter(status=Escrow.Status.HELD).update(status=Escrow.Status.USED)
     else:
         change_positions(fractions, -1)
     audit.record_all(None, "leg.settled", ((leg, member, {}) for member in sorted({trade.buyer, trade.seller})))
+
+
+forward(__name__, {"clearing.released": "OPENS_WITH ENDS_WITH"})

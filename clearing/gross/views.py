@@ -15,7 +15,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.gross.exclusion import set_excluded
 from clearing.trades.legs import Leg
 from core.access import Right
@@ -30,7 +30,7 @@ from core.web.viewsets import ReadApi, code_of, validated
 class LegFilters(django_filters.FilterSet):
     trade = django_filters.CharFilter("trade__trade", label=_("Trade"))
     due_on = DayFilter(label=_("Settlement date"))
-    product = OneOf("trade__product", label=_("Product"), choices=Product.choices)
+    product = OneOf("trade__product", label=_("Product"), choices=product_choices)
     kind = OneOf(label=_("Kind"), choices=Leg.Kind.choices)
     status = OneOf(label=_("Status"), choices=Leg.Status.choices)
 

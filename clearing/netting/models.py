@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Agent, Member, User
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.trades.models import Fraction, Side
 from core.database import BULK_KEY, only_changes
 from core.tallies import tallied, total_field
@@ -82,7 +82,7 @@ class Instruction(models.Model):
         DELAYED = "delayed", _("In delay")
         CLOSED = "closed", _("Closed without delivery")
 
-    product = models.CharField(_("product"), max_length=10, choices=Product)
+    product = models.CharField(_("product"), max_length=10, choices=product_choices)
     payment = models.ForeignKey(
         Payment, null=True, related_name="instructions", verbose_name=_("net payment"), **BULK_KEY
     )

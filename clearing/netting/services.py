@@ -6,6 +6,7 @@ from django.db.models.functions import NullIf
 from accounts.models import Position
 from clearing.netting import rules
 from clearing.netting.models import Instruction, Payment
+from clearing.trades.product import netted_product
 from clearing.trades.residual import move_daily_to_residual
 from core import audit, clock, locks
 from core.database import copy_rows, query
@@ -29,7 +30,8 @@ def net_cash_trades(day: date) -> dict[str, int]:
         for (member, agent), amount in rules.cash_by_payer(instructions).items()
     )
     payment_of = {(payment.member_id, payment.agent_id): payment.pk for payment in payments}
-    copy_rows(Instruction, COLUMNS, (_row(each, payment_of[each.payer]) for each in instructions))
+    product = netted_product().code
+    copy_rows(Instruction, COLUMNS, (_row(each, product, payment_of[each.payer]) for each in instructions))
     query(
         """INSERT INTO clearing_record (type, at, actor, side, instruction_id)
            SELECT CASE WHEN client_id IS NULL THEN 'N' ELSE '3' END, %s, %s, '', id
@@ -42,7 +44,10 @@ def net_cash_trades(day: date) -> dict[str, int]:
 def _due_positions(day: date) -> list[tuple]:
     last_netted = Payment.objects.order_by("-business_date").values_list("business_date", flat=True).first()
     due = Position.objects.filter(
-        product="cash", trade_key=0, settlement_date__lte=day, settlement_date__gt=last_netted or date.min
+        product=netted_product().code,
+        trade_key=0,
+        settlement_date__lte=day,
+        settlement_date__gt=last_netted or date.min,
     )
     return list(
         due.order_by("account__member", "account", "instrument_id", "trade_date").values_list(
@@ -56,6 +61,6 @@ def _due_positions(day: date) -> list[tuple]:
     )
 
 
-def _row(netted: rules.Netted, payment: int) -> tuple:
+def _row(netted: rules.Netted, product: str, payment: int) -> tuple:
     quantity, cash = netted.quantity, netted.cash
-    return (*netted, "cash", payment, rules.instruction_type(quantity, cash), quantity, cash, abs(quantity), "sent")
+    return (*netted, product, payment, rules.instruction_type(quantity, cash), quantity, cash, abs(quantity), "sent")

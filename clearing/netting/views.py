@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.members.tallies import tallied_cash
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.netting.models import Instruction, InstructionTally, Payment
 from clearing.netting.rows import INSTRUCTION
 from clearing.trades.views import trade_url
@@ -27,7 +27,7 @@ class InstructionFilters(MemberFilterSet):
     settlement_date = DayFilter(label=_("Settlement date"))
     symbol = CodeFilter("instrument__symbol", label=_("Instrument"))
     account = CodeFilter(label=_("Account"), method="in_account")
-    product = OneOf(label=_("Product"), choices=Product.choices)
+    product = OneOf(label=_("Product"), choices=product_choices)
     type = OneOf(label=_("Type"), choices=[(each.value, each.value) for each in Instruction.Type])
     status = OneOf(label=_("Status"), choices=Instruction.Status.choices)
     level = OneOf(label=_("Level"), choices=[("account", _("Account")), ("client", _("Client"))], method="at_level")

@@ -8,17 +8,16 @@ from django.db.models import Count, Min, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.packages.models import Package, PackageEvent
 from clearing.packages.rules import STEPS
-from clearing.packages.services import SESSIONS
 from clearing.trades.models import Side
+from clearing.trades.product import PRODUCTS
 from core import clock
 from core.access import Right
 from core.refusals import Text
 from core.web.filters import CodeFilter, DayFilter, OneOf
 from market import sessions
-from market.sessions import Session
 
 
 class Countdown(NamedTuple):
@@ -54,7 +53,8 @@ def countdowns() -> list[Countdown]:
     now = clock.now()
     day = sessions.calendar().on_or_after(now.date())
     windows = sessions.windows(day)
-    closings = {each: clock.at(day, windows[each].closes) for each in (Session.CASH_AGENTS_DUE, *SESSIONS.values())}
+    named = [(product.sessions.agents_when_due, product.sessions.agents) for product in PRODUCTS.values()]
+    closings = {each: clock.at(day, windows[each].closes) for pair in named for each in pair if each}
     return [
         Countdown(session.label, closes, max(0, -int((now - closes).total_seconds() // 60)))
         for session, closes in sorted(closings.items(), key=lambda pair: pair[1])
@@ -63,13 +63,13 @@ def countdowns() -> list[Countdown]:
 
 class PackageFilters(django_filters.FilterSet):
     state = OneOf(label=_("Status"), choices=Package.State.choices)
-    product = OneOf(label=_("Product"), choices=Product.choices)
+    product = OneOf(label=_("Product"), choices=product_choices)
     reference = CodeFilter(label=_("Reference"))
     due = DayFilter(label=_("Settlement date"))
 
 
 class CandidateFilters(django_filters.FilterSet):
-    product = OneOf("trade__product", label=_("Product"), choices=Product.choices)
+    product = OneOf("trade__product", label=_("Product"), choices=product_choices)
     account = CodeFilter("account__code", label=_("Account"))
     agent = CodeFilter("marked_agent__code", label=_("Agent"))
     reference = CodeFilter(label=_("Reference"))

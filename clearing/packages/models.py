@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Agent, Member, User
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.trades.models import Side, Trade
 from core.database import append_only, never_deleted
 from core.refusals import Text
@@ -27,7 +27,7 @@ class Package(models.Model):
         PENDING = "E", _("E · Awaiting the depository")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
-    product = models.CharField(_("product"), max_length=10, choices=Product)
+    product = models.CharField(_("product"), max_length=10, choices=product_choices)
     reference = models.CharField(_("package reference"), max_length=3, blank=True)
     agent = models.ForeignKey(Agent, models.PROTECT, null=True, related_name="+", verbose_name=_("agent"))
     fund_administrator = models.CharField(_("fund administrator's code"), max_length=20, blank=True)

@@ -12,21 +12,20 @@ from accounts.agents.grants import GRANTABLE_KINDS
 from accounts.models import AccountGrant, Agent, Holder, Member, User
 from clearing.financing import escrow
 from clearing.packages.models import Package, PackageEvent, PackageItem
-from clearing.packages.rules import STEPS, article_of
+from clearing.packages.rules import STEPS
 from clearing.trades.fractions import move_fractions
-from clearing.trades.legs import Leg
-from clearing.trades.models import Fraction, Record, Trade
-from clearing.trades.unsettled import not_netted
+from clearing.trades.models import Fraction, Record
+from clearing.trades.product import PRODUCTS
+from clearing.trades.unsettled import open_to_agents
 from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes
+from core.moved import forward
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal
 from market import sessions
-from market.sessions import Session
 
 MOST_ITEMS = 5_000
-SESSIONS = {"repo": Session.REPO_AGENTS, "ttv": Session.TTV_AGENTS, "cash": Session.CASH_AGENTS}
 NOTICES = {
     "transfer": gettext_noop("Package %(number)s has been transferred to you."),
     "retake": gettext_noop("The member has retaken package %(number)s."),
@@ -37,12 +36,14 @@ NOTICES = {
 }
 
 
+def article_of(action: str, product: str) -> str:
+    articles = PRODUCTS[product].articles
+    own = {"retake": articles.retake, "return": articles.agents_return, "exclude": articles.agents_exclusion}
+    return own.get(action) or STEPS[action].articles[0]
+
+
 def still_open(fractions: QuerySet[Fraction]) -> QuerySet[Fraction]:
-    """Those whose settlement has not begun: not netted, no leg sent, and for a loan, not yet accepted."""
-    due = not_netted(clock.today())
-    started = Leg.objects.filter(trade=OuterRef("trade"), attempts__gt=0)
-    accepted = Q(trade__status=Trade.Status.ACCEPTED) & (Q(trade__product="repo") | Q(due, trade__product="cash"))
-    return fractions.filter(accepted | Q(trade__status=Trade.Status.WAITING), ~Exists(started), closed_by=None)
+    return fractions.filter(open_to_agents(clock.today()), closed_by=None)
 
 
 def _items_of_fraction(items: QuerySet[PackageItem]) -> Exists:
@@ -65,13 +66,9 @@ def fractions_of(items: QuerySet[PackageItem]) -> QuerySet[Fraction]:
     return Fraction.objects.open().filter(_items_of_fraction(items), trade__in=items.values("trade"))
 
 
-def session_of(product: str, is_due_today: bool) -> Session:
-    return Session.CASH_AGENTS_DUE if product == "cash" and is_due_today else SESSIONS[product]
-
-
 def _require_session(fractions: Sequence[Fraction], now: datetime, article: str) -> None:
     is_due_today = any(fraction.settlement_date <= now.date() for fraction in fractions)
-    sessions.require_open(session_of(fractions[0].trade.product, is_due_today), now, article)
+    sessions.require_open(fractions[0].trade.product_type.agents_session(is_due_today=is_due_today), now, article)
 
 
 @transaction.atomic
@@ -192,7 +189,7 @@ def _transfer(
 def _enter(package: Package, state: str, action: str, fractions: list[Fraction]) -> None:
     """The payer has changed, so what the depository collects is cancelled first; meanwhile the state is E."""
     changes_payer = action != "pre_admit"
-    trades = {each.trade for each in fractions if each.trade.is_financing and changes_payer}
+    trades = {each.trade for each in fractions if each.trade.product_type.waits and changes_payer}
     for trade in trades:
         escrow.give_back(trade)
     pending = action != "admit" and any(map(escrow.is_in_flight, trades))
@@ -237,3 +234,6 @@ def settle_without_agent(*, actor: User, fraction_ids: Sequence[int]) -> int:
         actor, "agent.removed", fractions[0].trade, actor.firm_code, trades=[each.trade.trade for each in fractions]
     )
     return Fraction.objects.filter(pk__in=[each.pk for each in fractions]).update(marked_agent=None)
+
+
+forward(__name__, {"clearing.released": "SESSIONS=PACKAGE_SESSIONS session_of"})

@@ -4,7 +4,7 @@ forward(
     __name__,
     {
         "clearing.acceptance.files": (
-            "MAX_AMOUNT PRODUCTS Fractions COLUMNS EXTRAS ALL_COLUMNS report_of check_terms read_report "
+            "MAX_AMOUNT PRODUCTS=ALIASES Fractions COLUMNS EXTRAS ALL_COLUMNS report_of check_terms read_report "
             "read_reports import_trades"
         )
     },

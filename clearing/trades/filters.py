@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.trades.models import Fraction, Side, Trade, of_members
 from core.web.filters import CodeFilter, DayFilter, OneOf
 
@@ -15,7 +15,7 @@ class TradeFilters(MemberFilterSet):
     trade = django_filters.CharFilter(label=_("Trade"))
     date = DayFilter(label=_("Trade date"))
     settlement_date = DayFilter(label=_("Settlement date"))
-    product = OneOf(label=_("Product"), choices=Product.choices)
+    product = OneOf(label=_("Product"), choices=product_choices)
     symbol = CodeFilter(label=_("Instrument"))
     account = CodeFilter(label=_("Account"), method="in_account")
     side = OneOf(label=_("Side"), choices=Side.choices, method="on_side")

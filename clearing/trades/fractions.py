@@ -57,4 +57,5 @@ def _count(changes: PositionChanges, fractions: Iterable[Fraction], sign: int) -
         place = (fraction.account_id, trade.instrument_id, trade.date, fraction.settlement_date, trade.product)
         key = PositionKey(*place, fraction.agent_id or 0, trade.pk if fraction.is_gross else 0)
         amount = fraction.amount if fraction.return_amount is None else fraction.return_amount
-        changes.add(key, (fraction.side == Side.BUY) != trade.is_financing, sign * fraction.quantity, sign * amount)
+        is_long = (fraction.side == Side.BUY) != trade.product_type.has_return_leg
+        changes.add(key, is_long, sign * fraction.quantity, sign * amount)

@@ -61,8 +61,12 @@ class Leg(models.Model):
         return (self.trade.return_amount or 0) if self.kind == Leg.Kind.RETURN else self.trade.amount
 
     @property
+    def is_excludable_kind(self) -> bool:
+        return self.kind == Leg.Kind.RETURN and self.trade.product_type.return_is_excludable
+
+    @property
     def can_be_excluded(self) -> bool:
-        return self.trade.product == "repo" and self.kind == Leg.Kind.RETURN and not self.attempts
+        return self.is_excludable_kind and not self.attempts
 
 
 def has_started(trade: Trade) -> bool:

@@ -5,12 +5,14 @@ from typing import Any, Self
 from django.db import models
 from django.db.models import Exists, OuterRef, Prefetch, Q
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Agent, Member, Position, User
-from accounts.positions.models import Product
+from accounts.products import product_choices
+from clearing.trades.product import PRODUCTS, Product, netted_product
 from core.database import BULK_KEY, append_only, only_changes
-from core.refusals import Text
+from core.refusals import Refusal, Text
 from core.tallies import tallied
 from market.models import Instrument
 
@@ -38,10 +40,10 @@ class Reason(models.TextChoices):
     AWAITING_AGENT = "not_admitted", _("Its agent has not admitted it.")
 
 
-def reason_article(reason: str, product: str = "cash") -> str:
+def reason_article(reason: str, product: str = "") -> str:
     if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE):
         return "4.7.1.1"
-    return {"repo": "4.2.1.1", "ttv": "4.2.1.2", "derivative": "2.6.1.1"}.get(product, "4.2.1.3")
+    return PRODUCTS.get(product, netted_product()).articles.acceptance
 
 
 def of_members(codes: Collection[str]) -> Q:
@@ -102,7 +104,7 @@ class Trade(models.Model):
     trade = models.CharField(_("trade"), max_length=40, db_collation="C")
     date = models.DateField(_("trade date"))
     time = models.TimeField(_("time"))
-    product = models.CharField(_("product"), max_length=10, choices=Product)
+    product = models.CharField(_("product"), max_length=10, choices=product_choices)
     symbol = models.CharField(_("instrument"), max_length=40)
     quantity = models.BigIntegerField(_("quantity"))
     price = models.DecimalField(_("price"), max_digits=16, decimal_places=6, null=True)
@@ -168,19 +170,25 @@ class Trade(models.Model):
         return json.loads(self.extras or "{}")
 
     @property
+    def product_type(self) -> Product:
+        return PRODUCTS[self.product]
+
+    @property
     def is_financing(self) -> bool:
-        return self.product in (Product.REPO, Product.TTV)
+        return self.product_type.has_return_leg
 
     @property
     def path(self) -> str:
         return f"/trades/{self.trade}/"
 
     def role_on(self, side: str) -> Text:
-        roles: dict[str, tuple[Text, Text]] = {
-            Product.REPO: (_("Repo buyer"), _("Repo seller")),
-            Product.TTV: (_("Borrower"), _("Lender")),
-        }
-        return roles[self.product][side == Side.SELL] if self.is_financing else Side(side).label
+        roles = self.product_type.roles
+        return roles.buyer if side == Side.BUY else roles.seller
+
+    def check_not_fixed(self, article: str) -> None:
+        if self.product_type.is_fixed_once_accepted and self.status == Trade.Status.ACCEPTED:
+            message = gettext("A loan can be annulled or corrected only before it is accepted.")
+            raise Refusal("already_accepted", message, article)
 
     def member_on(self, side: str) -> str:
         return self.buyer if side == Side.BUY else self.seller

@@ -3,13 +3,14 @@ from datetime import date
 from accounts.models import Account, Member
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record
+from clearing.trades.product import codes_where
 from core import audit, clock
 
 
 def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
     """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
     due = Fraction.objects.unallocated(Member.objects.all()).filter(account__book=book)
-    if book == Account.Book.CASH:  # a derivative goes at the close of its own day
+    if codes_where(lambda product: product.book == book and product.leaves_daily_account_when_due):
         due = due.filter(settlement_date__lte=day)
     closing = list(due.select_related("trade", "account").order_by("id"))
     residual = {account.member_id: account for account in Account.objects.filter(kind=Account.Kind.RESIDUAL, book=book)}

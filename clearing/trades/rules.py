@@ -1,12 +1,13 @@
 """Whether a trade is accepted, and for how much."""
 
 import datetime as dt
-from collections.abc import Mapping, Set
+from collections.abc import Container, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
 from core.money import round_pesos
+from core.moved import forward
 
 
 class Report(NamedTuple):
@@ -47,23 +48,37 @@ def trade_amount(quantity: int, price: Decimal | None, multiplier: int | Decimal
     return round_pesos(quantity * price * multiplier) if price else 0
 
 
-def rejection_reason(report: Report, conditions: Conditions) -> str:
+class Listing(NamedTuple):
+    """The instruments of one product."""
+
+    known: Container[str]
+    eligible: Container[str]
+    sessions: Mapping[str, str] = {}  # the key in `hours` of those that have a session of their own
+
+
+def first_objection(report: Report, conditions: Conditions, listing: Listing) -> str:
     """Why the trade is rejected, or nothing (arts. 4.2.1.1 to 4.2.1.3, 4.2.2.1, 4.7.1.1)."""
-    is_derivative = report.product == "derivative"
     if report.date != conditions.today:
         return "wrong_date"
-    hours = conditions.hours.get(
-        conditions.contracts.get(report.symbol, report.product) if is_derivative else report.product
-    )
-    if hours is None or not (hours[0] <= report.time < hours[1] and hours[0] <= conditions.now < hours[1]):
+    hours = conditions.hours.get(listing.sessions.get(report.symbol, report.product))
+    if hours is None:
+        return "outside_session"
+    opens, closes = hours
+    if not (opens <= report.time < closes and opens <= conditions.now < closes):
         return "outside_session"
     members = conditions.member_can_trade
     if report.buyer not in members or report.seller not in members:
         return "unknown_member"
     if not (members[report.buyer] and members[report.seller]):
         return "inactive_member"
-    if report.symbol not in (conditions.contracts if is_derivative else conditions.shares):
+    if report.symbol not in listing.known:
         return "unknown_instrument"
-    if report.symbol not in (conditions.repo_eligible if report.product == "repo" else conditions.eligible):
-        return "ineligible_instrument"
-    return ""
+    return "" if report.symbol in listing.eligible else "ineligible_instrument"
+
+
+def value_at_price_of(pending: int, quantity: int, cash: int) -> Decimal:
+    """`pending` shares at an instruction's price, which is never negative. Dividing last keeps it exact."""
+    return max(Decimal(0), Decimal(-cash * pending) / quantity)
+
+
+forward(__name__, {"clearing.released": "rejection_reason"})

@@ -3,8 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from accounts.positions.models import Product
 from clearing.trades.models import Fraction, Side, Trade
+from clearing.trades.product import PRODUCTS, netted_product
 from core.web.viewsets import code_of
 
 MAX_BATCH = 50_000
@@ -16,7 +16,7 @@ class ReportSerializer(serializers.Serializer):
     trade = serializers.CharField(max_length=40, help_text="The exchange's id; sending it again is harmless.")
     date = serializers.DateField()
     time = serializers.TimeField(help_text="Bogotá time, HH:MM:SS.")
-    product = serializers.ChoiceField(Product.values, default=Product.CASH)
+    product = serializers.ChoiceField(list(PRODUCTS), default=netted_product().code)
     symbol = serializers.CharField(max_length=40)
     quantity = serializers.IntegerField(min_value=1)
     price = serializers.DecimalField(max_digits=16, decimal_places=6, required=False, help_text="A loan has none.")

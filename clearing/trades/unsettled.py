@@ -2,16 +2,39 @@
 
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from clearing.trades.legs import Leg
+from clearing.trades.models import Trade
+from clearing.trades.product import PRODUCTS, netted_product
 from core import jobs
 from market import sessions
 
 
+def _not_ended_by(job: str, today: date) -> Q:
+    last_ended = today if jobs.has_run(job, today) else sessions.calendar().add(today, -1)
+    return Q(settlement_date__gt=last_ended)
+
+
 def not_netted(today: date) -> Q:
-    return Q(settlement_date__gt=today if jobs.has_run("netting", today) else sessions.calendar().add(today, -1))
+    return _not_ended_by(netted_product().ending_job, today)
 
 
 def unsettled(today: date) -> Q:
-    return Q(not_netted(today), is_gross=False) | Q(trade__in=Leg.objects.unfinished().values("trade"))
+    """A gross one until its last leg, and any other until its product's job has ended it."""
+    condition = Q(trade__in=Leg.objects.unfinished().values("trade"))
+    for code, product in PRODUCTS.items():
+        if not product.waits:
+            condition |= Q(_not_ended_by(product.ending_job, today), trade__product=code, is_gross=False)
+    return condition
+
+
+def open_to_agents(today: date) -> Q:
+    """Those that wait for acceptance, or are unsettled with no leg sent, as far as their product allows."""
+    allowed = Q(pk=None)
+    for code, product in PRODUCTS.items():
+        if (which := product.open_to_agents(today)) is not None:
+            allowed |= Q(which, trade__product=code)
+    accepted = Q(unsettled(today), allowed, trade__status=Trade.Status.ACCEPTED)
+    started = Leg.objects.filter(trade=OuterRef("trade"), attempts__gt=0)
+    return Q(accepted | Q(trade__status=Trade.Status.WAITING), ~Exists(started))

@@ -10,6 +10,7 @@ from django.db import transaction
 from accounts.models import Member
 from clearing.acceptance.files import report_of
 from clearing.acceptance.intake import REFUSED, receive_trades
+from clearing.trades.product import PRODUCTS
 from clearing.trades.rules import Report
 from core import audit, clock, jobs
 from core.clock import SimulatedClock
@@ -78,10 +79,11 @@ class Feed:
         batch: list[Report] = []
         for report in reports:
             batch.append(report)
-            if len(batch) == BATCH or report.product in ("repo", "ttv") or report is reports[-1]:
+            waits = PRODUCTS[report.product].waits
+            if len(batch) == BATCH or waits or report is reports[-1]:
                 with clock.held_at(clock.at(day, report.time)):
                     receipts = receive_trades(actor=None, reports=batch)
-                    if report.product in ("repo", "ttv"):
+                    if waits:
                         run_due()
                 self.conflicts += [receipt.trade for receipt in receipts if receipt.status == REFUSED]
                 batch = []

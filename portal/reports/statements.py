@@ -10,6 +10,7 @@ from accounts.members.models import MemberQuerySet
 from accounts.models import Member, Position
 from accounts.positions.models import CASH_DUE
 from clearing.models import Charge, Fraction, Instruction, Payment, Trade
+from clearing.trades.product import netted_product
 from clearing.trades.tally import totals_by_status
 from core import clock, formats, locks
 from guarantees.models import MemberClose
@@ -70,7 +71,7 @@ def gather(member: Member, day: date, final: bool) -> dict[str, Any]:
 def _trades(member: Member, day: date) -> dict[str, Any]:
     totals = totals_by_status(day, [member.code])
     fractions = Fraction.objects.open().filter(
-        account__member=member, settlement_date__gte=day, trade__date=day, trade__product="cash"
+        account__member=member, settlement_date__gte=day, trade__date=day, trade__product=netted_product().code
     )
     buys, sells = Q(side="buy"), Q(side="sell")
     sums = {

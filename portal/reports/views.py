@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Member, User
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.models import Charge, Instruction
 from core import clock, jobs
 from core.access import Right
@@ -28,7 +28,7 @@ def figures_for(user: User, member: str, day: date) -> dict[str, Any]:
 
 def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
     labels = {
-        "products": Product.choices,
+        "products": product_choices(),
         "types": Instruction.Type.choices,
         "statuses": Instruction.Status.choices,
         "kinds": Member.Kind.choices,

@@ -1,5 +1,6 @@
 """Trades, their fractions, and the positions and instructions that come of them."""
 
+from clearing.trades.product import codes_where, netted_product
 from portal.verify.comparison import Comparison
 
 SIDES = ("bought", "sold", "amount bought", "amount sold")
@@ -31,7 +32,8 @@ TRADES = Comparison(
                FROM clearing_trade WHERE status = 'accepted'""",
 )
 
-IS_LONG = "(f.side = 'buy') <> (t.product IN ('repo', 'ttv'))"  # a repo's or loan's position is its return leg
+_REVERSED = ",".join(codes_where(lambda product: product.has_return_leg))  # their position is the return leg
+IS_LONG = f"(f.side = 'buy') <> (t.product = ANY('{{{_REVERSED}}}'))"
 # Fractions stay open for good. What ends a position is its expiry, its last leg, or its settlement session.
 UNSETTLED_FRACTIONS = f"""
     SELECT concat_ws(' ', f.account_id, t.instrument_id, t.date, f.settlement_date, t.product,
@@ -49,7 +51,7 @@ UNSETTLED_FRACTIONS = f"""
       AND NOT EXISTS (SELECT FROM clearing_leg l WHERE l.trade_id = t.id AND l.kind <> 'opening'
                       AND l.status IN ('settled', 'cancelled', 'closed'))"""
 OPEN_DELAYS = f"""
-    SELECT concat_ws(' ', i.account_id, i.instrument_id, i.trade_date, i.settlement_date, 'cash', 0, -d.id),
+    SELECT concat_ws(' ', i.account_id, i.instrument_id, i.trade_date, i.settlement_date, i.product, 0, -d.id),
            {_by_side("i.id = d.buyer_id", "d.pending", "d.refund")}
     FROM clearing_delay d JOIN clearing_instruction i ON i.id IN (d.seller_id, d.buyer_id)
     WHERE d.status = 'open' AND i.leg_id IS NULL"""
@@ -87,7 +89,7 @@ NETTING = Comparison(
     rebuilt=f"""SELECT concat_ws(' ', coalesce(a.omnibus_id, a.id), t.instrument_id, t.date, f.settlement_date,
                                  f.agent_id), {_by_side("f.side = 'buy'", "f.quantity", "f.amount")}
                 FROM {FRACTIONS} JOIN accounts_account a ON a.id = f.account_id
-                WHERE t.product = 'cash' AND NOT f.is_gross AND f.settlement_date
+                WHERE t.product = '{netted_product().code}' AND NOT f.is_gross AND f.settlement_date
                       <= (SELECT max(business_date) FROM core_jobrun WHERE job = 'netting' AND state = 'done')""",
     label=PLACE,
 )

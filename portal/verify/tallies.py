@@ -1,7 +1,12 @@
 """The running totals that pages and the limit check read in place of the rows."""
 
+from clearing.trades.product import PRODUCTS
 from portal.verify.comparison import Comparison
 
+_CASH_SIGNS = " ".join(
+    f"WHEN '{code}' THEN {product.seller_cash_sign if product.settles_amount else 0}"
+    for code, product in PRODUCTS.items()
+)
 TALLIES = Comparison(
     "Running totals follow from their rows",
     ("the count", "the sum"),
@@ -11,11 +16,11 @@ TALLIES = Comparison(
               UNION ALL SELECT concat_ws(' ', 'instructions of member', member_id, settlement_date), 0, cash
                         FROM clearing_instructiontally
               UNION ALL SELECT 'LRI of member ' || clearing_member_id, 0, uncovered FROM guarantees_exposuretally""",
-    rebuilt="""SELECT concat_ws(' ', 'trades', date, buyer, seller, status), count(*), sum(amount)
+    rebuilt=f"""SELECT concat_ws(' ', 'trades', date, buyer, seller, status), count(*), sum(amount)
                FROM clearing_trade GROUP BY date, buyer, seller, status
                UNION ALL SELECT concat_ws(' ', 'positions of member', member_id, settlement_date), count(*),
                                 sum((sell_amount - buy_amount)
-                                    * CASE product WHEN 'ttv' THEN -1 WHEN 'derivative' THEN 0 ELSE 1 END)
+                                    * CASE product {_CASH_SIGNS} ELSE 1 END)
                          FROM accounts_position p JOIN accounts_account a ON a.id = p.account_id
                          GROUP BY member_id, settlement_date
                UNION ALL SELECT concat_ws(' ', 'instructions of member', member_id, settlement_date), 0, sum(cash)

@@ -1,0 +1,6 @@
+CRCC_PRODUCTS = [
+    "clearing.products.cash.CashTrade",
+    "clearing.products.repo.Repo",
+    "clearing.products.loan.Loan",
+    "clearing.products.derivative.Derivative",
+]
