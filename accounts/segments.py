@@ -52,3 +52,7 @@ def standard_accounts() -> list[StandardAccount]:
     """Every segment's, the own accounts first."""
     accounts = [account for segment in SEGMENTS.values() for account in segment.standard_accounts]
     return sorted(accounts, key=lambda account: account.kind != Account.Kind.OWN)
+
+
+def is_standard(code: str) -> bool:
+    return any(account.code == code for account in standard_accounts())

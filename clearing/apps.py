@@ -10,6 +10,6 @@ class ClearingConfig(AppConfig):
         from clearing.arrears.debts import unpaid_debt
         from clearing.daily.services import unpaid_debit
         from clearing.default.porting import in_default
-        from guarantees.collateral.excess import HOLDS
+        from guarantees.requests.excess import HOLDS
 
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])

@@ -26,8 +26,8 @@ from clearing.trades.rules import Report
 from core import clock
 from core.models import Entry
 from core.refusals import Refusal
-from guarantees.collateral.requests import notify_deposit
 from guarantees.models import Holding
+from guarantees.requests.services import notify_deposit
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
 from portal.timetable.runner import run_due

@@ -12,8 +12,9 @@ from django.utils.translation import gettext_lazy
 from accounts.positions.models import Position
 from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
-from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, STANDARD_ACCOUNTS, Account, AccountGrant
+from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, Account, AccountGrant
 from accounts.sas.opening import Registry
+from accounts.segments import is_standard
 from accounts.users.models import User, require_for
 from core import audit, locks
 from core.access import Right
@@ -67,7 +68,7 @@ def set_account_status(*, actor: User | None, account: Account, status: str) -> 
     """A suspended account takes no new trade and settles those it has. Closing is final."""
     account = _locked(actor, account)
     locks.take(locks.Lock.BOOKS)
-    if account.code in STANDARD_ACCOUNTS:
+    if is_standard(account.code):
         raise Refusal("standard_account", _("A standard account stays open as long as the member."), "4.3.1.1")
     if (
         status == Status.ACTIVE

@@ -16,8 +16,9 @@ from accounts.models import Account, Agent, Holder
 from accounts.sas.account_forms import account_form
 from accounts.sas.holder_views import creation_closed
 from accounts.sas.life_cycle import EDITABLE_FIELDS, edit_account, set_account_status
-from accounts.sas.models import OPENING_FIELDS, SETTLEMENT_FIELDS, STANDARD_ACCOUNTS
+from accounts.sas.models import OPENING_FIELDS, SETTLEMENT_FIELDS
 from accounts.sas.opening import open_account
+from accounts.segments import is_standard
 from core import clock
 from core.access import Right
 from core.web.columns import Badge
@@ -140,7 +141,7 @@ class AccountPage(ActPage):
             facts=facts_of(account, ("member", "holder", *OPENING_FIELDS)),
             starts_later=account.active_from > clock.today(),
             agents=[(agent, agent in granted) for agent in Agent.objects.exclude(status="withdrawn") if admits_agents],
-            is_standard=account.code in STANDARD_ACCOUNTS,
+            is_standard=is_standard(account.code),
             may_manage=self.actor.may(Right.MANAGE_ACCOUNTS) and self.actor.acts_for(account.member_id),
             **kwargs,
         )

@@ -12,7 +12,7 @@ from benchmarks.drill.requests import EXCHANGE, FUTURE, SHARES, TRADING_HOUR, Da
 from clearing.models import Shortage
 from core import clock
 from core.clock import SimulatedClock
-from guarantees.collateral.requests import notify_deposit
+from guarantees.requests.services import notify_deposit
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from portal.timetable.simulation import start_clock

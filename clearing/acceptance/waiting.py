@@ -17,10 +17,10 @@ from clearing.trades.models import Fraction, Reason, Side, Trade
 from core import audit, clock
 from core.access import Right
 from core.notifications import notify, users_with
+from guarantees import exposures
 from guarantees.calls.services import members_overdue
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import standings
-from guarantees.margin import exposures
 from market import sessions
 
 

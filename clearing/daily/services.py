@@ -21,8 +21,8 @@ from core.money import PESO
 from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
 from guarantees.calls.services import follow_calls
+from guarantees.close import Shortfall, close_margins, close_structure
 from guarantees.collateral.models import collateral_account
-from guarantees.margin.close import Shortfall, close_margins, close_structure
 
 SUBJECT = "daily"
 # Apart from the account through which trades settle, so that each is seen to be flat on its own.

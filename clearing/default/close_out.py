@@ -28,10 +28,10 @@ from core.money import PESO
 from core.notifications import notify, users_with
 from core.refusals import Refusal
 from core.workings import working
-from guarantees.collateral.execution import void_waiting_releases
 from guarantees.collateral.holdings import change_holding, structure_of
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.models import PaidToDate
+from guarantees.requests.execution import void_waiting_releases
 
 POT, CAPITAL = f"{ledger.HOUSE}:default", f"{ledger.HOUSE}:capital"
 

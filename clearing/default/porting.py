@@ -29,10 +29,10 @@ from core.approvals.services import four_eyes
 from core.ledger import Transfer
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Refusal
-from guarantees.collateral.execution import void_waiting_releases
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.models import PaidToDate
+from guarantees.requests.execution import void_waiting_releases
 
 ARTICLE = "1.7.2.2"
 

@@ -6,8 +6,8 @@ from django.db.models.functions import Coalesce
 
 from clearing.netting.models import Instruction
 from core import locks
-from guarantees.collateral.execution import release_automatically
 from guarantees.collateral.holdings import HOLDINGS
+from guarantees.requests.execution import release_automatically
 
 
 def release_for_delivery(day: date) -> dict[str, int]:

@@ -17,9 +17,9 @@ from core.access import Right
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal
+from guarantees import exposures
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import standings
-from guarantees.margin import exposures
 
 ARTICLE, Status = "1.4.2.6", GiveUp.Status
 NOTICE = gettext_noop("The give-up of trade %(trade)s needs an answer, or has had one.")  # stored notices have it

@@ -6,9 +6,9 @@ from clearing.gross.models import RepoPledge
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction
 from guarantees.basis import Basis
-from guarantees.collateral.execution import release_automatically
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.margin.financing_rules import ReturnLeg, initial_release, present_value
+from guarantees.requests.execution import release_automatically
 
 
 def pledge_holding(fraction: Fraction) -> Holding:

@@ -18,8 +18,8 @@ from clearing.trades.models import Fraction, Reason, Trade
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Report
 from core.money import round_pesos
+from guarantees import exposures
 from guarantees.basis import Basis
-from guarantees.margin import exposures
 from guarantees.models import Exposure
 from market.parameters import Parameters
 from market.sessions import Session

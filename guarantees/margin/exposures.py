@@ -1,7 +1,5 @@
 from core.moved import forward
 
-__getattr__: object  # type: ignore[misc]  # set by `forward`
-
 forward(
     __name__,
     {

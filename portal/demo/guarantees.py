@@ -9,9 +9,9 @@ from clearing.trades.rules import Report
 from core import clock
 from guarantees.calls.services import record_price
 from guarantees.collateral.models import Holding, Purpose
-from guarantees.collateral.requests import notify_deposit, request_release
 from guarantees.limits.letters import accept_letter
 from guarantees.models import StandbyLetter
+from guarantees.requests.services import notify_deposit, request_release
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS

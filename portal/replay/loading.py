@@ -13,9 +13,9 @@ from core.refusals import Refusal
 from core.tables.reader import Row
 from guarantees.basis import Basis
 from guarantees.collateral.models import Purpose
-from guarantees.collateral.requests import holding_for, notify_deposit
 from guarantees.limits.standing import minimum
 from guarantees.models import GroupParameters, OffsetParameters
+from guarantees.requests.services import holding_for, notify_deposit
 from market.models import Instrument, Parameter
 from market.services import save_reference
 from market.shipped import ALWAYS

@@ -15,7 +15,7 @@ from clearing.trades.rules import Report
 from core import audit, clock, jobs
 from core.clock import SimulatedClock
 from core.refusals import Refusal
-from guarantees.collateral.requests import notify_deposit
+from guarantees.requests.services import notify_deposit
 from market import sessions
 from market.models import Price
 from portal.replay.loading import Loader, pay_minimum_guarantees

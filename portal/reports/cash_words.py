@@ -7,7 +7,7 @@ from clearing.daily import services as daily
 from clearing.delivery.confirmations import PAYMENT
 from clearing.financing import escrow
 from clearing.netting.rows import INSTRUCTION
-from guarantees.collateral import execution
+from guarantees.requests import execution
 
 WORDS = {
     PAYMENT: _("Net payment"),

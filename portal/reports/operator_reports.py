@@ -4,9 +4,10 @@ from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 from django.utils.translation import gettext_lazy as _
 
+from accounts.segments import segment_choices
 from clearing.arrears.models import Occasion
 from clearing.packages.models import NotAdmitted
-from guarantees.fund.models import MemberStress, Segment
+from guarantees.fund.models import MemberStress
 from portal.reports.layout import Column, Layout, Scope, Source
 from portal.reports.member_reports import ACCOUNT, AMOUNT, DELAY_CELLS, DELAY_COLUMNS, INSTRUMENT, SIDE, delays_of
 from portal.reports.models import Report
@@ -64,7 +65,7 @@ OPERATOR_REPORTS: dict[str, Layout] = {
     ),
     Report.Kind.STRESS: Layout(
         (
-            Column(_("Segment"), labels=dict(Segment.choices)),
+            Column(_("Segment"), labels=dict(segment_choices())),
             MEMBER,
             Column(_("Worst scenario")),
             Column(_("Stress risk"), "pesos"),

@@ -13,7 +13,7 @@ from clearing.depository import files, simulator
 from clearing.financing import escrow
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
-from guarantees.collateral import execution
+from guarantees.requests import execution
 from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable import sharing

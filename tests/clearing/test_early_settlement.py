@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 
 from accounts.models import Position
-from clearing.early.rules import repriced
 from clearing.early.services import decide_early_settlement, request_early_settlement
 from clearing.models import Instruction, Payment
+from clearing.released import repriced
 from core.clock import SimulatedClock
 from core.models import JobRun, Message
 from core.refusals import Refusal

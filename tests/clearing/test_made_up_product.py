@@ -72,9 +72,9 @@ def test_it_is_accepted_margined_charged_and_settled(house, send):
         "M01": -2_100_000,
         "M02": 2_100_000,
     }
-    assert net_flow("securities:M01/T0101", "ECOPETROL") == 1_000
+    assert net_flow("securities:M01:T0101", "ECOPETROL") == 1_000
     assert not Position.objects.exists()
-    assert verify_books().passed
+    assert not verify_books().failed
 
 
 def test_shared_checks_hold_for_it(house, send):

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from accounts.models import ChangedAccount
-from guarantees import exposures
 from clearing.acceptance.intake import receive_trades
+from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.books.plain_cash import plain_margins
 from guarantees.limits import ceilings

@@ -17,8 +17,8 @@ from clearing.extensions.services import request_extension
 from clearing.models import Fraction
 from clearing.packages.services import act_on_package, create_package
 from guarantees.calls.services import record_price
-from guarantees.collateral.requests import request_release
 from guarantees.models import Holding
+from guarantees.requests.services import request_release
 from market.sessions import Session
 from tests.clearing.test_derivatives import LATER, deal, listed
 from tests.house import FRIDAY, THURSDAY, TUESDAY

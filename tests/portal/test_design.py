@@ -3,7 +3,8 @@ import re
 from tests.commands import PROJECT
 
 NAMES_A_PRODUCT = re.compile(
-    r"""["'=](repo|ttv|derivative)["'&]|product\w*\W{1,5}["']cash["']|product: str = "cash"|Product\.[A-Z]{3}|is_financing"""
+    r"""["'=](repo|ttv|derivative)["'&]|product\w*\W{1,5}["']cash["']"""
+    r"""|product: str = "cash"|Product\.[A-Z]{3}|is_financing"""
 )
 FOLDERS = ("portal", "clearing", "guarantees", "accounts", "market", "core", "templates")
 

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from accounts.models import PositionTally
 from clearing.annulment.services import annul_trade
 from clearing.trades.tally import totals_seen_by
-from guarantees.margin import exposures
+from guarantees import exposures
 from portal.verify.report import verify_books
 from tests.house import FRIDAY, WEDNESDAY
 
