@@ -12,7 +12,7 @@ from core.database import copy_rows
 from core.moved import forward
 from guarantees.basis import Basis
 from guarantees.fund import rules
-from guarantees.fund.models import AccountStress, MemberStress
+from guarantees.fund.models import AccountStress, MemberStress, Segment
 from guarantees.margin.book import Margined
 from guarantees.margin.rules import Line
 from guarantees.segments import SEGMENTS, book_kinds
@@ -56,6 +56,7 @@ class StressRun:
         self.scenarios = {code: segment.stress_scenarios(basis) for code, segment in SEGMENTS.items()}
         self.segment_codes = {book: code for code, segment in SEGMENTS.items() for book in segment.books}
         self.book_kinds = book_kinds()
+        self.names = {code: scenarios.names for code, scenarios in self.scenarios.items()}
 
     def add(self, margined: Margined, lines: Sequence[Line], required: int, collateral: int) -> None:
         book = margined.book
@@ -80,10 +81,15 @@ class StressRun:
                 business_date=self.basis.day,
                 member_id=member,
                 segment=segment,
-                scenario=self.scenarios[segment].names[worst],
+                scenario=self.names[segment][worst],
                 risk=sum(row.risk for row in rows),
             )
             copy_rows(AccountStress, ("stress_id", *_AccountRisk._fields), ((stress.pk, *row) for row in rows))
+
+    # Released names of what the segments' scenarios hold.
+    moves = property(lambda self: self.scenarios[Segment.EQUITIES].moves)
+    groups = property(lambda self: self.scenarios[Segment.EQUITIES].groups)
+    contracts = property(lambda self: self.scenarios[Segment.DERIVATIVES])
 
 
 forward(__name__, {"guarantees.fund.share_losses": "SIGNS EQUITY_NAMES"})
