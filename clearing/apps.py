@@ -8,8 +8,11 @@ class ClearingConfig(AppConfig):
 
     def ready(self) -> None:
         from clearing.arrears.debts import unpaid_debt
+        from clearing.arrears.restrictions import unpaid_cash
         from clearing.daily.services import unpaid_debit
         from clearing.default.porting import in_default
+        from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
 
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])
+        restrictions.SOURCES.append(unpaid_cash)

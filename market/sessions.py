@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from core import clock, formats
 from core.database import append_only, query
-from core.refusals import Refusal
+from core.refusals import Refusal, Text
 from market.calendar import Calendar
 
 
 class Session(models.TextChoices):
     DAILY_SETTLEMENT = "daily_settlement", _("Daily settlement")
+    LATE_DAILY_SETTLEMENT = "late_daily_settlement", _("Daily settlement in delay")
+    INVESTMENT = "investment", _("Cash collateral: from the day's balances to the last bid")
     DEPOSITS = "deposits", _("Collateral deposits")
     RELEASES = "releases", _("Release requests")
     INVESTED_RELEASES = "invested_releases", _("Same-day release of invested cash")
@@ -49,6 +51,10 @@ class Session(models.TextChoices):
     CLOSE = "close", _("Close")
 
 
+def session_choices() -> list[tuple[str, Text]]:
+    return list(Session.choices)
+
+
 class Closure(models.Model):
     day = models.DateField(_("date"), unique=True)
     reason = models.CharField(_("reason"), max_length=200)
@@ -62,7 +68,7 @@ class Closure(models.Model):
 
 
 class SessionHours(models.Model):
-    session = models.CharField(_("session"), max_length=40, choices=Session)
+    session = models.CharField(_("session"), max_length=40, choices=session_choices)
     effective_from = models.DateField(_("in force from"))
     opens = models.TimeField(_("opens"))
     closes = models.TimeField(_("closes"))
@@ -88,7 +94,7 @@ class LaterClosing(models.Model):
     """A session's closing time on one day, after an extension."""
 
     day = models.DateField(db_index=True)
-    session = models.CharField(max_length=40, choices=Session)
+    session = models.CharField(max_length=40, choices=session_choices)
     closes = models.TimeField()
 
     class Meta:

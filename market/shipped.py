@@ -11,6 +11,8 @@ ALWAYS = date(1900, 1, 1)
 
 HOURS = {
     Session.DAILY_SETTLEMENT: ("07:00", "08:30", "1.8.1.1(1)"),
+    Session.LATE_DAILY_SETTLEMENT: ("08:30", "14:00", "1.8.1.1(1)"),
+    Session.INVESTMENT: ("11:00", "12:15", "1.8.1.3"),
     Session.DEPOSITS: ("07:00", "19:00", "1.8.1.1(4)"),
     Session.RELEASES: ("08:30", "18:00", "1.8.1.1(4)"),
     Session.INVESTED_RELEASES: ("08:30", "11:00", "1.8.1.1(4)"),

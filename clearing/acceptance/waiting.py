@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from accounts.models import Account, Member
@@ -17,10 +16,8 @@ from clearing.trades.models import Fraction, Reason, Side, Trade
 from core import audit, clock
 from core.access import Right
 from core.notifications import notify, users_with
-from guarantees import exposures
-from guarantees.calls.services import members_overdue
-from guarantees.limits.rules import breaks_limit
-from guarantees.limits.standing import standings
+from guarantees.limits.guard import within_limits
+from guarantees.limits.restrictions import OverLimit
 from market import sessions
 
 
@@ -107,19 +104,11 @@ def _end_of_admission(trade: Trade) -> datetime:
 
 
 def _accept(trade: Trade, fractions: list[Fraction]) -> None:
-    basis = exposures.refresh()
-    before, overdue = standings(basis), members_overdue()
-    with transaction.atomic():
-        trade.status = Trade.Status.ACCEPTED
-        change_positions(fractions, +1)
-        exposures.refresh()
-        use = exposures.lri_use()
-        exceeded = any(
-            breaks_limit(each.lri.use, use.get(pk, 0), 0 if pk in overdue else each.lri.limit.total)
-            for pk, each in before.items()
-        )
-        transaction.set_rollback(exceeded)
-    if exceeded:
+    try:
+        with within_limits(trade.product_type.articles.acceptance):
+            trade.status = Trade.Status.ACCEPTED
+            change_positions(fractions, +1)
+    except OverLimit:
         _reject(trade, Reason.LIMIT_EXCEEDED)
         return
     Leg.objects.bulk_create(Leg(trade=trade, **leg._asdict()) for leg in trade.product_type.legs_of(trade))

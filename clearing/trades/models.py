@@ -29,7 +29,10 @@ class Reason(models.TextChoices):
     INELIGIBLE_INSTRUMENT = "ineligible_instrument", _("The instrument is not eligible for clearing.")
     OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
     WRONG_DATE = "wrong_date", _("The trade is not dated on the day it was received.")
-    LIMIT_EXCEEDED = "limit_exceeded", _("The trade would take a clearing member above its intraday limit (LRI).")
+    LIMIT_EXCEEDED = (
+        "limit_exceeded",
+        _("It would take a clearing member above its intraday limit (LRI), or add risk that can only be reduced."),
+    )
     UNPRICED = "unpriced_contract", _("The contract has no price, volatility or group, so it cannot be margined.")
     INVALID_ACCOUNT = "invalid_account", _("This product needs an active final account on each side.")
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
@@ -38,6 +41,10 @@ class Reason(models.TextChoices):
     AWAITING_SHARES = "insufficient_shares", _("The lender's shares are not confirmed.")
     AWAITING_COLLATERAL = "insufficient_collateral", _("The borrower's account has too little free collateral.")
     AWAITING_AGENT = "not_admitted", _("Its agent has not admitted it.")
+
+
+def reason_choices() -> list[tuple[str, Text]]:
+    return list(Reason.choices)
 
 
 def reason_article(reason: str, product: str = "") -> str:
@@ -121,7 +128,7 @@ class Trade(models.Model):
     settlement_date = models.DateField(_("settlement date"), null=True)
     return_amount = models.BigIntegerField(_("final amount or premium"), null=True, help_text="As it now stands.")
     status = models.CharField(_("status"), max_length=10, choices=Status)
-    reason = models.CharField(_("reason"), max_length=30, choices=Reason, blank=True)
+    reason = models.CharField(_("reason"), max_length=30, choices=reason_choices, blank=True)
     split_factor = models.BigIntegerField(db_default=1, default=1, help_text="Shares now, for each one traded.")
     received_at = models.DateTimeField(_("received"))
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from accounts.models import Member
 from accounts.positions.book import Deal
 from core.database import array, query
 from guarantees import exposures
 from guarantees.books.base import RunningMargin
 from guarantees.books.cash import block_of
-from guarantees.calls.services import members_overdue
 from guarantees.derivatives.rules import MissingPrice
-from guarantees.limits import ceilings
+from guarantees.limits import ceilings, restrictions
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import call_those_near_their_lri, standings
 from guarantees.loading import load_books, margin_accounts_of
@@ -27,6 +27,7 @@ class _Followed(NamedTuple):
     clearing_member: int
     collateral: int
     margin: RunningMargin
+    restricted_by: tuple[restrictions.Restriction, ...] = ()
 
     def add(self, instrument: int, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> int:
         """Take a side in, or with negative figures out again; returns the change in the limit's use."""
@@ -36,17 +37,28 @@ class _Followed(NamedTuple):
         return max(0, margin.required - collateral) - max(0, before - collateral)
 
 
+def _restricted_margins(*sides: _Followed | None) -> Counter[restrictions.Restriction]:
+    margins: Counter[restrictions.Restriction] = Counter()
+    for side in sides:
+        if side:
+            margins.update(dict.fromkeys(side.restricted_by, side.margin.required))
+    return margins
+
+
 class LimitChecker:
     """Lives within one hold of `Lock.BOOKS`. Collateral keeps the value that it had when the batch began.
 
     It follows `account_ids` exactly. Given the batch's `deals`, it also follows the accounts of every clearing member
-    whose ceiling reaches the call of its LRI; the others' trades cannot be refused.
+    whose ceiling reaches the call of its LRI, or that has a restriction; the others' trades cannot be refused.
     """
 
     def __init__(self, account_ids: Iterable[int] = (), deals: Iterable[Deal] | None = None) -> None:
         self.basis, self.ceilings = (exposures.refresh(), {}) if deals is None else exposures.refresh_unless_bounded()
         basis, followed = self.basis, list(account_ids)
-        self.overdue = members_overdue()  # who has missed a margin call may only reduce its risk
+        self.restrictions = restrictions.in_force()
+        self.overdue = restrictions.whole_members(self.restrictions)
+        restricted = Member.objects.filter(pk__in=[each.member for each in self.restrictions])
+        self.watched = set(restricted.clearer_ids())
         self.standing = standings(basis)
         if deals is not None:
             followed += self._accounts_near_a_limit(ceilings.by_account(basis, deals))
@@ -57,7 +69,8 @@ class LimitChecker:
         self.running: dict[int, _Followed] = {}
         for pk, each in books.items():
             margin = kinds[each.book.account_book].running(each.book, basis.terms)
-            self.running[pk] = _Followed(pk, each.clearing_member, collateral[pk], margin)
+            restricted_by = tuple(one for one in self.restrictions if one.covers(pk, each.member, each.clearing_member))
+            self.running[pk] = _Followed(pk, each.clearing_member, collateral[pk], margin, restricted_by)
         self.running_of = {account: self.running[pk] for account, pk in margined.items()}
         self.limit = {pk: 0 if pk in self.overdue else each.lri.limit.total for pk, each in self.standing.items()}
         self.use = {pk: each.lri.use for pk, each in self.standing.items()}
@@ -76,7 +89,7 @@ class LimitChecker:
     def _has_room(self, clearing_member: int, rise: int) -> bool:
         lri = self.standing[clearing_member].lri
         at_worst = lri._replace(use=lri.use + rise)
-        return clearing_member not in self.overdue and at_worst.headroom >= 0 and not at_worst.is_called
+        return clearing_member not in self.watched and at_worst.headroom >= 0 and not at_worst.is_called
 
     def can_value(self, contract: int) -> bool:
         try:
@@ -89,16 +102,18 @@ class LimitChecker:
         )
 
     def admit(self, buyer: int, seller: int, instrument: int, due: date, quantity: int, amount: int) -> bool:
-        """Count the trade in, unless it takes either clearing member above its LRI."""
+        """Count the trade in, unless it takes either clearing member above its LRI, or adds restricted risk."""
         buying, selling = self.running_of.get(buyer), self.running_of.get(seller)
         if not (buying or selling):
             return True
         block, rises = block_of(due, self.basis), defaultdict[int, int](int)
+        restricted = _restricted_margins(buying, selling) if self.restrictions else None
         if buying:
             rises[buying.clearing_member] += buying.add(instrument, block, quantity, 0, amount, 0)
         if selling:
             rises[selling.clearing_member] += selling.add(instrument, block, 0, quantity, 0, amount)
-        if self._take(rises):
+        adds_risk = restricted is not None and not _restricted_margins(buying, selling) <= restricted
+        if not adds_risk and self._take(rises):
             return True
         if buying:
             buying.add(instrument, block, -quantity, 0, -amount, 0)
