@@ -84,6 +84,6 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
 ]
 
 # Pages whose address does not start with that of the entry they belong under.
-ALSO_UNDER = {"late-cash": "delays", "settle-early": "early-settlements"}
+ALSO_UNDER = {"client": "holders", "late-cash": "delays", "settle-early": "early-settlements"}
 # A menu with no more entries than this fits a screen, so none of its groups is folded.
 MOST_UNFOLDED = 24

@@ -14,6 +14,8 @@ from guarantees import urls as guarantees
 from market.api import InstrumentApi
 from market.imports.views import MarketFileApi, MarketFilePage
 from portal.api_docs import DocsPage, SchemaView
+from portal.clients.api import ClientApi, ClientPdfApi
+from portal.clients.views import ClientPage, ClientPdf
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
 from portal.demo.views import MailboxPage
@@ -21,6 +23,7 @@ from portal.metrics import MetricsApi
 from portal.reports import urls as reports
 from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
 from portal.reports.views import StatementDownload, StatementList
+from portal.search.views import SearchApi, SearchPage
 from portal.timetable.api import DayApi, JobApi
 
 register_converter(DayConverter, "day")
@@ -41,6 +44,9 @@ for prefix, viewset in {
 api = [
     path("security/", FirmSecurityApi.as_view(), name="firm-security"),
     path("metrics/", MetricsApi.as_view(), name="metrics"),
+    path("search/", SearchApi.as_view(), name="search"),
+    path("clients/<int:pk>/", ClientApi.as_view(), name="client"),
+    path("clients/<int:pk>/pdf/", ClientPdfApi.as_view(), name="client-pdf"),
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
@@ -54,6 +60,9 @@ urlpatterns = [
     *guarantees.urlpatterns,
     *clearing.urlpatterns,
     *reports.urlpatterns,
+    path("search/", SearchPage.as_view(), name="search"),
+    path("clients/<int:pk>/", ClientPage.as_view(), name="client"),
+    path("clients/<int:pk>.pdf", ClientPdf.as_view(), name="client-pdf"),
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
     path("market-files/", MarketFilePage.as_view(), name="market-files"),

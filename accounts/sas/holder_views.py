@@ -2,13 +2,14 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
+from accounts.sas.finding import find_holders
 from accounts.sas.holder import HOLDER_FIELDS, Holder
 from accounts.sas.holders import create_holder, edit_holder
 from accounts.sas.opening import require_cleared
@@ -34,9 +35,7 @@ class HolderFilters(MemberFilterSet):
     screening = OneOf(label=_("Screening"), choices=Holder.Screening.choices)
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
-        number = "".join(filter(str.isalnum, text)).upper() or "-"
-        documents = Q(document_number__startswith=number) | Q(document_number=f"{number[:-1]}-{number[-1]}")
-        return rows.filter(Q(name__icontains=text) | documents)
+        return find_holders(rows, text)
 
 
 class HolderTable(tables.Table):
@@ -45,6 +44,14 @@ class HolderTable(tables.Table):
     document_number = tables.Column(_("Document"))
     member = tables.Column(_("Member"), accessor="member__code")
     screening = Badge(_("Screening"))
+    statement = tables.LinkColumn(
+        "client",
+        args=[tables.A("pk")],
+        text=_("Positions and statement"),
+        verbose_name=_("Statement"),
+        orderable=False,
+        exclude_from_export=True,
+    )
 
 
 class HolderList(ListPage):

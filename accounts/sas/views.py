@@ -4,7 +4,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -14,6 +14,7 @@ from accounts.agents.grants import GRANTABLE_KINDS, agents_granted, set_grant
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account, Agent, Holder
 from accounts.sas.account_forms import account_form
+from accounts.sas.finding import find_accounts
 from accounts.sas.holder_views import creation_closed
 from accounts.sas.life_cycle import EDITABLE_FIELDS, edit_account, set_account_status
 from accounts.sas.models import OPENING_FIELDS, SETTLEMENT_FIELDS
@@ -35,7 +36,7 @@ class AccountFilters(MemberFilterSet):
     status = OneOf(label=_("Status"), choices=Account.Status.choices)
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
-        return rows.filter(Q(code__icontains=text) | Q(name__icontains=text))
+        return find_accounts(rows, text)
 
 
 class AccountTable(tables.Table):

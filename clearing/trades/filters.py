@@ -6,13 +6,14 @@ from accounts.members.filters import MemberFilterSet
 from accounts.models import Account
 from accounts.products import product_choices
 from clearing.trades.models import Fraction, Side, Trade, of_members
+from core.search import spellings
 from core.web.filters import CodeFilter, DayFilter, OneOf
 
 
 class TradeFilters(MemberFilterSet):
     """No filter may tell a member anything about the other side of its trades."""
 
-    trade = django_filters.CharFilter(label=_("Trade"))
+    trade = django_filters.CharFilter(label=_("Trade"), method="with_id")
     date = DayFilter(label=_("Trade date"))
     settlement_date = DayFilter(label=_("Settlement date"))
     product = OneOf(label=_("Product"), choices=product_choices)
@@ -29,6 +30,11 @@ class TradeFilters(MemberFilterSet):
         if self.request.user.agent:
             return self._through_accounts(rows, Q())
         return rows.filter(of_members(self._members()))
+
+    def with_id(self, rows: QuerySet, name: str, typed: str) -> QuerySet:
+        """In any case, unless some trade has exactly that id."""
+        exact = rows.filter(trade=typed)
+        return exact if exact.exists() else rows.filter(trade__in=spellings(Trade, "trade", typed))
 
     def on_side(self, rows: QuerySet, name: str, side: str) -> QuerySet:
         if self.request.user.agent:
