@@ -2,6 +2,7 @@ from core.alarms import JobAlarm
 from core.approvals.models import Approval
 from core.audit import AuditRecord, AuditSeal
 from core.clock import SimulatedClock
+from core.incidents.models import Incident
 from core.jobs import JobRun
 from core.ledger import Entry
 from core.messages import Message
@@ -13,6 +14,7 @@ __all__ = [
     "AuditRecord",
     "AuditSeal",
     "Entry",
+    "Incident",
     "JobAlarm",
     "JobRun",
     "Message",

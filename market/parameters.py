@@ -8,9 +8,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core.database import append_only
-from core.refusals import Refusal, Text
+from core.refusals import Text
 from market.definitions import DEFINITIONS
 from market.instruments import Instrument
+from market.missing import no_parameter
 
 
 def parameter_choices() -> list[tuple[str, Text]]:
@@ -67,8 +68,7 @@ class Parameters:
 
     def __getitem__(self, name: str) -> Decimal:
         if (name, None) not in self._values:
-            facts = {"name": DEFINITIONS[name].label, "day": self.day}
-            raise Refusal("missing_parameter", _("The parameter “%(name)s” has no value on %(day)s.") % facts)
+            raise no_parameter(name, self.day)
         return self._values[name, None]
 
     def get(self, name: str) -> Decimal | None:

@@ -61,6 +61,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     (
         _("Operations"),
         [
+            ("admin:core_incident_changelist", _("Incidents")),
             ("admin:core_jobrun_changelist", _("Jobs")),
             ("admin:clearing_shortage_changelist", _("Simulated shortages")),
             ("market-files", _("Prices and rates")),

@@ -16,6 +16,7 @@ from market.imports.views import MarketFileApi, MarketFilePage
 from portal.api_docs import DocsPage, SchemaView
 from portal.clients.api import ClientApi, ClientPdfApi
 from portal.clients.views import ClientPage, ClientPdf
+from portal.control.incidents import IncidentApi
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
 from portal.demo.views import MailboxPage
@@ -37,6 +38,7 @@ for prefix, viewset in {
     "instruments": InstrumentApi,
     "market-files": MarketFileApi,
     "jobs": JobApi,
+    "incidents": IncidentApi,
     "statements": StatementApi,
 }.items():
     router.register(prefix, viewset, basename=prefix)

@@ -17,6 +17,7 @@ from guarantees.requests import execution
 from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable import sharing
+from portal.timetable.retrying import retry_incidents
 from portal.timetable.table import JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
@@ -48,6 +49,7 @@ def run_due() -> bool:
         if folder := files.folder():
             files.collect_answers(folder)
         messages.relay(HANDLERS)
+        retry_incidents()
         finished = _run_jobs(now)
         while execution.execute_due_requests() + continuous.move_on():  # each answer may free the next step
             messages.relay(HANDLERS)

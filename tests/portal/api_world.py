@@ -16,9 +16,11 @@ from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
 from clearing.models import Fraction
 from clearing.packages.services import act_on_package, create_package
+from core.incidents.services import open_incident
 from guarantees.calls.services import record_price
 from guarantees.models import Holding
 from guarantees.requests.services import request_release
+from market.missing import no_price
 from market.sessions import Session
 from tests.clearing.test_derivatives import LATER, deal, listed
 from tests.house import FRIDAY, THURSDAY, TUESDAY
@@ -82,6 +84,7 @@ def fill(house):
     preview_onboarding(actor=m01, member=house.members["M01"], name="clients.csv", content=CLIENTS)
     register_webhook(actor=m01, url="https://hooks.test.invalid/in")
     house.user("M01.inquiry")
+    open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     for member in ("M03", "M02"):  # the second stays waiting for approval
         asked = house.api("operator.2").post("/api/v1/defaults/", {"member": member, "reason": "Unpaid"}).json()
         if member == "M03":

@@ -76,6 +76,7 @@ RULES = [
     (SIGNERS, "deposit client-deposit release api:collateral-requests-deposits api:collateral-requests-releases"),
     (SIGNERS, "api:collateral-requests-decision api:collateral-requests-cancellation"),
     (SENDERS, "api:intraday-prices-list"),
+    (OPERATOR, "api:incidents-list api:incidents-detail"),
     (OPERATOR, "intraday-price market-files api:market-files-list"),
     (OPERATOR, "watch-lists retire-list reviews review api:watch-lists-list api:jobs-list api:jobs-detail"),
     (OPERATOR, "api:screening-alerts-list api:screening-alerts-detail api:screening-alerts-decision"),

@@ -1,0 +1,66 @@
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("core", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Incident",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "scope",
+                    models.CharField(
+                        help_text="The name of a job, or of other work.", max_length=40, verbose_name="work"
+                    ),
+                ),
+                (
+                    "unit",
+                    models.CharField(
+                        blank=True, help_text="Empty where the whole work failed.", max_length=200, verbose_name="unit"
+                    ),
+                ),
+                ("business_date", models.DateField(verbose_name="business date")),
+                ("code", models.CharField(max_length=60, verbose_name="code")),
+                ("causes", models.JSONField(help_text="By language.")),
+                ("article", models.CharField(blank=True, max_length=40, verbose_name="article")),
+                ("amount", models.BigIntegerField(null=True, verbose_name="amount")),
+                ("remedies", models.JSONField(default=dict, help_text="By language.")),
+                ("path", models.CharField(blank=True, help_text="The page on which it is mended.", max_length=300)),
+                ("memo", models.JSONField(default=dict, help_text="What the next attempt must know.")),
+                ("attempts", models.PositiveIntegerField(default=1, verbose_name="attempts")),
+                ("opened_at", models.DateTimeField(verbose_name="opened")),
+                ("closed_at", models.DateTimeField(null=True, verbose_name="closed")),
+            ],
+            options={
+                "verbose_name": "incident",
+                "verbose_name_plural": "incidents",
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("closed_at", None)),
+                        fields=("scope", "unit"),
+                        name="one_open_incident_per_unit",
+                    )
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="incident",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8d778ba88e822b01dddc0803e055b50945ef3e97",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_ba012",
+                    table="core_incident",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+    ]
