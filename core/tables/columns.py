@@ -22,9 +22,12 @@ class Column:
     required: bool = True
     # Leaving out the whole column would go unnoticed, although single cells may be empty.
     header_required: bool = False
+    # Columns whose presence makes up for this one's absence.
+    unless: tuple[str, ...] = ()
     default: Any = None
 
     def read(self, cell: Any, style: Style) -> Any:
+        values.check_computed(cell)
         if values.clean(cell):
             return self.parse(cell, style)
         if self.required:

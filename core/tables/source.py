@@ -1,27 +1,26 @@
-"""Turns the bytes of a CSV or XLSX file into rows of cells."""
+"""Turns the bytes of a CSV file or a workbook into rows of cells."""
 
 import csv
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineWorkbook
 
 from core import formats
 from core.refusals import Refusal
 from core.tables.encodings import WrongEncoding, decode_unmarked, wide_encoding
+from core.tables.workbooks import marks, sheets
+from core.tables.workbooks.marks import Marks
 
 MEGABYTE = 1 << 20
 DELIMITERS = ",;\t|"
-MAX_COLUMNS = 100
-# The workbook library lays a sheet out as a full grid, so one far-away cell could exhaust the memory.
-MAX_SHEET_CELLS = 40_000_000
-_CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
+SUFFIXES = (".csv", ".xlsx", ".xls", ".ods")
+MAX_COLUMNS = marks.MAX_COLUMNS
+MAX_SHEET_CELLS = marks.MAX_SHEET_CELLS
+_MARKUP = re.compile(r"\s*<(?:!doctype|html|table|\?xml|meta|style)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,9 @@ class Grid:
 
     rows: Iterator[tuple[int, list[Any]]]
     delimiter: str = ""
+    sheet: str = ""
+    marks: Marks = field(default_factory=Marks)
+    hidden_sheets: tuple[str, ...] = ()
 
 
 def check_size(size: int, limits: Limits) -> None:
@@ -49,19 +51,27 @@ def too_many_rows(limits: Limits) -> Refusal:
     return Refusal("too_many_rows", message % {"limit": formats.number(limits.rows)})
 
 
+def too_wide() -> Refusal:
+    message = _("A sheet has cells beyond column %(limit)s, or far below its data. Delete them.")
+    return Refusal("file_too_large", message % {"limit": MAX_COLUMNS})
+
+
 def grids(content: bytes, limits: Limits) -> Iterator[Grid]:
     check_size(len(content), limits)
-    if content.startswith(b"PK\x03\x04"):
+    if sheets.is_workbook(content):
         yield from _sheets(content, limits)
         return
     text = _decode(content)
+    if _MARKUP.match(text):  # some sites call their HTML tables .xls
+        raise Refusal("unreadable_file", _("This is a web page or XML, not a table. Open it and save it as XLSX."))
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     for delimiter in declared[1] if declared else DELIMITERS:
         yield Grid(_csv_rows(text, delimiter), delimiter)
 
 
 def _unreadable() -> Refusal:
-    return Refusal("unreadable_file", _("The file is damaged or is neither CSV nor XLSX. Save it as one of the two."))
+    message = _("The file is damaged, has a password, or is not CSV, XLSX, XLS or ODS. Save it as one of those.")
+    return Refusal("unreadable_file", message)
 
 
 def _decode(content: bytes) -> str:
@@ -97,29 +107,12 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:
 
 def _sheets(content: bytes, limits: Limits) -> Iterator[Grid]:
     try:
-        _check_workbook(zipfile.ZipFile(io.BytesIO(content)), limits)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in workbook.sheet_names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield Grid(iter(enumerate(rows, 1)))
-    except (zipfile.BadZipFile, zlib.error, CalamineError, EOFError, NotImplementedError, RuntimeError) as error:
+        for sheet in sheets.visible_sheets(content, limits.unpacked_megabytes * MEGABYTE):
+            yield Grid(enumerate(sheet.rows, 1), "", sheet.name, sheet.marks, sheet.hidden_sheets)
+    except sheets.Damaged as error:
         raise _unreadable() from error
-
-
-def _check_workbook(archive: zipfile.ZipFile, limits: Limits) -> None:
-    if sum(part.file_size for part in archive.infolist()) > limits.unpacked_megabytes * MEGABYTE:
+    except marks.SheetTooLarge as error:
+        raise too_wide() from error
+    except sheets.UnpacksTooLarge as error:
         message = _("The workbook unpacks to more than %(limit)s MB.")
-        raise Refusal("file_too_large", message % {"limit": limits.unpacked_megabytes})
-    if not any(name.startswith("xl/") for name in archive.namelist()):
-        raise _unreadable()
-    for name in archive.namelist():
-        if "worksheets/" not in name:
-            continue
-        letters, height = {b"A"}, 0
-        for cell in _CELL_WITH_VALUE.finditer(archive.read(name)):
-            letters.add(cell[1])
-            height = max(height, int(cell[2]))
-        width = max(sum((letter - 64) * 26**place for place, letter in enumerate(each[::-1])) for each in letters)
-        if width > MAX_COLUMNS or width * height > MAX_SHEET_CELLS:
-            message = _("A sheet has cells beyond column %(limit)s, or far below its data. Delete them.")
-            raise Refusal("file_too_large", message % {"limit": MAX_COLUMNS})
+        raise Refusal("file_too_large", message % {"limit": limits.unpacked_megabytes}) from error

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from django.utils.translation import gettext as _
 
@@ -17,10 +17,22 @@ class BadValue(ValueError):
 
 @dataclass(frozen=True)
 class Style:
-    """How a file writes numbers and dates; `None` where nothing says."""
+    """How a file writes numbers and dates; `None` where nothing says. `hidden_rows` is `skip` or `read`."""
 
     decimal_mark: str | None = None
     day_first: bool | None = None
+    hidden_rows: str | None = None
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A workbook's cell that has no value of its own, and is not empty either."""
+
+    kind: Literal["error", "formula", "merged"]
+    shown: str
+
+    def __str__(self) -> str:
+        return self.shown
 
 
 PLAIN = Style(decimal_mark=".")
@@ -28,7 +40,13 @@ PLAIN = Style(decimal_mark=".")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 _CURRENCY = re.compile(r"COP|\$", re.IGNORECASE)
-_GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’‘´`](?=\d{3}(?!\d))")
+# Colombians mark millions with an apostrophe, so the mark that follows it groups thousands: 1'500.000.
+_MILLIONS = re.compile(r"(?<=\d)['’‘´`](?=\d{3}([.,])\d{3}(?!\d))")
+# What a CSV keeps of an error cell, in English and Spanish, or of a column too narrow to show its value.
+_ERROR_TEXT = re.compile(
+    r"#[¡¿]?(?:N/[AD]|(?:REF|VALUE|VALOR|DIV/0|NAME|NOMBRE|NUM|NULL|NULO|SPILL|DESBORDAMIENTO|CALC|ERROR)[!?]|#{2,})"
+)
 _NUMBER = {
     ".": re.compile(r"(\d{1,20}|[1-9]\d{0,2}(,\d{3}){1,6})(\.\d{1,20})?|\.\d{1,20}", re.ASCII),
     ",": re.compile(r"(\d{1,20}|[1-9]\d{0,2}(\.\d{3}){1,6})(,\d{1,20})?|,\d{1,20}", re.ASCII),
@@ -59,6 +77,19 @@ def clean(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def check_computed(cell: Any) -> None:
+    """An error is never taken for an empty cell, nor for a name."""
+    if isinstance(cell, str) and "#" in cell and _ERROR_TEXT.fullmatch(cell.strip()):
+        cell = Flaw("error", cell)
+    if isinstance(cell, Flaw):
+        messages = {
+            "error": _("This cell shows a spreadsheet's error. Mend its formula, or type the value."),
+            "formula": _("This formula was saved without its value. Open the file in a spreadsheet and save it again."),
+            "merged": _("This cell is merged with the one on its left. Give each column its own value."),
+        }
+        raise BadValue(messages[cell.kind])
+
+
 def read_text(cell: Any, longest: int) -> str:
     text = " ".join(clean(cell).split())
     if text.startswith('="') and text.endswith('"'):  # how a CSV keeps leading zeros in Excel
@@ -85,6 +116,7 @@ def read_choice(cell: Any, choices: Mapping[str, tuple[str, ...]]) -> str:
 
 def number_readings(text: str) -> dict[str, Decimal]:
     """What `text` is worth under each decimal mark that fits it."""
+    text = _MILLIONS.sub(r"\1", text)
     text = _GROUPING_SPACE.sub("", _CURRENCY.sub("", text)).replace("\N{MINUS SIGN}", "-").strip()
     factor = Decimal(1)
     if text.endswith("%"):
@@ -134,6 +166,15 @@ def day_first_evidence(text: str) -> bool | None:
         if (first > 12) != (second > 12):
             return first > 12
     return None
+
+
+def half_converted(cells: Iterable[Any]) -> set[date]:
+    """A spreadsheet that expects the other order swaps the dates that it can, and leaves the rest as text."""
+    distinct = set(cells)
+    texts = [text for cell in distinct if isinstance(cell, str) and _YEAR_LAST.fullmatch(text := clean(cell))]
+    if not texts or any(day_first_evidence(text) is None for text in texts):
+        return set()
+    return {cell for cell in distinct if isinstance(cell, date) and cell.month != cell.day <= 12}
 
 
 def read_date(cell: Any, style: Style) -> date:

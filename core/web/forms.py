@@ -44,7 +44,10 @@ class NumberField(forms.CharField):
 
 
 class TableUploadForm(forms.Form):
-    file = forms.FileField(label=_("CSV or XLSX file"), widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx"}))
+    file = forms.FileField(
+        label=_("CSV file or workbook"),
+        widget=forms.FileInput({"accept": ",".join((*source.SUFFIXES, ".txt", ".tsv"))}),
+    )
     decimal_mark = forms.ChoiceField(
         label=_("Decimal mark"),
         required=False,
@@ -59,12 +62,18 @@ class TableUploadForm(forms.Form):
             ("month_first", _("Month first: 12/31/2026")),
         ],
     )
+    hidden_rows = forms.ChoiceField(
+        label=_("Hidden or filtered rows"),
+        required=False,
+        choices=[("", _("Ask me if there are any")), ("skip", _("Skip them")), ("read", _("Read them"))],
+    )
 
 
 def stated_style(choices: dict[str, Any]) -> Style:
     return Style(
         decimal_mark={"comma": ",", "point": "."}.get(choices.get("decimal_mark") or ""),
         day_first={"day_first": True, "month_first": False}.get(choices.get("date_order") or ""),
+        hidden_rows=choices.get("hidden_rows") or None,
     )
 
 

@@ -53,6 +53,7 @@ class Named(serializers.CharField):
 
 class FileSerializer(serializers.Serializer):
     file = serializers.FileField()
+    hidden_rows = serializers.ChoiceField(["skip", "read"], required=False, help_text="If a workbook has any.")
 
 
 class UploadSerializer(FileSerializer):

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from portal import environment
-from portal.commands.options import FILE, content_of, style_options
+from portal.commands.options import FILE, content_of, reads_tables, style_options
 
 
 @click.group()
@@ -16,6 +16,7 @@ def check() -> None:
 @check.command()
 @click.argument("file", type=FILE)
 @style_options
+@reads_tables
 def trades(file: Path, **style: str | None) -> None:
     """Print FILE's trades as an upload would read them: plain CSV, in replay's columns."""
     environment.start_without_database()
@@ -25,9 +26,9 @@ def trades(file: Path, **style: str | None) -> None:
     from core.tables.writer import csv_chunks
     from core.web.forms import stated_style
 
-    rows = [
-        row.values for row in read_table(content_of(file), ALL_COLUMNS, check=check_terms, stated=stated_style(style))
-    ]
+    table = read_table(content_of(file), ALL_COLUMNS, check=check_terms, stated=stated_style(style))
+    click.echo(" ".join(table.reading.understood()), err=True)
+    rows = [row.values for row in table]
     used_extras = [column for column in EXTRAS if any(row[column.name] for row in rows)]
     names = [column.name for column in (*COLUMNS, *used_extras)]
     lines = ([_written(row[name]) for name in names] for row in rows)

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from portal import environment
+from portal.commands.options import reads_tables
 from portal.offline import options
 from portal.offline.options import FILE
 
@@ -24,6 +25,7 @@ SAMPLE_DAY = date(2026, 7, 15)
 @click.option("--explain", is_flag=True, help="Show the terms that add up to each margin.")
 @options.FORMAT
 @click.option("--sample", is_flag=True, help="Try it on the made-up files that come with the program.")
+@reads_tables
 def margin(
     positions: Path | None,
     prices: Path | None,
@@ -37,7 +39,7 @@ def margin(
     """Compute each account's margin on the POSITIONS file, for equities and derivatives. No database.
 
     POSITIONS has the columns account, symbol and quantity (negative when sold), and for shares price and
-    settlement_date. Files named instruments, groups, offsets and rates (.csv or .xlsx) are found beside the prices.
+    settlement_date. Files named instruments, groups, offsets and rates (CSV or workbooks) are found beside the prices.
     """
     if sample:
         positions, prices = positions or SAMPLE / "positions.csv", prices or SAMPLE / "prices.csv"

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from portal import environment
+from portal.commands.options import reads_tables
 
 
 @click.command()
@@ -19,6 +20,7 @@ from portal import environment
 @click.option("--until", required=True, type=click.DateTime(["%Y-%m-%d"]), help="Stop after the close of this date.")
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="Folder for the results.")
 @click.option("--keep", type=click.Path(file_okay=False, path_type=Path), help="Keep the data here, to browse it.")
+@reads_tables
 def replay(folder: Path, until: datetime, out: Path, keep: Path | None) -> None:
     """Run a folder of members, prices and trades through the clearing house, on a database of its own."""
     if out.resolve() == folder.resolve():

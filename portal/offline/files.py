@@ -8,14 +8,14 @@ from typing import Any
 
 from core.moved import forward
 from core.refusals import Refusal
-from core.tables import values
+from core.tables import source, values
 from core.tables.columns import Choice, Code, Column, Date, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table
 from core.tables.source import Limits, check_size
 from core.tables.values import BadValue, Style
 
 LIMITS = Limits(megabytes=200, unpacked_megabytes=1_000, rows=2_000_000)
-SUFFIXES = (".csv", ".xlsx")
+SUFFIXES = source.SUFFIXES
 DERIVATIVES = ("future", "forward", "call", "put")
 
 
@@ -124,7 +124,7 @@ def read(path: Path, columns: Sequence[Column], *checks: RowCheck) -> list[Row]:
         return (problem for each in checks for problem in each(row))
 
     try:
-        return read_table(content(path), columns, check=check, limits=LIMITS, commas_mean_plain=True)
+        return read_table(content(path), columns, check=check, limits=LIMITS, commas_mean_plain=True, file=path.name)
     except MalformedFile as malformed:
         details = [{"file": path.name, **problem} for problem in malformed.details]
         raise Refusal(malformed.code, "Nothing was computed, because of these errors:", details=details) from malformed

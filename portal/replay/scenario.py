@@ -10,7 +10,7 @@ from clearing.acceptance import files as trade_files
 from core.refusals import Refusal
 from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table
-from core.tables.source import Limits, check_size
+from core.tables.source import SUFFIXES, Limits, check_size
 from market.models import Instrument
 
 LIMITS = Limits(megabytes=1_000, unpacked_megabytes=2_000, rows=5_000_000)
@@ -119,7 +119,9 @@ def read_scenario(folder: Path) -> Scenario:
         check = CHECKS.get(name)
         try:
             check_size(path.stat().st_size, LIMITS)
-            rows = read_table(path.read_bytes(), columns, check=check, limits=LIMITS, commas_mean_plain=True)
+            rows = read_table(
+                path.read_bytes(), columns, check=check, limits=LIMITS, commas_mean_plain=True, file=path.name
+            )
         except MalformedFile as malformed:
             problems += [{"file": path.name, **problem} for problem in malformed.details]
         except Refusal as refusal:
@@ -132,7 +134,7 @@ def read_scenario(folder: Path) -> Scenario:
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    found = [path for path in folder.iterdir() if path.name.lower() in (f"{name}.csv", f"{name}.xlsx")]
+    found = [path for path in folder.iterdir() if path.name.lower() in (name + end for end in SUFFIXES)]
     if found[1:]:
         raise Refusal("ambiguous_file", f"{folder} has both {found[0].name} and {found[1].name}. Keep one.")
     return found[0] if found else None
