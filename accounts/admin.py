@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.members.models import segment_names, usual_segments
 from accounts.members.services import admit_agent, admit_member, set_firm_status, update_firm
 from accounts.models import Account, Agent, Member, User, Webhook
 from accounts.users import services as users
@@ -53,6 +54,16 @@ class FirmAdmin(ServiceAdmin):
         self._set_status(request, firms, Member.Status.WITHDRAWN)
 
 
+class MemberForm(forms.ModelForm):
+    segments = forms.MultipleChoiceField(
+        label=_("Segments"),
+        choices=segment_names,
+        initial=usual_segments,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
 @admin.register(Member)
 class MemberAdmin(FirmAdmin):
     list_display = [
@@ -63,7 +74,14 @@ class MemberAdmin(FirmAdmin):
         figure("technical_equity", _("technical equity"), formats.pesos),
         "status",
     ]
-    fixed_once_admitted = ["code", "kind", "clearing_member"]
+    fixed_once_admitted = ["code", "kind", "clearing_member", "segments"]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """Segments are chosen on admission. Later they change on the member's page, under approval."""
+        return super().get_form(request, obj, change, **kwargs, form=forms.ModelForm if obj else MemberForm)
+
+    def view_on_site(self, member: Member) -> str:
+        return member.path
 
 
 @admin.register(Agent)

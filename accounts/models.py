@@ -1,5 +1,5 @@
 from accounts.agents.models import Agent
-from accounts.members.models import Member
+from accounts.members.models import Member, MembershipRecord
 from accounts.positions.models import ChangedAccount, Position, PositionTally
 from accounts.sas.holder import Holder
 from accounts.sas.models import Account, AccountGrant, Onboarding
@@ -17,6 +17,7 @@ __all__ = [
     "Delivery",
     "Holder",
     "Member",
+    "MembershipRecord",
     "Onboarding",
     "Position",
     "PositionTally",

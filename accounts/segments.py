@@ -1,5 +1,6 @@
 """What a segment says about accounts. `clearing/segments/` has the segments themselves."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from accounts.sas.models import STANDARD_ACCOUNTS, Account
@@ -46,6 +47,10 @@ def segment_of(book: str) -> AccountSegment:
         if book in segment.books:
             return segment
     raise LookupError(f"No segment of CRCC_SEGMENTS has the account book {book!r}.")
+
+
+def books_outside(segments: Container[str]) -> set[str]:
+    return {book for code, segment in SEGMENTS.items() if code not in segments for book in segment.books}
 
 
 def standard_accounts() -> list[StandardAccount]:

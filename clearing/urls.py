@@ -22,6 +22,7 @@ from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
 from clearing.gross.views import LegApi, LegList
 from clearing.interest.views import BidApi, InterestPage, InvestmentChoiceApi
+from clearing.membership import urls as membership
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
@@ -70,6 +71,7 @@ urlpatterns = [
     path("defaults/<int:pk>/", default.DefaultPage.as_view(), name="default"),
     path("defaults/<int:pk>/pdf/", default.DefaultPdf.as_view(), name="default-pdf"),
     path("defaults/<int:pk>/close-out/", default.CloseOutPage.as_view(), name="default-close-out"),
+    *membership.urlpatterns,
 ]
 
 API = {
@@ -99,4 +101,5 @@ API = {
     "bids": BidApi,
     "investment-choices": InvestmentChoiceApi,
     "defaults": DefaultApi,
+    **membership.API,
 }

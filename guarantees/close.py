@@ -19,6 +19,7 @@ from guarantees.basis import Basis
 from guarantees.calls.models import MarginCall
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
+from guarantees.fund.parts import keep_parts
 from guarantees.fund.sizing import size_on
 from guarantees.fund.stress import StressRun
 from guarantees.limits.call_risk import CallRisk
@@ -54,6 +55,7 @@ def close_margins(day: date) -> list[Shortfall]:
     locks.take(locks.Lock.BOOKS)
     shortfalls = [each for clearer in structures_to_margin(day) for each in close_structure(day, clearer)]
     basis = Basis(day, closing=True)
+    keep_parts(basis)
     if day.month % 3 == 0 and basis.next_day.month != day.month:
         size_on(day)
     closes = list(MemberClose.objects.filter(business_date=day))

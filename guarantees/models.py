@@ -1,7 +1,7 @@
 from guarantees.calls.models import IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
 from guarantees.derivatives.models import GroupParameters, OffsetParameters, PaidToDate
-from guarantees.fund.models import AccountStress, Contribution, MemberStress
+from guarantees.fund.models import AccountStress, Contribution, FundPart, MemberStress
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.margin.models import (
     AccountClose,
@@ -21,6 +21,7 @@ __all__ = [
     "Exposure",
     "ExposureStamp",
     "ExposureTally",
+    "FundPart",
     "GroupParameters",
     "Holding",
     "IntradayPrice",

@@ -27,7 +27,6 @@ class Fund(NamedTuple):
 
     parameter_prefix: str
     notice: str  # of a member's contribution, with `%(amount)s`
-    includes_every_member: bool  # otherwise, those that have had positions in the segment
 
     @property
     def floor_parameter(self) -> str:
@@ -41,6 +40,10 @@ class GuaranteedSegment(AccountSegment):
     margin_books: tuple[BookKind, ...]  # one for each of its `books`
     stress_scenarios: Callable[[Basis], StressScenarios]
     fund: Fund
+    parameter_prefix: str  # of the segment's own minimum individual guarantee and of the house's resources in it
+
+    def individual_parameter(self, member_kind: str) -> str:
+        return f"{self.parameter_prefix}individual_minimum_{member_kind}"
 
 
 SEGMENTS = Registry[GuaranteedSegment]("CRCC_SEGMENTS")

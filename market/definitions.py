@@ -89,6 +89,12 @@ DEFINITIONS = {
     "individual_minimum_individual": _pesos(
         _("Minimum individual guarantee, individual member"), 500_000_000, "Art. 4.5.2.1"
     ),
+    "derivatives_individual_minimum_general": _pesos(
+        _("Minimum individual guarantee for derivatives, general member"), 500_000_000, "Art. 2.5.1.1"
+    ),
+    "derivatives_individual_minimum_individual": _pesos(
+        _("Minimum individual guarantee for derivatives, individual member"), 250_000_000, "Art. 2.5.1.1"
+    ),
     "fund_minimum_general": _pesos(
         _("Minimum default fund contribution, general member"), 1_680_000_000, "Art. 4.5.3.7"
     ),
@@ -108,6 +114,10 @@ DEFINITIONS = {
     "fund_replenishment": Definition(_("Replenishment, in contributions"), "1", "Assumed", most=10),
     "house_dedicated": _pesos(_("The clearing house's dedicated resources"), 1_000_000_000, "Assumed"),
     "general_fund": _pesos(_("General guarantee fund"), 0, "Assumed"),
+    "derivatives_house_dedicated": _pesos(
+        _("The clearing house's dedicated resources for derivatives"), 1_000_000_000, "Assumed"
+    ),
+    "derivatives_general_fund": _pesos(_("General guarantee fund of derivatives"), 0, "Assumed"),
     "house_equity": _pesos(_("The rest of the clearing house's equity"), 50_000_000_000, "Assumed"),
     "stress_fluctuation": Definition(_("Stress fluctuation of an instrument (fraction)"), per_instrument=True),
     "stress_share": Definition(_("Stress fluctuation, in fluctuations, where none is set"), "1.5", "Assumed", most=10),

@@ -57,7 +57,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("interest", _("Interest on cash collateral")),
         ],
     ),
-    (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts"))]),
+    (_("Accounts (SAS)"), [("holders", _("Holders")), ("accounts", _("Accounts")), ("members", _("Segments"))]),
     (
         _("Operations"),
         [

@@ -10,7 +10,7 @@ class MemberSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Member
-        fields = ["code", "name", "kind", "clearing_member", "status"]
+        fields = ["code", "name", "kind", "clearing_member", "status", "segments", "leaves_on"]
 
 
 class MemberApi(ReadApi):

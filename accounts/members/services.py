@@ -7,9 +7,11 @@ from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.models import Account, AccountGrant, Agent, Member, User
+from accounts.members.models import usual_segments
+from accounts.members.records import record_change
+from accounts.members.segments import check_clears, in_order, open_standard_accounts
+from accounts.models import Account, AccountGrant, Agent, Member, MembershipRecord, User
 from accounts.sas.life_cycle import check_empty
-from accounts.segments import SEGMENTS, standard_accounts
 from core import audit, locks
 from core.access import Right
 from core.actors import require
@@ -26,22 +28,24 @@ STATUS_NOTICES = {
 
 @transaction.atomic
 def admit_member(*, actor: User | None, member: Member) -> Member:
-    """Admit a member and open its standard accounts (art. 4.3.1.1)."""
-    clearer = member.clearing_member
-    if clearer and (clearer.kind != Member.Kind.GENERAL or clearer.status != Member.Status.ACTIVE):
-        message = _("Only a general clearing member clears for others.")
-        raise Refusal("not_a_general_member", message, field="clearing_member")
+    """Admit a member to its segments, and open their standard accounts (arts. 1.1.2.1, 4.3.1.1)."""
+    member.segments = in_order(member.segments or usual_segments())
+    if clearer := member.clearing_member:
+        check_can_clear(clearer, member, "clearing_member")
     _admit(actor, member)
-    _open_standard_accounts(member)
+    open_standard_accounts(member)
+    for segment in member.segments:
+        record_change(actor, member, MembershipRecord.Kind.ADMITTED, segment=segment)
     return member
 
 
-def _open_standard_accounts(member: Member) -> None:
-    accounts = {each.code: Account(member=member, **each._asdict()) for each in standard_accounts()}
-    Account.objects.bulk_create(accounts.values())
-    for segment in SEGMENTS.values():
-        if segment.linked_cash_account:
-            member.accounts.filter(book__in=segment.books).update(cash_account=accounts[segment.linked_cash_account])
+def check_can_clear(clearer: Member, member: Member, field: str) -> None:
+    clearer = Member.objects.get(pk=clearer.pk)
+    if clearer.kind != Member.Kind.GENERAL or clearer.status != Member.Status.ACTIVE:
+        raise Refusal("not_a_general_member", _("Only a general clearing member clears for others."), field=field)
+    if clearer.leaves_on:
+        raise Refusal("member_leaving", _("A member that is leaving takes on nothing new."), "1.2.4.1", field=field)
+    check_clears(clearer, member.segments, field)
 
 
 @transaction.atomic
@@ -63,6 +67,9 @@ def _admit(actor: User | None, firm: Member | Agent) -> None:
 @transaction.atomic
 def update_firm(*, actor: User | None, firm: Member | Agent) -> None:
     require(actor, Right.OPERATE)
+    locks.take(locks.Lock.ACCOUNTS)
+    if isinstance(firm, Member):  # each of these changes only by an act of its own
+        firm.refresh_from_db(fields=["status", "clearing_member", "segments", "leaves_on", "default_stage"])
     save_valid(firm)
     audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm))
 

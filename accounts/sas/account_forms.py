@@ -7,6 +7,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Agent, Holder, Member
+from accounts.segments import books_outside
 from core.refusals import Text
 from core.web.forms import form_for
 
@@ -29,8 +30,10 @@ def account_form(member: Member, holder: Holder | None, names: Sequence[str]) ->
     active = member.accounts.filter(status=Account.Status.ACTIVE).order_by("code")
     cash = active.filter(book=Account.Book.CASH, **({"holder": holder} if holder else {"kind": Kind.OWN}))
     agents = list(Agent.objects.exclude(status=Agent.Status.WITHDRAWN))
+    closed = books_outside(member.segments)
     special: dict[str, forms.Field] = {
         "kind": _choice("kind", HOLDERS_KINDS if holder else MEMBERS_KINDS, required=True),
+        "book": _choice("book", [each for each in Account.Book.choices if each[0] not in closed], required=True),
         "omnibus": _choice("omnibus", [(each.code, each.title) for each in active.filter(kind=Kind.OSA)]),
         "cash_account": _choice("cash_account", [(each.code, each.title) for each in cash]),
         "custodian": _choice("custodian", [(each.code, str(each)) for each in agents if each.is_custodian]),

@@ -20,6 +20,7 @@ from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
 from accounts.sas.holders import begin_creation
 from accounts.sas.models import OPENING_FIELDS, Account
+from accounts.segments import books_outside, standard_accounts
 from accounts.users.models import User
 from core import audit, clock
 from core.access import Right
@@ -38,6 +39,8 @@ class Registry:
         self.member = member
         self.agents = {agent.code: agent for agent in Agent.objects.all()}
         self.taken = set(member.accounts.values_list("code", flat=True))
+        self.taken |= {each.code for each in standard_accounts()}  # kept for the segments that it may enter
+        self.closed_books = books_outside(Member.objects.values_list("segments", flat=True).get(pk=member.pk))
         self.free_codes = {kind: self._codes(prefix) for kind, prefix in PREFIXES.items()}
         self.by_holder: dict[int | None, list[Account]] = defaultdict(list)
         members_own = Q(kind__in=["own", "osa"]) | Q(is_unknown_foreign=True)
@@ -72,11 +75,14 @@ class Registry:
                 value = re.sub(r"[.,\s](?=\d{3}(?!\d))", "", value)
             setattr(account, name, value)
         if account.kind == Account.Kind.OWN and account.book == Account.Book.DERIVATIVES and not account.cash_account:
-            account.cash_account = accounts["P1401"]  # art. 2.3.1.1
+            usual = accounts.get("P1401")  # art. 2.3.1.1; a member outside the equity segment has none
+            account.cash_account = usual if usual and usual.status == Account.Status.ACTIVE else None
 
     def draft(self, holder: Holder | None, values: dict[str, Any]) -> Account:
         account = Account(member=self.member, holder=holder, name=holder.name if holder else "")
         self.fill(account, values)
+        if account.book in self.closed_books:
+            raise Refusal("outside_segment", _("The member is not in this segment."), "1.1.2.1", field="book")
         if account.kind not in PREFIXES:
             message = _("The daily and residual accounts are opened when the member is admitted.")
             raise Refusal("standard_account", message, "1.4.1.7", field="kind")

@@ -55,6 +55,10 @@ def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:
         eligible={each.symbol for each in listed if each.is_eligible},
         repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},
         contracts={each.symbol: _session_of(each).value for each in listed if each.expiry},
+        outsiders={
+            code: {each.code for each in members if product.segment.code not in each.segments}
+            for code, product in PRODUCTS.items()
+        },
     )
 
 

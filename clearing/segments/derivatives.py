@@ -39,6 +39,6 @@ class Derivatives(Segment):
     fund = Fund(
         parameter_prefix="derivatives_fund",
         notice=gettext_noop("The default fund of derivatives has been sized. Your contribution is %(amount)s."),
-        includes_every_member=False,
     )
+    parameter_prefix = "derivatives_"
     jobs = JOBS

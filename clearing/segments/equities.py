@@ -101,6 +101,6 @@ class Equities(Segment):
     fund = Fund(
         parameter_prefix="fund",
         notice=gettext_noop("The default fund of equities has been sized. Your contribution is %(amount)s."),
-        includes_every_member=True,
     )
+    parameter_prefix = ""
     jobs = JOBS

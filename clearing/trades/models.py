@@ -25,6 +25,7 @@ class Side(models.TextChoices):
 class Reason(models.TextChoices):
     UNKNOWN_MEMBER = "unknown_member", _("The buyer or the seller is not a member.")
     INACTIVE_MEMBER = "inactive_member", _("The buyer or the seller, or its clearing member, is not active.")
+    OUTSIDE_SEGMENT = "outside_segment", _("The buyer or the seller is not a member of this product's segment.")
     UNKNOWN_INSTRUMENT = "unknown_instrument", _("The clearing house knows no such instrument for this product.")
     INELIGIBLE_INSTRUMENT = "ineligible_instrument", _("The instrument is not eligible for clearing.")
     OUTSIDE_SESSION = "outside_session", _("The trade was made or received outside the acceptance session.")
@@ -50,6 +51,8 @@ def reason_choices() -> list[tuple[str, Text]]:
 def reason_article(reason: str, product: str = "") -> str:
     if reason in (Reason.OUTSIDE_SESSION, Reason.WRONG_DATE):
         return "4.7.1.1"
+    if reason == Reason.OUTSIDE_SEGMENT:
+        return "1.1.2.1"
     return PRODUCTS.get(product, netted_product()).articles.acceptance
 
 

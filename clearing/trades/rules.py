@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Container, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -41,6 +41,7 @@ class Conditions:
     eligible: Set[str]
     repo_eligible: Set[str]
     contracts: Mapping[str, str]  # those that have not expired, each with its key in `hours`
+    outsiders: Mapping[str, Set[str]] = field(default_factory=dict)  # by product, the members outside its segment
 
 
 def trade_amount(quantity: int, price: Decimal | None, multiplier: int | Decimal = 1) -> int:
@@ -71,6 +72,9 @@ def first_objection(report: Report, conditions: Conditions, listing: Listing) ->
         return "unknown_member"
     if not (members[report.buyer] and members[report.seller]):
         return "inactive_member"
+    outsiders = conditions.outsiders.get(report.product, ())
+    if report.buyer in outsiders or report.seller in outsiders:
+        return "outside_segment"
     if report.symbol not in listing.known:
         return "unknown_instrument"
     return "" if report.symbol in listing.eligible else "ineligible_instrument"

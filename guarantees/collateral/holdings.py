@@ -123,8 +123,6 @@ def change_holding(holding: Holding, **changes: int) -> None:
 
 
 def collateral_left(accounts: QuerySet[Account]) -> str:
-    """Closing a member's daily account means that the whole member is leaving."""
-    whole_members = accounts.filter(kind=Account.Kind.DAILY).values("member")
-    holdings = Holding.objects.filter(Q(account__in=accounts) | Q(member__in=whole_members))
+    holdings = Holding.objects.filter(account__in=accounts)
     in_use = holdings.filter(Q(quantity__gt=0) | Q(requests__status__in=["pending", "scheduled", "sent"]))
     return _("There is still collateral to release.") if in_use.exists() else ""

@@ -76,3 +76,17 @@ class Contribution(models.Model):
     @property
     def size(self) -> int:
         return max(self.two_largest, self.floor)
+
+
+class FundPart(models.Model):
+    """How much of a member's default fund guarantee was last counted in one segment's fund."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    segment = models.CharField(max_length=12, choices=segment_choices)
+    amount = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["member", "segment"], name="one_fund_part_per_segment")]
+
+    def __str__(self) -> str:
+        return f"{self.member.code} {self.segment}"

@@ -15,8 +15,11 @@ from core.actors import require
 from core.approvals.services import four_eyes
 from core.moved import forward
 from core.notifications import notify, users_with
+from guarantees.basis import Basis
 from guarantees.fund import rules
+from guarantees.fund.minimums import owes_minimums
 from guarantees.fund.models import Contribution, MemberStress
+from guarantees.fund.parts import keep_parts
 from guarantees.segments import SEGMENTS, GuaranteedSegment
 from market.parameters import Parameters
 
@@ -33,19 +36,23 @@ def size_fund(*, actor: User | None) -> None:
 
 
 def size_on(day: date) -> None:
-    parameters = Parameters(day)
-    members = {each.pk: each for each in Member.objects.filter(clearing_member=None, status=Member.Status.ACTIVE)}
-    for segment in SEGMENTS.values():
-        _size(segment, day, members, parameters)
+    basis = Basis(day)
+    keep_parts(basis)
+    clearers = Member.objects.filter(clearing_member=None, default_stage="")
+    contributors = [each for each in clearers if owes_minimums(each)]
+    for code, segment in SEGMENTS.items():
+        _size(segment, day, {each.pk: each for each in contributors if code in each.segments}, basis.parameters)
 
 
 def _size(segment: GuaranteedSegment, day: date, members: Mapping[int, Member], parameters: Parameters) -> None:
     fund = segment.fund
+    stresses = MemberStress.objects.filter(segment=segment.code)
+    if not stresses.exists():  # nobody has ever held a position here, so the minimums are all that is asked for
+        return
     daily = defaultdict(list)
-    quarter = MemberStress.objects.filter(segment=segment.code, business_date__gt=day - relativedelta(months=3))
-    for member, risk in quarter.values_list("member", "risk"):
+    for member, risk in stresses.filter(business_date__gt=day - relativedelta(months=3)).values_list("member", "risk"):
         daily[member].append(risk)
-    averages = {pk: rules.average_risk(daily[pk]) for pk in members if fund.includes_every_member or pk in daily}
+    averages = {pk: rules.average_risk(daily[pk]) for pk in members}
     minimums = {pk: int(parameters[fund.minimum_parameter(members[pk].kind)]) for pk in averages}
     floor = int(parameters[fund.floor_parameter])
     market = {"two_largest": rules.two_largest(averages), "floor": floor, "total_risk": sum(averages.values())}

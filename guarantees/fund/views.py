@@ -50,8 +50,10 @@ class FundPage(ListPage):
     export_name = "stress"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        latest = Contribution.objects.visible_to(self.actor).order_by("member_id", "segment", "-id")
-        return super().get_context_data(contributions=latest.distinct("member_id", "segment"), **kwargs)
+        sized = Contribution.objects.visible_to(self.actor).select_related("member")
+        latest = sized.order_by("member_id", "segment", "-id").distinct("member_id", "segment")
+        in_force = [each for each in latest if each.segment in each.member.segments]
+        return super().get_context_data(contributions=in_force, **kwargs)
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require(self.actor, Right.OPERATE)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_noop
 
-from accounts.models import Member, Position
+from accounts.models import Member
 from core import audit
 from core.access import Right
 from core.money import round_pesos
@@ -17,11 +17,10 @@ from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
-from guarantees.fund.models import Contribution
+from guarantees.fund.minimums import individual_minimums, owes_minimums, required_contributions
 from guarantees.limits.models import LimitCall, StandbyLetter
 from guarantees.limits.rules import Limit
 from guarantees.margin.models import MemberClose
-from guarantees.segments import SEGMENTS
 
 
 class Gauge(NamedTuple):
@@ -100,22 +99,8 @@ def call_those_near_their_lri(day: date, standing: Mapping[int, Standing]) -> No
 
 
 def minimum(basis: Basis, member: Member, purpose: str) -> int:
-    """The least individual guarantee (art. 4.5.2.1) or default fund contribution (art. 4.5.3.7)."""
-    if purpose not in (Purpose.INDIVIDUAL, Purpose.DEFAULT_FUND):
+    """The least individual guarantee or default fund contribution: the sum over the member's segments."""
+    if purpose not in (Purpose.INDIVIDUAL, Purpose.DEFAULT_FUND) or not owes_minimums(member):
         return 0
-    if member.status != Member.Status.ACTIVE and not _has_positions(member):
-        return 0
-    if purpose == Purpose.INDIVIDUAL:
-        return int(basis.parameters[f"individual_minimum_{member.kind}"])
-    latest = Contribution.objects.filter(member=member).order_by("segment", "-id").distinct("segment")
-    required = dict(latest.values_list("segment", "required"))
-    for code, segment in SEGMENTS.items():
-        if segment.fund.includes_every_member:  # it is owed even before the fund is first sized
-            least = int(basis.parameters[segment.fund.minimum_parameter(member.kind)])
-            required[code] = max(least, required.get(code, 0))
-    return sum(required.values())
-
-
-def _has_positions(member: Member) -> bool:
-    """A suspended member with nothing open may take its minimums out, in order to withdraw."""
-    return Position.objects.filter(Q(account__member=member) | Q(account__member__clearing_member=member)).exists()
+    by_segment = individual_minimums if purpose == Purpose.INDIVIDUAL else required_contributions
+    return sum(by_segment(basis.parameters, member).values())

@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 from accounts.members.services import admit_member
 from accounts.models import Account, Member
 from accounts.sas.checks import check_structure
+from accounts.segments import segment_of, standard_accounts
 from clearing.depository.models import Shortage
+from clearing.trades.product import PRODUCTS, netted_product
 from core import clock
 from core.database import save_valid
 from core.refusals import Refusal
@@ -42,13 +44,26 @@ def each_row(file: str, rows: Iterable[Row], load: Callable[..., object]) -> Non
         raise bad_rows(sorted(problems, key=lambda problem: str(problem["row"]).zfill(9))[:1_000])
 
 
+def segments_used(scenario: Scenario) -> list[str]:
+    """Every member of a replay is in each segment that its files use."""
+    books = {row.values["book"] for row in scenario["accounts"]}
+    books |= {PRODUCTS[product].book for product in {row.values["product"] for row in scenario["trades"]}}
+    named = {row.values["account"] for file in ("collateral", "shortages") for row in scenario[file]}
+    books |= {account.book for account in standard_accounts() if account.code in named}
+    if any(row.values["deliverable"] for row in scenario["instruments"]):
+        books.add(netted_product().book)
+    return sorted({segment_of(book).code for book in books})
+
+
 class Loader:
     def __init__(self) -> None:
         self.members: dict[str, Member] = {}
+        self.segments: list[str] = []
         self.accounts: dict[str, Account] = {}
         self.instruments: dict[str, Instrument] = {}
 
     def load(self, scenario: Scenario) -> None:
+        self.segments = segments_used(scenario)
         # Rows that name another row of their file go last, so the file's order does not matter.
         each_row("members", sorted(scenario["members"], key=lambda row: row.values["clearing_member"]), self._member)
         self.accounts = {str(account): account for account in Account.objects.select_related("member")}
@@ -75,7 +90,8 @@ class Loader:
 
     def _member(self, member: str, clearing_member: str, **facts: Any) -> None:
         clearer = look_up(self.members, clearing_member, "clearing_member") if clearing_member else None
-        self.members[member] = admit_member(actor=None, member=Member(code=member, clearing_member=clearer, **facts))
+        new = Member(code=member, clearing_member=clearer, segments=self.segments, **facts)
+        self.members[member] = admit_member(actor=None, member=new)
 
     def _account(self, member: str, account: str, omnibus: str, **facts: Any) -> None:
         new = Account(

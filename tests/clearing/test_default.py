@@ -52,10 +52,8 @@ def test_a_default_from_declaration_to_the_last_peso(house):
     close_out(actor=None, default=default, taker=house.members["M01"], prices={"ECOPETROL": Decimal(1_000)})
     report = house.api("M02").get(f"/api/v1/defaults/{default.pk}/").json()["report"]
     # 5,000 million on the own account, and 500 less 200 of collateral on the client's.
-    assert report["loss"] == 5_300 * MILLION and used(report) == {1: 2_000, 2: 500, 3: 1_240, 4: 1_000, 5: 560}
-    assert [(part["who"], part["amount"]) for part in report["layers"][4]["parts"]] == [
-        ("M02", 237_808_219)
-    ]  # 1,240/2,920
+    assert report["loss"] == 5_300 * MILLION and used(report) == {1: 2_000, 2: 750, 3: 1_620, 4: 930}
+    assert [(part["who"], part["amount"]) for part in report["layers"][4]["parts"]] == [("M02", 0)]
     assert report["accounts"] == [] and Record.objects.filter(type="Z").count() == 3
     assert Charge.objects.get(concept="default").amount == 5_500 * MILLION
     assert house.browser("M02").get(f"/defaults/{default.pk}/pdf/").content.startswith(b"%PDF")

@@ -1,3 +1,5 @@
+import pytest
+
 from clearing.models import Charge
 from guarantees.fund import rules
 from guarantees.fund.sizing import size_fund
@@ -16,9 +18,32 @@ def test_art_1_6_2_9_worked_out():
     assert shares == {1: (19_355, 17_491, 19_180), 2: (9_677, 8_349, 9_590), 3: (968, 0, 1_240)}
 
 
-def test_at_its_floor_only_the_minimums_are_asked_for():
-    shares = rules.contributions({1: 15_000, 2: 5_700, 3: 5_000}, MINIMUMS, floor=20_700, step=10)
-    assert {pk: share.required for pk, share in shares.items()} == MINIMUMS
+def test_art_4_5_3_8_contributions_add_up_to_the_floor_at_least():
+    """Pro rata of 20,700: 11,828.6, 7,885.7 and 985.7. The minimums leave 16,540, shared as 10,148.6 to 6,645.7."""
+    shares = rules.contributions({1: 12_000, 2: 8_000, 3: 1_000}, MINIMUMS, floor=20_700, step=10)
+    assert {pk: share.required for pk, share in shares.items()} == {1: 11_680, 2: 7_790, 3: 1_240}
+
+
+def test_with_no_risk_the_floor_is_shared_as_the_minimums_are():
+    shares = rules.contributions({1: 0, 2: 0, 3: 0}, MINIMUMS, floor=20_800, step=10)
+    assert {pk: share.required for pk, share in shares.items()} == {1: 8_400, 2: 6_200, 3: 6_200}
+
+
+@pytest.mark.parametrize(
+    ("value", "required", "before", "parts"),
+    [
+        (2_000, (1_240, 380), (0, 0), (1_240, 380)),  # an excess is in no fund
+        (1_620, (9_000, 380), (1_240, 380), (1_240, 380)),  # a rise that is not yet paid takes nothing from the other
+        (1_240, (1_240, 380), (860, 380), (860, 380)),  # nor does a loss that one fund has borne
+        (810, (1_240, 380), (1_240, 380), (620, 190)),  # a fall in price is shared
+    ],
+)
+def test_one_guarantee_is_kept_apart_by_segment(value, required, before, parts):
+    by_segment = [dict(zip("ed", each, strict=True)) for each in (required, before, parts)]
+    assert rules.apportion(value, *by_segment[:2]) == by_segment[2]
+
+
+def test_the_average_is_over_the_days_with_a_risk():
     assert rules.average_risk([30, -50, 0, 10]) == 20
 
 

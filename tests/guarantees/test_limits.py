@@ -55,13 +55,13 @@ def test_two_trades_at_once_cannot_take_the_same_limit(live_house):
 
 def test_the_lmc_is_measured_at_the_close_and_its_excess_is_debited(house):
     house.trade("M02/T0101", "M03/T0101", 5_000_000)  # 10,000 million; margin 20%, trigger 15%
-    house.equity("M02", 10**9)
-    house.deposit("M02", 500_000_000)
+    house.equity("M02", 10**8)
+    house.deposit("M02", 750_000_000)
     house.go(THURSDAY, "07:00")
     risks = {each.member.code: each.limits["call_risk"] for each in MemberClose.objects.exclude(limits=None)}
     # A buyer: 85% × 15% + 15% − 20% of the position. A seller: 115% × 15% + 15% − 20%.
     assert risks == {"M01": 0, "M02": 775_000_000, "M03": 1_225_000_000}
-    assert Charge.objects.get(concept="extraordinary_guarantee").amount == -(775_000_000 - 80_000_000 - 500_000_000)
+    assert Charge.objects.get(concept="extraordinary_guarantee").amount == -(775_000_000 - 8_000_000 - 750_000_000)
     assert standing(house, "M02")["lmc"]["headroom"] == 0
 
 

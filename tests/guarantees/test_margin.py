@@ -96,8 +96,8 @@ def test_what_intake_kept_equals_a_computation_from_scratch(house, plan):
 
 
 def test_a_shortfall_is_debited_next_morning_and_becomes_collateral(house):
-    house.deposit("M01", 10**9)
-    house.deposit("M01", 1_680_000_000, purpose="default_fund")
+    house.deposit("M01", 1_000_000_000 + 500_000_000)  # the minimums of both segments
+    house.deposit("M01", 1_680_000_000 + 770_000_000, purpose="default_fund")
     house.deposit("M01/T0101", 15_000)
     house.trade("M01/T0101", "M04/T0101")
     house.go(THURSDAY, "06:59")
@@ -107,8 +107,8 @@ def test_a_shortfall_is_debited_next_morning_and_becomes_collateral(house):
     assert settlement.amount == -(25_000 + 40_000) and settlement.paid_at
     assert set(settlement.charges.values_list("member__code", "amount")) == {("M01", -25_000), ("M04", -40_000)}
     assert set(Charge.objects.filter(member__code="M02", account=None).values_list("concept", "amount")) == {
-        ("individual_guarantee", -500_000_000),
-        ("default_fund_guarantee", -1_240_000_000),
+        ("individual_guarantee", -500_000_000 - 250_000_000),
+        ("default_fund_guarantee", -1_240_000_000 - 380_000_000),
     }
     for holding in Holding.objects.all():
         assert ledger.balances(holding.ledger_account) == {"COP": holding.quantity}

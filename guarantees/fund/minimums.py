@@ -1,0 +1,36 @@
+"""What each of its segments asks of a clearing member from the day it enters (arts. 2.5.1.1, 2.5.1.11, 4.5.2.1)."""
+
+from django.db.models import Max, Q
+
+from accounts.models import Member, Position
+from guarantees.fund.models import Contribution
+from guarantees.segments import SEGMENTS
+from market.parameters import Parameters
+
+
+def owes_minimums(member: Member) -> bool:
+    """A suspended member with nothing open may take its minimums out, in order to withdraw."""
+    if member.status == Member.Status.ACTIVE:
+        return True
+    return Position.objects.filter(Q(account__member=member) | Q(account__member__clearing_member=member)).exists()
+
+
+def individual_minimums(parameters: Parameters, member: Member) -> dict[str, int]:
+    """By segment."""
+    return {code: int(parameters[SEGMENTS[code].individual_parameter(member.kind)]) for code in _segments_of(member)}
+
+
+def required_contributions(parameters: Parameters, member: Member) -> dict[str, int]:
+    """By segment: its share at the fund's last sizing, and never less than the minimum."""
+    required = {}
+    for code in _segments_of(member):
+        sizings = Contribution.objects.filter(segment=code)
+        last_day = sizings.aggregate(day=Max("business_date"))["day"]
+        sized = sizings.filter(member=member, business_date=last_day).order_by("id").last()
+        least = int(parameters[SEGMENTS[code].fund.minimum_parameter(member.kind)])
+        required[code] = max(least, sized.required if sized else 0)
+    return required
+
+
+def _segments_of(member: Member) -> list[str]:
+    return [] if member.clearing_member_id else member.segments
