@@ -81,7 +81,7 @@ def _list_shares(priced_on: date) -> None:
         Parameter.objects.create(
             name="daily_volume", instrument=instrument, effective_from=ALWAYS, value=8 * 10**9, source=cast.MADE_UP
         )
-    for name, value in (("ibr_overnight", "0.0875"), ("usury", "0.25")):
+    for name, value in (("ibr_overnight", "0.0875"), ("usury", "0.25"), ("derivatives_fund_floor", "4000000000")):
         Parameter.objects.create(name=name, effective_from=ALWAYS, value=Decimal(value), source=cast.MADE_UP)
 
 

@@ -185,11 +185,11 @@ def test_a_substitution_deposits_first_and_falls_with_its_deposit(house, monkeyp
 
 
 def test_a_members_own_guarantee_keeps_its_minimum_and_its_limits(house):
-    holding = house.deposit("M02", 900_000_000)
-    assert excess(house, holding) == 400_000_000
+    holding = house.deposit("M02", 1_150_000_000)
+    assert excess(house, holding) == 400_000_000  # the two segments' minimums are 500 and 250 million
     house.equity("M02", 10**10)  # an LRI of 100 million, plus the guarantee
-    house.trade("M02/T0101", "M03/T0101", 2_000_000)  # uses 800 million
-    assert excess(house, holding) == 200_000_000
+    house.trade("M02/T0101", "M03/T0101", 2_500_000)  # uses 1,000 million
+    assert excess(house, holding) == 250_000_000
 
 
 @pytest.mark.parametrize(
