@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.translation import gettext
 
 from core import clock, jobs
 from core.access import Right, allows, url_if_allowed
@@ -16,7 +18,7 @@ from core.refusals import Text
 from market import sessions
 from portal.demo import logins
 from portal.demo.time_travel import is_moving
-from portal.menu import ALSO_UNDER, MENU, MOST_UNFOLDED
+from portal.menu import ALSO_UNDER, DAILY_WORK, MENU, MOST_DAILY, MOST_UNFOLDED
 from portal.timetable.table import CutOff, next_cut_off
 
 
@@ -90,7 +92,18 @@ class Chrome:
             ]
             if links:
                 groups.append(Group(title, links, is_short or any(link.is_current for link in links)))
+        if not is_short:
+            groups.insert(1, self._daily_work(urls))
         return groups
+
+    def _daily_work(self, urls: dict[str, str]) -> Group:
+        """Each of the user's profiles gives its first entry, then its second, and so on."""
+        user: Any = self.request.user
+        by_profile = [DAILY_WORK.get(each, ()) for each in user.profiles or [user.role]]
+        routes = [route for route in dict.fromkeys(chain(*zip_longest(*by_profile))) if urls.get(route)]
+        labels = {route: label for _title, entries in MENU for route, label in entries}
+        links = [Link(urls[route], labels[route], is_current=False, unread=0) for route in routes[:MOST_DAILY]]
+        return Group(gettext("Daily work"), links, is_open=True)
 
     def _current_route(self, urls: dict[str, str]) -> str:
         """The entry with the longest address that the page's own starts with."""

@@ -84,6 +84,17 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     ),
 ]
 
+# By profile, or by role for a user with none: the entries that open its menu.
+DAILY_WORK: dict[str, tuple[str, ...]] = {
+    "administrator": ("holders", "early-settlements", "release", "users"),
+    "operations": ("allocation", "packages", "instructions", "early-settlements"),
+    "signer": ("collateral", "margin-calls", "limits", "collateral-requests"),
+    "accounts": ("holders", "accounts"),
+    "inquiry": ("trades", "positions", "payments", "statements"),
+    "operator": ("admin:index", "market-files", "limits", "reviews"),
+}
+MOST_DAILY = 6
+
 # Pages whose address does not start with that of the entry they belong under.
 ALSO_UNDER = {"client": "holders", "late-cash": "delays", "settle-early": "early-settlements"}
 # A menu with no more entries than this fits a screen, so none of its groups is folded.

@@ -19,5 +19,14 @@ class MemberFilterSet(django_filters.FilterSet):
             choices = [("", _("All")), *((code, code) for code in codes)]
             self.filters["member"].extra["widget"] = forms.Select(choices=choices) if codes[1:] else forms.HiddenInput()
 
+    def for_own_member(self) -> "MemberFilterSet | None":
+        """The same filters narrowed to the user's firm, if they now take in other members too."""
+        user = self.request.user
+        if not user.member or self.data.get("member") or len(user.visible_member_codes) < 2:
+            return None
+        data = self.data.copy()
+        data["member"] = user.member.code
+        return type(self)(data, self.queryset, request=self.request)
+
     def of_member(self, rows: Any, name: str, code: str) -> Any:
         return rows.filter(**{self.member_field: code.upper()})

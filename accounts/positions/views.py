@@ -71,4 +71,6 @@ class PositionList(ListPage):
 
     def totals(self, rows: QuerySet[Any]) -> list[tuple[Text, str]]:
         cash = tallied_cash(PositionTally.objects.all(), self.filters)
-        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("cash"))["total"] if cash is None else cash))]
+        if cash is None:
+            cash = rows.aggregate(total=Sum("cash"))["total"] or 0
+        return [(_("Net cash"), formats.pesos(cash))]

@@ -70,7 +70,7 @@ class ChargeList(ListPage):
     export_name = "daily-settlement"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
-        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("amount"))["total"]))]
+        return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("amount", default=0))["total"]))]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         recent = (

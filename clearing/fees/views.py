@@ -60,7 +60,7 @@ class FeeList(ListPage):
     export_name = "fees"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
-        return [(_("Total"), formats.pesos(rows.aggregate(total=Sum("amount"))["total"]))]
+        return [(_("Total"), formats.pesos(rows.aggregate(total=Sum("amount", default=0))["total"]))]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         months = self.visible().values_list(TruncMonth("day"), "member__code").annotate(Sum("amount"))

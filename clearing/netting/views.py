@@ -73,6 +73,7 @@ class InstructionList(ListPage):
     filterset_class = InstructionFilters
     table_class = InstructionTable
     export_name = "instructions"
+    opens_on_today = "settlement_date"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         cash = tallied_cash(InstructionTally.objects.all(), self.filters)
@@ -142,3 +143,4 @@ class PaymentList(ListPage):
     filterset_class = PaymentFilters
     table_class = PaymentTable
     export_name = "payments"
+    opens_on_today = "business_date"

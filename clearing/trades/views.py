@@ -71,6 +71,7 @@ class TradeList(ListPage):
     filterset_class = TradeFilters
     table_class = TradeTable
     export_name = "trades"
+    opens_on_today = "date"
 
     def rows(self) -> QuerySet:
         return Trade.objects.visible_to(self.actor).with_fractions(self.actor)

@@ -36,6 +36,11 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal_response(request, Forbidden())
 
 
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = _("This form belongs to a session that has ended. Go back, and send it again.")
+    return refusal_response(request, Refusal("stale_form", message), 403)
+
+
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal_response(request, _not_found(), 404)
 

@@ -98,11 +98,11 @@ class ClaimKey(BaseThrottle):
 def _fingerprint(request: Any) -> str:
     """Of the parsed content, since a client picks a new multipart boundary each time it sends."""
     content = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
-    text = json.dumps([request.method, request.get_full_path(), content], sort_keys=True, default=_describe)
+    text = json.dumps([request.method, request.get_full_path(), content], sort_keys=True, default=describe_upload)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _describe(value: object) -> str:
+def describe_upload(value: object) -> str:
     if not isinstance(value, UploadedFile):
         return repr(value)
     digest = hashlib.sha256()

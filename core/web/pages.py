@@ -63,6 +63,7 @@ class ListPage(Page):
     empty_text: Text = ""
     refreshes = False  # whether the rows follow changes without a reload
     first_view = ""  # the filters that apply until the user chooses others
+    opens_on_today = ""  # the date filter that is today's until any filter is chosen; a bare export has every date
     filters: Any = None
 
     def rows(self) -> QuerySet:
@@ -78,7 +79,7 @@ class ListPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows = self.rows()
         if self.filterset_class:
-            self.filters = self.filterset_class(_chosen_filters(request, self.first_view), rows, request=request)
+            self.filters = self.filterset_class(self._chosen_filters(), rows, request=request)
             rows = self.filters.qs if self.filters.is_valid() else rows.none()
         table = self.table_class(rows, order_by=[each for each in request.GET.getlist("sort") if each] or None)
         table.request = request  # given to the constructor, it would have every row counted
@@ -98,11 +99,30 @@ class ListPage(Page):
         context = self.get_context_data(
             table=table,
             filters=self.filters,
+            chosen=self._chosen_filters(),
             count=min(count, COUNT_UP_TO),
             more=count > COUNT_UP_TO,
-            totals=self.totals(rows) if count else [],
+            totals=self._own_totals(rows) if count else [],
         )
         return self.render_to_response(context)
+
+    def _chosen_filters(self) -> QueryDict:
+        chosen = QueryDict(self.first_view, mutable=True)
+        if self.opens_on_today and self.request.GET.keys().isdisjoint([*self.filterset_class.base_filters, "export"]):
+            chosen[self.opens_on_today] = clock.today().isoformat()
+        chosen.update(self.request.GET)  # of two values, a filter reads the last
+        return chosen
+
+    def _own_totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
+        """A clearing member's figures are not added to those of the members that it clears for."""
+        shown = self.filters
+        own = shown.for_own_member() if hasattr(shown, "for_own_member") else None
+        if own is None:
+            return self.totals(rows)
+        self.filters = own
+        totals = self.totals(own.qs)
+        self.filters = shown
+        return [(f"{label} ({self.actor.firm_code})", total) for label, total in totals]
 
     def _export(self, table: Table, rows: QuerySet, kind: str) -> HttpResponseBase:
         if kind == "xlsx" and rows.order_by()[MAX_XLSX_ROWS:].exists():
@@ -124,12 +144,6 @@ def _paginate(table: Table, rows: QuerySet, page: int) -> None:
     """The ids are sorted alone, so that only the rows up to this page are joined to their names."""
     table.data.data = rows.filter(pk__in=rows.values("pk")[: page * PAGE_SIZE + 1])
     table.paginate(LazyPaginator, page=page, per_page=PAGE_SIZE)
-
-
-def _chosen_filters(request: HttpRequest, first_view: str) -> QueryDict:
-    chosen = QueryDict(first_view, mutable=True)
-    chosen.update(request.GET)  # of two values, a filter reads the last
-    return chosen
 
 
 def download(name: str, kind: str | None, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponseBase:

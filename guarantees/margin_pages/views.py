@@ -82,7 +82,7 @@ class ExposureList(ListPage):
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         sums = rows.aggregate(margin=Sum("required"), short=Sum("shortfall"))
-        return [(_("Margin"), formats.pesos(sums["margin"])), (_("Shortfall"), formats.pesos(sums["short"]))]
+        return [(_("Margin"), formats.pesos(sums["margin"] or 0)), (_("Shortfall"), formats.pesos(sums["short"] or 0))]
 
 
 class CloseList(ListPage):

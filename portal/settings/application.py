@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "core.web.access.AccessMiddleware",
     "axes.middleware.AxesMiddleware",
     "core.web.idempotency.IdempotencyMiddleware",
+    "core.web.receipts.ReceiptMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"

@@ -13,6 +13,7 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("submit", (event) => {
+  if (event.target.matches(".is-busy")) event.preventDefault();
   if (event.target.matches("[data-shows-busy]")) event.target.classList.add("is-busy");
 });
 window.addEventListener("pageshow", () => {

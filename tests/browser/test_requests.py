@@ -72,3 +72,29 @@ def test_a_release_from_request_through_approval_to_the_depositorys_confirmation
 
     member.reload()
     expect(member.locator("#progress .badge")).to_have_text("Confirmed")
+
+
+def test_what_is_typed_outlives_back_and_an_ended_session_and_a_double_click_acts_once(sign_in):
+    member = sign_in("m02", "es")
+    member.goto("/guarantees/deposit/")
+    member.locator("#id_account").fill("P1401")
+    member.locator("#id_quantity").fill("7.654.321")
+    member.get_by_role("button", name="Revisar").click()
+    open_menu(member, "Inicio")
+    member.go_back()
+    expect(member.locator("#id_quantity")).to_have_value("7.654.321")
+
+    member.context.clear_cookies(name="sessionid")
+    member.get_by_role("button", name="Revisar").click()
+    member.locator("#id_username").fill("m02")
+    member.locator("#id_password").fill("demo-crcc")
+    member.locator("#id_password").press("Enter")
+    expect(member.locator("#draft-restored")).to_be_visible()
+    member.get_by_role("button", name="Revisar").click()
+    member.get_by_role("button", name="Confirmar").dblclick()
+    expect(member.locator(".notice.success")).to_have_count(1)
+
+    member.goto("/guarantees/requests/")
+    expect(member.get_by_text("7.654.321")).to_have_count(1)
+    member.goto("/guarantees/deposit/")
+    expect(member.locator("#id_quantity")).to_be_empty()
