@@ -7,12 +7,17 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
+        from accounts.sas.life_cycle import LEFTOVERS
+        from clearing.allocation.holding import DEFAULTS
         from clearing.arrears.debts import unpaid_debt
         from clearing.arrears.restrictions import unpaid_cash
         from clearing.daily.services import unpaid_debit
         from clearing.default.porting import in_default
+        from clearing.derivatives.daily import results_left
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
 
+        DEFAULTS.append(in_default)
+        LEFTOVERS.append(results_left)
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])
         restrictions.SOURCES.append(unpaid_cash)

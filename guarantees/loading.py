@@ -18,12 +18,13 @@ def margin_accounts_of(account_ids: Iterable[int]) -> dict[int, int]:
 
 
 def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
-    """The margin accounts that have a position or position collateral."""
+    """The margin accounts that have a position, position collateral, or a result to give back."""
     rows = query(
         """SELECT DISTINCT coalesce(a.omnibus_id, a.id)
            FROM accounts_account a JOIN accounts_member m ON m.id = a.member_id
            WHERE (%(clearer)s::bigint IS NULL OR coalesce(m.clearing_member_id, m.id) = %(clearer)s) AND (
                (SELECT true FROM accounts_position WHERE account_id = a.id LIMIT 1)
+               OR a.id IN (SELECT account_id FROM guarantees_paidtodate)
                OR a.id IN (SELECT account_id FROM guarantees_holding WHERE purpose = 'position' AND quantity > 0))""",
         {"clearer": clearing_member},
     )

@@ -7,6 +7,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.refusals import Text
+from market.tariff import TARIFF
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ DEFINITIONS = {
         _("Least contribution to it, individual member"), 380_000_000, "Art. 2.5.1.10"
     ),
     "fee_contract": Definition(_("Fee for each contract traded (pesos)"), most=PESOS, per_instrument=True),
+    **{name: Definition(label, value, FEES, most=PESOS) for name, (label, value) in TARIFF.items()},
     "fund_step": Definition(_("Contributions round up to"), "10000000", "Art. 1.6.2.9", 1, PESOS, whole=True),
     "fund_replenishment": Definition(_("Replenishment, in contributions"), "1", "Assumed", most=10),
     "house_dedicated": _pesos(_("The clearing house's dedicated resources"), 1_000_000_000, "Assumed"),
@@ -128,6 +130,8 @@ DEFINITIONS = {
     "delay_wages": Definition(_("Minimum wages for a delay or a measure"), "10", FEES, most=100),
     "extension_wages": Definition(_("Minimum wages for an hour's extension"), "2", FEES, most=100),
     "fee_cash_extension": _pesos(_("Fee for extending cash settlement"), 403_000, FEES),
+    "fee_cash_extension_second": _pesos(_("Fee for extending cash settlement a second hour"), 1_206_000, FEES),
+    "fee_cash_extension_third": _pesos(_("Fee for extending it each further hour"), 2_812_000, FEES),
     "fee_clearing_member": _pesos(_("Monthly fee of a clearing member"), 3_259_000, FEES),
     "fee_non_clearing": _pesos(_("Monthly fee of a non-clearing member"), 1_222_000, FEES),
     "fee_cash": Definition(_("Fee on cash trades (pesos a million)"), "26", FEES, most=10_000),

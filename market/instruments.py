@@ -12,8 +12,10 @@ from stdnum import isin
 
 from core.database import append_only, never_deleted, query
 from core.money import PESO
+from market.calendar import Calendar
 
 ABOVE_ZERO = MinValueValidator(Decimal("0.000001"))
+DAYS_TO_DELIVER = 2  # from a deliverable future's last trading day to its expiry (art. 2.7.2.8)
 
 
 def validate_isin(value: str) -> None:
@@ -90,6 +92,16 @@ class Instrument(models.Model):
     @property
     def size(self) -> Decimal:
         return self.multiplier or Decimal(1)
+
+    @property
+    def is_non_standard(self) -> bool:
+        """Forwards, and the options that are sized by the unit (art. 2.5.1.4)."""
+        return self.kind == self.Kind.FORWARD or (self.is_option and self.size == 1)
+
+    def last_day(self, calendar: Calendar) -> date:
+        """A contract's last trading day, at whose close its positions end."""
+        expiry = self.expiry or date.max
+        return calendar.add(calendar.on_or_after(expiry), -DAYS_TO_DELIVER) if self.is_deliverable else expiry
 
     def clean(self) -> None:
         is_contract = self.is_option or self.kind in (self.Kind.FUTURE, self.Kind.FORWARD)

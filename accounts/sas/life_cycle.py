@@ -14,6 +14,7 @@ from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
 from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, Account, AccountGrant
 from accounts.sas.opening import Registry
+from accounts.sas.suitability import check_suitable, contracts_held, unsuitability
 from accounts.segments import is_standard
 from accounts.users.models import User, require_for
 from core import audit, locks
@@ -54,8 +55,11 @@ def edit_account(*, actor: User | None, account: Account, values: dict[str, Any]
         raise Refusal("fixed", _("These details of the account cannot change."))
     agents_before = {account.custodian, account.payment_agent}
     registry = Registry(account.member, [account.holder] if account.holder else [])
+    locks.take(locks.Lock.BOOKS)
+    rightly_held = [each for each in contracts_held(account) if not unsuitability(account, each)]
     registry.fill(account, values)
     check_account(account, registry.siblings(account))
+    check_suitable(account, rightly_held)
     account.save()
     dropped = [agent.group_id for agent in agents_before - {account.custodian, account.payment_agent} if agent]
     AccountGrant.objects.filter(content_object=account, group__in=dropped).delete()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.models import User
+from accounts.models import Account, User
 from clearing.acceptance.reference import read_reference
 from clearing.acceptance.storing import status_of, store_trades
 from clearing.acceptance.waiting import take_in
@@ -124,9 +124,13 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
     ]
 
 
-def register_accepted(reports: Sequence[Report]) -> None:
-    """Cash trades that the clearing house itself creates, which no session or limit can refuse."""
+def register_accepted(reports: Sequence[Report], accounts: Sequence[Account] = ()) -> None:
+    """Cash trades that the clearing house itself creates, which no session or limit can refuse.
+
+    `accounts` take those that name them even while suspended.
+    """
     reference = read_reference(now := clock.now(), reports)
+    reference.account_ids.update({(each.member.code, each.code, each.book): each.pk for each in accounts})
     store_trades(reports, [""] * len(reports), [*map(reference.deal_of, reports)], reference, now, is_bounded=False)
 
 

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
 from clearing.arrears.occasions import barred_on
-from clearing.trades.product import PRODUCTS
+from clearing.trades.product import PRODUCTS, codes_where
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Conditions, Report
 from market import sessions
@@ -39,7 +39,18 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
         account_ids={(each.member, each.code, each.book): each.id for each in accounts},
         usual_agents={each.id: each.agent for each in accounts if each.agent and each.book in books_with_agents},
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
+        named=_named_accounts(reports),
     )
+
+
+def _named_accounts(reports: Sequence[Report]) -> dict[tuple[str, str], Account]:
+    examining = codes_where(lambda product: product.examines_accounts)
+    reports = [each for each in reports if each.product in examining]
+    accounts = Account.objects.exclude(status=Account.Status.CLOSED).filter(
+        member__code__in={each.buyer for each in reports} | {each.seller for each in reports},
+        code__in={each.buyer_account for each in reports} | {each.seller_account for each in reports},
+    )
+    return {(each.member.code, each.code): each for each in accounts.select_related("member", "cash_account")}
 
 
 def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:

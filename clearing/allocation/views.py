@@ -12,6 +12,7 @@ from django.utils.translation import ngettext
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account, Member, User
 from accounts.users.models import require_for
+from clearing.allocation.holding import held_side
 from clearing.allocation.services import (
     MAX_FRACTIONS,
     Part,
@@ -19,6 +20,7 @@ from clearing.allocation.services import (
     allocate_rest,
     book_of,
     check_allocatable,
+    daily_code_of,
     plan_allocation,
 )
 from clearing.trades.models import Fraction, Side, Trade
@@ -127,20 +129,21 @@ class AllocatePage(Page):
     template_name = "allocation/allocate.html"
 
     def subject(self) -> tuple[Trade, str, Member]:
-        trade = get_object_or_404(Trade.objects.visible_to(self.actor), trade=self.kwargs["trade"])
+        trades = Trade.objects.visible_to(self.actor).with_fractions(self.actor)
+        trade = get_object_or_404(trades, trade=self.kwargs["trade"])
         side = self.kwargs["side"]
-        if side not in trade.sides_seen_by(self.actor):
+        member = held_side(self.actor, trade, side).member if side in trade.sides_seen_by(self.actor) else None
+        if member is None:
             raise Http404
-        member = get_object_or_404(Member, code=trade.member_on(side))
         require_for(self.actor, Right.ALLOCATE, member.pk)
         return trade, side, member
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         trade, side, member = self.subject()
         if "formset" not in kwargs:
-            final = Fraction.objects.open().filter(trade=trade, side=side).exclude(account__kind="daily")
-            rows = [Part(*row) for row in final.order_by("id").values_list("account__code", "quantity")]
-            kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in rows] or [{"quantity": trade.shares_now}])
+            held = held_side(self.actor, trade, side, member)
+            final = [Part(*each) for each in held.by_account.items() if each[0] != daily_code_of(trade)]
+            kwargs["formset"] = PartFormSet(initial=[row._asdict() for row in final] or [{"quantity": held.quantity}])
         closed = refusal_of(lambda: check_allocatable(trade, clock.now()))
         return {
             "trade": trade,

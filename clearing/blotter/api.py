@@ -49,7 +49,7 @@ class TradeApi(ReadApi):
     @extend_schema(request=serializers.AnnulmentSerializer, responses=TradeSerializer)
     @action(detail=True, methods=["post"])
     def annulment(self, request: Request, trade: str) -> Response:
-        """Annul a trade on its own day (art. 4.2.3.4)."""
+        """Annul a trade on its own day (art. 4.2.3.4), or a derivative until its last trading day (art. 2.2.3.1)."""
         annul_trade(actor=self.actor, trade=self.get_object(), **validated(serializers.AnnulmentSerializer, request))
         return self.retrieve(request)
 

@@ -49,15 +49,12 @@ class TradePage(Page):
     def _side(self, trade: Trade, side: Side) -> dict[str, Any]:
         member = Member.objects.filter(code=trade.member_on(side)).first()
         if held := [each.account.member for each in trade.open_fractions if each.side == side]:
-            member = member if member in held else held[0]
+            member = next((each for each in (self.actor.member, member) if each in held), held[0])
         return {
             "side": side,
             "role": trade.role_on(side),
             "member": member or trade.member_on(side),
             "reported": trade.buyer_account if side == Side.BUY else trade.seller_account,
             "fractions": [fraction for fraction in trade.open_fractions if fraction.side == side],
-            "may_allocate": member
-            and self.actor.may(Right.ALLOCATE)
-            and self.actor.acts_for(member.pk)
-            and member.code == trade.member_on(side),
+            "may_allocate": member and self.actor.may(Right.ALLOCATE) and self.actor.acts_for(member.pk),
         }

@@ -3,24 +3,21 @@
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import F, Sum
+from django.db.models import F, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Position
 from accounts.positions.book import mark_changed
-from clearing.acceptance.intake import register_accepted
 from clearing.charges.models import Charge
-from clearing.delays.rules import pairs
-from clearing.trades.fractions import change_positions
-from clearing.trades.models import Fraction, Record, Trade
-from clearing.trades.product import codes_where, netted_product
+from clearing.derivatives.expiry import exercised_against, expire, final_price
+from clearing.derivatives.rules import payoff
+from clearing.trades.product import codes_where
 from clearing.trades.residual import move_daily_to_residual
-from clearing.trades.rules import Report
-from core import audit, clock, locks
+from core import locks
 from core.database import in_array
 from core.money import round_pesos
-from core.refusals import Refusal
 from core.workings import working
 from guarantees.basis import Basis
 from guarantees.derivatives.book import gain_to_date
@@ -45,7 +42,7 @@ def settle_derivatives(day: date) -> dict[str, int]:
     members = dict(
         Account.objects.filter(pk__in=in_array({key[0] for key in (*held, *paid)})).values_list("id", "member")
     )
-    expired = {pk for _account, pk in held if _expiry(basis.instruments[pk]) <= day}
+    expired = {pk for _account, pk in held if basis.instruments[pk].last_day(basis.calendar) <= day}
     charges, now_paid = [], []
     for key in sorted({*held, *paid}):
         (account, pk), (net, cost) = key, held.get(key, (0, 0))
@@ -71,84 +68,30 @@ def settle_derivatives(day: date) -> dict[str, int]:
         if pk not in expired and key in held:
             now_paid.append(PaidToDate(account_id=account, instrument_id=pk, amount=gain))
         elif contract.is_option and pk in expired:
-            payoff = _payoff(basis, contract)
-            facts = working(f"{contract}: {{:n}} × {{:n}} × {{:$}}", net, contract.size, payoff)
-            charges.append(
-                Charge(concept=Concept.EXERCISE, amount=round_pesos(net * contract.size * payoff), facts=facts, **place)
-            )
+            amount, facts = _exercise(basis, contract, net)
+            charges.append(Charge(concept=Concept.EXERCISE, amount=amount, facts=facts, **place))
     Charge.objects.bulk_create((each for each in charges if each.amount), batch_size=5_000)
     PaidToDate.objects.all().delete()
     PaidToDate.objects.bulk_create(now_paid, batch_size=5_000)
     mark_changed(members)
     for pk in sorted(expired):
-        _expire(
+        expire(
             basis, basis.instruments[pk], {key[0]: net for key, (net, _cost) in sorted(held.items()) if key[1] == pk}
         )
     return {"charges": len(charges), "expired": len(expired)}
 
 
-def _expiry(contract: Instrument) -> date:
-    return contract.expiry or date.max
+def results_left(accounts: QuerySet[Account]) -> str:
+    """An account that has given a trade up, or had it annulled, is square only after the next close."""
+    is_left = PaidToDate.objects.filter(account__in=accounts).exclude(amount=0).exists()
+    return _("A derivative's result is still to be settled at the close.") if is_left else ""
 
 
-def _final_price(basis: Basis, instrument: int) -> Decimal:
-    """A stale close will do for a day's variation, which the next corrects, but not for the last."""
-    if instrument not in basis.closes or basis.closes[instrument].day < basis.day:
-        message = _("An expiry needs today's closing price of %(symbol)s.")
-        raise Refusal("no_price", message % {"symbol": basis.instruments[instrument]}, "2.4.4.2")
-    return basis.prices[instrument]
-
-
-def _payoff(basis: Basis, option: Instrument) -> Decimal:
-    underlying = basis.derivatives.underlyings.get(option.group)
-    if underlying is None:  # the future that expires next stands in, as it does for the margin
-        live = [
-            each for each in basis.derivatives.contracts.values() if each.group == option.group and not each.is_option
-        ]
-        underlying = min((each for each in live if _expiry(each) >= _expiry(option)), key=_expiry, default=option).pk
-    difference = _final_price(basis, underlying) - (option.strike or 0)
-    return max(Decimal(0), difference if option.kind == Instrument.Kind.CALL else -difference)
-
-
-def _expire(basis: Basis, contract: Instrument, nets: dict[int, int]) -> None:
-    price = None if contract.is_option else _final_price(basis, contract.pk)
-    fractions = list(Fraction.objects.open().filter(trade__instrument=contract).select_related("trade"))
-    change_positions(fractions, -1)
-    _record(Record.Type.EXPIRY, sorted({each.trade_id for each in fractions}), contract)
-    if not contract.is_deliverable:
-        return
-    accounts = Account.objects.select_related("member", "cash_account").in_bulk(nets)
-    sellers, buyers = ([accounts[pk] for pk, net in nets.items() if net * sign > 0] for sign in (-1, 1))
-    share, now = basis.instruments[basis.derivatives.underlyings[contract.group]], clock.now()
-    reports: list[Report] = []
-    for seller, buyer, quantity in pairs([-nets[each.pk] for each in sellers], [nets[each.pk] for each in buyers]):
-        name, parties = (
-            f"CRCC-L{contract.pk}-{len(reports) + 1}",
-            (*_cash_side(buyers[buyer]), *_cash_side(sellers[seller])),
-        )
-        reports.append(
-            Report(
-                name,
-                now.date(),
-                now.time(),
-                netted_product().code,
-                share.symbol,
-                int(quantity * contract.size),
-                price,
-                *parties,
-            )
-        )
-    register_accepted(reports)
-    opened = Trade.objects.filter(trade__in=[each.trade for each in reports])
-    _record(Record.Type.CHANGE_OF_SEGMENT, list(opened.values_list("pk", flat=True)), contract)
-
-
-def _cash_side(account: Account) -> tuple[str, str]:
-    return account.member.code, account.cash_account.code if account.cash_account else ""
-
-
-def _record(kind: str, trades: list[int], contract: Instrument) -> None:
-    now = clock.now()
-    Record.objects.bulk_create(
-        Record(type=kind, at=now, actor=audit.SYSTEM, trade_id=pk, note=contract.symbol) for pk in trades
-    )
+def _exercise(basis: Basis, option: Instrument, net: int) -> tuple[int, dict[str, Any]]:
+    """What `net` contracts receive, and its arithmetic."""
+    underlying, strike = exercised_against(basis, option), option.strike or Decimal(0)
+    close, is_call = final_price(basis, underlying), option.kind == Instrument.Kind.CALL
+    amount = round_pesos(net * option.size * payoff(is_call=is_call, strike=strike, underlying=close))
+    named_close = f"{basis.instruments[underlying]} {{2:$}}"
+    difference = f"{named_close} − {{3:$}}" if is_call else f"{{3:$}} − {named_close}"
+    return amount, working(f"{option}: {{0:n}} × {{1:n}} × ({difference})", net, option.size, close, strike)

@@ -8,18 +8,22 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Member, User
+from accounts.sas.suitability import check_suitable, is_the_member
+from clearing.allocation.holding import check_not_in_default
 from clearing.allocation.services import check_allocatable
+from clearing.arrears.occasions import barred_on
 from clearing.derivatives.models import GiveUp
+from clearing.derivatives.rules import End, give_up_case
 from clearing.trades.fractions import move_fractions
-from clearing.trades.models import Fraction, Reason, Record
+from clearing.trades.models import Fraction, Record
 from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal
-from guarantees import exposures
-from guarantees.limits.rules import breaks_limit
-from guarantees.limits.standing import standings
+from guarantees.limits.guard import within_limits
+from market import sessions
+from market.models import Instrument
 
 ARTICLE, Status = "1.4.2.6", GiveUp.Status
 NOTICE = gettext_noop("The give-up of trade %(trade)s needs an answer, or has had one.")  # stored notices have it
@@ -36,9 +40,25 @@ def _check(fraction: Fraction, member: Member) -> None:
         raise Refusal("not_allocated", _("Only a derivative in a final account is given up."), ARTICLE)
     if not Fraction.objects.open().filter(pk=fraction.pk).exists():
         raise Conflict("already_changed", _("Someone has changed this trade's allocation meanwhile."), ARTICLE)
-    if member == fraction.account.member or not member.can_trade:
+    if member == fraction.account.member or not member.can_trade or member.clearer.pk in barred_on(clock.today()):
         raise Refusal("inactive_member", _("Choose another active member."), ARTICLE, field="member")
+    check_not_in_default(fraction.account.member, ARTICLE)
     check_allocatable(fraction.trade, clock.now())
+
+
+def _end(account: Account, other: Member) -> End:
+    return End(account.kind == Account.Kind.OWN, is_the_member(account.holder, other))
+
+
+def _case(origin: Account, destination: Account) -> str:
+    case = give_up_case(_end(origin, destination.member), _end(destination, origin.member))
+    if case is None:
+        message = _(
+            "A give-up goes from a client's account to a client's account, or between a member's own account and the"
+            " account that it holds as a client of the other member."
+        )
+        raise Refusal("no_give_up_case", message, ARTICLE, field="account")
+    return case
 
 
 @four_eyes("give_up.request", gettext_lazy("Give a trade up"), Right.ALLOCATE, GiveUp)
@@ -75,15 +95,14 @@ def decide_give_up(*, actor: User, give_up: GiveUp, approve: bool, account: str 
         if give_up.account is None:
             message = _("%(account)s is not an active final account of the member for this product.")
             raise Refusal("invalid_account", message % {"account": code}, ARTICLE, field="account")
+        check_suitable(give_up.account, [fraction.trade.instrument])
+        give_up.case = _case(fraction.account, give_up.account)
     is_last = give_up.status == Status.REVIEW or not member.clearing_member_id
     give_up.status = (Status.DONE if is_last else Status.REVIEW) if approve else Status.REJECTED
-    give_up.save(update_fields=["account", "status"])
+    give_up.save(update_fields=["account", "case", "status"])
     if give_up.status == Status.DONE:
-        before = standings(exposures.refresh())[member.clearer.pk].lri
-        move_fractions([fraction], Record.Type.GIVE_UP, actor, member.code, account=give_up.account)
-        exposures.refresh()
-        if breaks_limit(before.use, exposures.lri_use().get(member.clearer.pk, 0), before.limit.total):
-            raise Refusal(Reason.LIMIT_EXCEEDED, Reason.LIMIT_EXCEEDED.label, ARTICLE)
+        with within_limits(ARTICLE):
+            move_fractions([fraction], Record.Type.GIVE_UP, actor, member.code, account=give_up.account)
     _tell(
         actor,
         give_up,
@@ -94,13 +113,18 @@ def decide_give_up(*, actor: User, give_up: GiveUp, approve: bool, account: str 
 def lapse_give_ups(day: date) -> dict[str, int]:
     """A request ends with its contract's last day, or once its fraction has been moved or annulled (our reading)."""
     locks.take(locks.Lock.BOOKS)
-    gone = Q(fraction__closed_by__isnull=False) | Q(fraction__settlement_date__lte=day)
+    gone = Q(fraction__closed_by__isnull=False) | Q(fraction__trade__instrument__in=_ended_by(day))
     overtaken = list(GiveUp.objects.filter(gone, status__in=[Status.PENDING, Status.REVIEW]).order_by("id"))
     for give_up in overtaken:
         give_up.status = Status.REJECTED
         give_up.save(update_fields=["status"])
         _tell(None, give_up, give_up.fraction.account.member)
     return {"lapsed": len(overtaken)}
+
+
+def _ended_by(day: date) -> list[int]:
+    calendar = sessions.calendar()
+    return [each.pk for each in Instrument.objects.filter(expiry__isnull=False) if each.last_day(calendar) <= day]
 
 
 def _tell(actor: User | None, give_up: GiveUp, whom: Member) -> None:

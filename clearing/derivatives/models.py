@@ -5,6 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Member, User
+from clearing.derivatives import rules
 from clearing.trades.models import Fraction
 from core.database import only_changes
 
@@ -28,18 +29,24 @@ class GiveUp(models.Model):
         DONE = "done", _("Done")
         REJECTED = "rejected", _("Turned down")
 
+    class Case(models.TextChoices):
+        BETWEEN_CLIENTS = rules.BETWEEN_CLIENTS, _("From a client to a client")
+        TO_OWN = rules.TO_OWN, _("From the receiver's account as a client to its own")
+        FROM_OWN = rules.FROM_OWN, _("From the giver's own account to its account as a client")
+
     fraction = models.ForeignKey(Fraction, models.PROTECT, related_name="+")
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("receiving member"))
     reference = models.CharField(_("reference agreed between both members"), max_length=40)
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"))
     requested_at = models.DateTimeField(_("time"))
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
+    case = models.CharField(_("case"), max_length=10, choices=Case, blank=True, default="", db_default="")
 
     objects = GiveUpQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("give-up")
-        triggers = only_changes("account", "status")
+        triggers = only_changes("account", "case", "status")
 
     def __str__(self) -> str:
         return f"{self.fraction} → {self.member.code}"

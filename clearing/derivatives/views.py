@@ -16,12 +16,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.models import Member
+from accounts.models import Account, Member
 from clearing.allocation.services import check_allocatable
+from clearing.allocation.views import suggested_accounts
 from clearing.derivatives.give_up import decide_give_up, request_give_up
 from clearing.derivatives.models import GiveUp
 from clearing.trades.models import Fraction
 from clearing.trades.product import codes_where
+from clearing.trades.unsettled import unsettled
 from core import clock, formats
 from core.access import Right
 from core.actors import require
@@ -35,6 +37,10 @@ from core.web.viewsets import DecisionSerializer, ReadApi, code_of, validated
 GIVE_UPS = GiveUp.objects.select_related("fraction__trade", "fraction__account__member", "member")
 
 
+def can_be_given_up(fractions: QuerySet[Fraction]) -> QuerySet[Fraction]:
+    return fractions.filter(trade__product__in=codes_where(lambda product: product.is_given_up))
+
+
 class GiveUpTable(tables.Table):
     chosen = Tick()
     trade = tables.Column(_("Trade"), accessor="fraction__trade__trade")
@@ -46,6 +52,7 @@ class GiveUpTable(tables.Table):
     symbol = tables.Column(_("Instrument"), accessor="fraction__trade__symbol")
     quantity = Figure(_("Quantity"), accessor="fraction__quantity")
     price = Figure(_("Price"), accessor="fraction__trade__price", write=formats.price)
+    case = tables.Column(_("Case"), attrs={"td": {"class": "wrap"}})
 
 
 class GiveUpList(ListPage):
@@ -59,6 +66,10 @@ class GiveUpList(ListPage):
     table_class = GiveUpTable
     export_name = "give-ups"
     refreshes = True
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        accounts = suggested_accounts(self.actor.member_id, Account.Book.DERIVATIVES)
+        return super().get_context_data(accounts=accounts, **kwargs)
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require(self.actor, Right.ALLOCATE)
@@ -90,13 +101,12 @@ class ChooseGiveUpPage(ListPage):
     access = Right.ALLOCATE
     title = _("Give a trade up")
     intro = _("Choose a derivative that has not expired, in one of your final accounts.")
-    queryset = Fraction.objects.open().filter(trade__status="accepted")
+    queryset = Fraction.objects.open()
     filterset_class = CandidateFilters
     table_class = CandidateTable
 
     def rows(self) -> QuerySet:
-        own = self.visible().filter(account__member=self.actor.member, trade__settlement_date__gte=clock.today())
-        own = own.filter(trade__product__in=codes_where(lambda product: product.is_given_up))
+        own = can_be_given_up(self.visible()).filter(unsettled(clock.today()), account__member=self.actor.member)
         return own.exclude(account__kind__in=["daily", "residual"]).select_related("trade", "account__member")
 
 
@@ -104,7 +114,10 @@ class GiveUpPage(ActPage):
     access = Right.ALLOCATE
     template_name = "derivatives/give_up.html"
     title = button = _("Give a trade up")
-    intro = _("It stays yours until the other member accepts it, and its clearing member too (art. 1.4.2.6).")
+    intro = _(
+        "It stays yours until the other member accepts it, and its clearing member too. A client's trade goes to a"
+        " client's account; your own, to the account that you hold as the other member's client (art. 1.4.2.6)."
+    )
     queryset = Fraction.objects.open()
     form_class = form_for(
         GiveUp,
@@ -112,6 +125,9 @@ class GiveUpPage(ActPage):
         "reference",
         member=forms.ModelChoiceField(Member.objects.filter(status="active"), label=_("Receiving member")),
     )
+
+    def visible(self) -> QuerySet:
+        return can_be_given_up(super().visible())
 
     def get_form(self, form_class: Any = None) -> forms.Form:
         form = super().get_form()
@@ -148,7 +164,7 @@ class GiveUpSerializer(serializers.ModelSerializer):
     class Meta:
         model = GiveUp
         exclude = ["account"]
-        read_only_fields = ["requested_at", "status"]
+        read_only_fields = ["requested_at", "status", "case"]
 
 
 class GiveUpDecisionSerializer(DecisionSerializer):

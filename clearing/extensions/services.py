@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
+from clearing.extensions.fees import charge_extension
 from clearing.extensions.models import SETTLEMENT_SESSIONS, Extension
-from clearing.fees.events import Concept, charge_fee, charge_wages
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
@@ -16,7 +16,6 @@ from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal
-from core.workings import working
 from market import sessions
 from market.models import LaterClosing
 from market.parameters import Parameters
@@ -75,11 +74,7 @@ def decide_extension(*, actor: User | None, extension: Extension, approve: bool)
         LaterClosing.objects.bulk_create(
             LaterClosing(day=extension.day, session=each, closes=extension.until) for each in moved
         )
-        if session == Session.CASH_SETTLEMENT:
-            fee = int(Parameters(extension.day)["fee_cash_extension"])
-            charge_fee(extension.member, Concept.EXTENSION, fee, working("{:$}", fee))
-        else:
-            charge_wages(extension.member, Concept.EXTENSION, "extension_wages")
+        charge_extension(extension)
     extension.status = Extension.Status.APPROVED if approve else Extension.Status.REJECTED
     extension.save(update_fields=["status"])
     audit.record(actor, f"extension.{extension.status}", extension, extension.member.code)

@@ -17,6 +17,8 @@ class Fee(models.Model):
         REPO = "repo", _("Clearing of repos")
         TTV = "ttv", _("Clearing of loans")
         DERIVATIVES = "derivatives", _("Clearing of derivatives")
+        DELIVERY = "delivery", _("Delivery of futures")
+        TRANSFER = "transfer", _("Transfer of an earlier day's contracts")
         RELEASES = "releases", _("Releases of collateral")
         INVESTMENT = "investment", _("Investment of cash collateral")
         EXTENSION = "extension", _("Extended hours")

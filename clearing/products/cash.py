@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -12,7 +12,7 @@ from accounts.positions import models as positions
 from clearing.fees import clearing_fees
 from clearing.fees.models import Fee
 from clearing.trades.answers import Articles, EarlyTerms, FeeDue, PenaltyRates, Sessions
-from clearing.trades.models import Trade
+from clearing.trades.models import Record, Trade
 from clearing.trades.product import Product
 from clearing.trades.unsettled import not_netted
 from core import clock, formats, jobs
@@ -60,7 +60,8 @@ class CashTrade(Product):
     def fees(self, basis: Basis) -> Iterator[FeeDue]:
         """Each side pays on the trade date, and again for what falls due in the residual account."""
         rate, accepted = basis.parameters["fee_cash"], clearing_fees.accepted_fractions(self.code, basis.day)
-        traded = clearing_fees.amounts_by_member(accepted.filter(trade__date=basis.day))
+        deliveries = Record.objects.filter(type=Record.Type.CHANGE_OF_SEGMENT, trade=OuterRef("trade"))  # paid as such
+        traded = clearing_fees.amounts_by_member(accepted.filter(~Exists(deliveries), trade__date=basis.day))
         yield from clearing_fees.per_million(Fee.Concept.CASH, traded, rate)
         residual_accounts = Account.objects.filter(kind=Account.Kind.RESIDUAL, book=self.book)
         left = clearing_fees.amounts_by_member(

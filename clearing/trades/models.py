@@ -35,7 +35,11 @@ class Reason(models.TextChoices):
         _("It would take a clearing member above its intraday limit (LRI), or add risk that can only be reduced."),
     )
     UNPRICED = "unpriced_contract", _("The contract has no price, volatility or group, so it cannot be margined.")
-    INVALID_ACCOUNT = "invalid_account", _("This product needs an active final account on each side.")
+    INVALID_ACCOUNT = (
+        "invalid_account",
+        (_("This product needs an active final account on each side, enabled for the contract.")),
+    )
+    TRADING_ENDED = "trading_ended", _("The contract's last trading day has passed.")
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
     INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
     AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")

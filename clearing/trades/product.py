@@ -28,6 +28,7 @@ from clearing.trades.answers import (
     Terms,
 )
 from clearing.trades.rules import Conditions, Listing, Report, trade_amount, value_at_price_of
+from core import clock
 from core.money import round_pesos
 from core.refusals import Refusal, Text
 from core.registry import Registry
@@ -63,6 +64,7 @@ class Product(ABC):
 
     # Acceptance. A product that `waits` is decided trade by trade, and settles gross.
     waits = False
+    examines_accounts = False  # whether `objection_to` needs the accounts that a report names
 
     def listing(self, conditions: Conditions) -> Listing:
         return Listing(known=conditions.shares, eligible=conditions.eligible)
@@ -94,6 +96,10 @@ class Product(ABC):
     settles_amount = True  # false where only gains and losses are paid
     ending_job = "netting"  # the job that ends the positions due on its day, unless they settle gross
 
+    def not_ended(self) -> Q | None:
+        """Which of its fractions are still a position, if their settlement date does not tell."""
+        return None
+
     # Allocation, agents and annulment
     is_split = True
     is_fixed_once_accepted = False
@@ -103,6 +109,11 @@ class Product(ABC):
     @abstractmethod
     def check_allocatable(self, trade: Trade, now: datetime) -> None:
         """Refuses if the trade's accounts can no longer change, or not at this hour."""
+
+    def check_annulment_time(self, trade: Trade, now: datetime) -> None:
+        if now >= clock.at(trade.date, sessions.windows(trade.date)[Session.CLOSE].opens):
+            message = _("A trade can be annulled only on its own day, before the close.")
+            raise Refusal("too_late", message, self.articles.annulment)
 
     def open_to_agents(self, today: date) -> Q | None:
         """Which of its accepted and unsettled fractions can still change agent, if any can."""

@@ -1,8 +1,9 @@
 """What a batch of reports is checked against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
+from accounts.models import Account
 from accounts.positions.book import Deal
 from accounts.segments import segment_of
 from clearing.trades.answers import Terms
@@ -23,6 +24,7 @@ class Reference:
     account_ids: dict[tuple[str, str, str], int]
     usual_agents: dict[int, int]
     agent_ids: dict[str, int]
+    named: dict[tuple[str, str], Account] = field(default_factory=dict)  # for a product that `examines_accounts`
 
     def account_for(self, member: str, code: str, product: str) -> int:
         return self._account_in(PRODUCTS[product].book, member, code)

@@ -25,7 +25,8 @@ def unsettled(today: date) -> Q:
     condition = Q(trade__in=Leg.objects.unfinished().values("trade"))
     for code, product in PRODUCTS.items():
         if not product.waits:
-            condition |= Q(_not_ended_by(product.ending_job, today), trade__product=code, is_gross=False)
+            not_ended = product.not_ended() or _not_ended_by(product.ending_job, today)
+            condition |= Q(not_ended, trade__product=code, is_gross=False)
     return condition
 
 

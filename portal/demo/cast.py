@@ -47,6 +47,7 @@ AGENT = {"code": "A01", "name": "Custodia Guadua (demo)", "cud_account": "620000
 MADE_UP = "Made up for the demo"
 BOND = "TES2031"
 OMNIBUS = "O0001"
+DERIVATIVES_CLIENT = "V0102"
 
 
 def _holder(document_type: str, number: str, name: str, **more: str) -> dict[str, str]:
@@ -61,7 +62,10 @@ CLIENTS: tuple[tuple[dict[str, str], list[dict[str, Any]]], ...] = (
         _holder("NIT", "999000101", "Fondo Abierto Ceiba", person_type="fund", fund_code="CEIBA"),
         [{"code": "T0101", "kind": "isa", "custodian": "A01", "payment_agent": "A01"}],
     ),
-    (_holder("NIT", "999000102", "Inversiones Colibrí S.A.S."), [{"code": "T0102", "kind": "isa"}]),
+    (
+        _holder("NIT", "999000102", "Inversiones Colibrí S.A.S."),
+        [{"code": "T0102", "kind": "isa"}, {"code": DERIVATIVES_CLIENT, "kind": "isa", "book": "derivatives"}],
+    ),
     (_holder("CC", "9990000103", "Mariela Orozco Zuluaga"), [{"code": "T0103", "kind": "isa"}]),
     (
         _holder("EX", "DEMO0104", "Depósito Austral MILA", country="CL", residence="non_resident"),

@@ -14,6 +14,7 @@ from guarantees.derivatives.tables import PRODUCTS
 from market import sessions
 from market.instruments import latest_closes
 from market.models import Instrument, Price
+from portal.demo import cast
 
 INDICES = {"COLCAP": 2_050}
 # Symbol, shipped product, kind, days to expiry, first close and strike.
@@ -72,7 +73,7 @@ def trade() -> None:
             quantity,
             closes[ids[symbol]].price,
             buyer,
-            "P0101",
+            cast.DERIVATIVES_CLIENT if n == len(BOOK) else "P0101",  # the last is given up
             seller,
             "P0101",
         )

@@ -55,6 +55,10 @@ def segments_used(scenario: Scenario) -> list[str]:
     return sorted({segment_of(book).code for book in books})
 
 
+def _depends_on(account: Row) -> str:
+    return next((column for column in ("cash_account", "omnibus") if account.values[column]), "plain")
+
+
 class Loader:
     def __init__(self) -> None:
         self.members: dict[str, Member] = {}
@@ -67,10 +71,10 @@ class Loader:
         # Rows that name another row of their file go last, so the file's order does not matter.
         each_row("members", sorted(scenario["members"], key=lambda row: row.values["clearing_member"]), self._member)
         self.accounts = {str(account): account for account in Account.objects.select_related("member")}
-        for grouped in (False, True):
+        for step in ("plain", "omnibus", "cash_account"):
             each_row(
                 "accounts",
-                (row for row in scenario["accounts"] if bool(row.values["omnibus"]) == grouped),
+                (row for row in scenario["accounts"] if _depends_on(row) == step),
                 self._account,
             )
             Account.objects.bulk_create([each for each in self.accounts.values() if not each.pk], batch_size=5_000)
@@ -93,11 +97,13 @@ class Loader:
         new = Member(code=member, clearing_member=clearer, segments=self.segments, **facts)
         self.members[member] = admit_member(actor=None, member=new)
 
-    def _account(self, member: str, account: str, omnibus: str, **facts: Any) -> None:
+    def _account(self, member: str, account: str, omnibus: str, cash_account: str, **facts: Any) -> None:
         new = Account(
             member=look_up(self.members, member, "member"),
             code=account,
             omnibus=look_up(self.accounts, f"{member}/{omnibus}", "omnibus") if omnibus else None,
+            cash_account=look_up(self.accounts, f"{member}/{cash_account}", "cash_account") if cash_account else None,
+            takes_non_standard=facts["book"] == Account.Book.DERIVATIVES,
             **facts,
         )
         check_structure(new)

@@ -46,6 +46,7 @@ FILES: dict[str, Sequence[Column]] = {
         _one_of("kind", ("own", "isa", "isa_gross", "osa", "osa_client"), "tipo"),
         _one_of("book", Account.Book.values, "segmento"),
         Code("omnibus", required=False, width=5),
+        Code("cash_account", required=False, width=5),
     ),
     "instruments": (
         SYMBOL,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, positions, settlement, tallies
+from portal.verify import balances, chain, contracts, positions, settlement, tallies
 from portal.verify.comparison import Finding
 
-COMPARISONS = (*positions.CHECKS, *settlement.CHECKS, *balances.CHECKS, *tallies.CHECKS)
+COMPARISONS = (*positions.CHECKS, *contracts.CHECKS, *settlement.CHECKS, *balances.CHECKS, *tallies.CHECKS)
 
 
 class Report(NamedTuple):

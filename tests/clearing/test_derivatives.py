@@ -7,7 +7,7 @@ import pytest
 from django.db.models import Sum
 from django.urls import reverse
 
-from accounts.models import Position
+from accounts.models import Account, Position
 from clearing.allocation.services import Part, allocate
 from clearing.annulment.services import annul_trade
 from clearing.default import porting
@@ -41,6 +41,12 @@ def deal(house, symbol, quantity=1, price="4000", buyer="M01/P0101", seller="M02
     return house.trade(buyer, seller, quantity, price, product="derivative", symbol=symbol)
 
 
+def client_account(house, where, **terms):
+    """A client's derivatives account, such as `M01/V0101`."""
+    member, code = where.split("/")
+    return Account.objects.create(member=house.members[member], code=code, kind="isa", book="derivatives", **terms)
+
+
 def paid(concept, day):
     rows = Charge.objects.filter(concept=concept, computed_on=day)
     return dict(rows.values_list("member__code").annotate(Sum("amount")))
@@ -51,7 +57,7 @@ def margin(house, account="M01/P0101"):
 
 
 def test_a_share_future_from_trade_to_delivered_shares(house):
-    listed("ECOF", 2_000, group="ECOPETROL", multiplier=1_000, expiry=THURSDAY, is_deliverable=True)
+    listed("ECOF", 2_000, group="ECOPETROL", multiplier=1_000, expiry=TUESDAY, is_deliverable=True)
     future = deal(house, "ECOF", 3, "2010")
     house.close_at("ECOF", 2_030)
     house.go(THURSDAY, "10:00")
@@ -127,13 +133,15 @@ def test_the_daily_account_is_allocated_or_goes_to_the_residual_at_the_close(hou
 
 def test_a_give_up_needs_both_acceptances_and_takes_its_result_along(house):
     listed("USDF")
-    trade = deal(house, "USDF", buyer="M03/P0101")
+    for where in ("M03/V0101", "M04/V0101"):
+        client_account(house, where)
+    trade = deal(house, "USDF", buyer="M03/V0101")
     house.close_at("USDF", 4_010)
     house.go(THURSDAY, "10:00")
     body = {"fraction": trade.fractions.get(side="buy").pk, "member": "M04", "reference": "R1"}
     url = f"/api/v1/give-ups/{house.api('M03').post('/api/v1/give-ups/', body).json()['id']}/decision/"
     assert [house.api(who).post(url, {"approve": True}).status_code for who in ("M01", "M03", "M02")] == [403, 403, 404]
-    assert house.api("M04").post(url, {"approve": True, "account": "P0101"}).json()["status"] == "review"
+    assert house.api("M04").post(url, {"approve": True, "account": "V0101"}).json()["status"] == "review"
     assert house.api("M01").post(url, {"approve": True}).json()["status"] == "done"
     assert Record.objects.get(trade=trade).type == "G" and "M04" in house.browser("M04").get(trade.path).text
     house.go(THURSDAY, "20:00")
@@ -214,13 +222,15 @@ def test_a_notional_too_large_for_the_books_is_rejected_alone(house):
 
 def test_a_give_up_goes_from_the_list_of_candidates_to_its_answer(house):
     listed("USDF")
-    final, daily = (deal(house, "USDF", buyer=account) for account in ("M03/P0101", "M03/D0100"))
+    for where in ("M03/V0101", "M02/V0101"):
+        client_account(house, where)
+    final, daily = (deal(house, "USDF", buyer=account) for account in ("M03/V0101", "M03/D0100"))
     giver, taker = house.browser("M03"), house.browser("M02")
     form = f"/give-ups/new/{final.fractions.get(side='buy').pk}/"
     page = giver.get("/give-ups/new/").text
     assert form in page and f"/give-ups/new/{daily.fractions.get(side='buy').pk}/" not in page
     giver.post(form, {"member": house.members["M02"].pk, "reference": "R1"})
-    answer = {"approve": "", "account": "P0101"}
+    answer = {"approve": "", "account": "V0101"}
     assert "Select at least one row." in taker.post("/give-ups/", answer, follow=True).text
     answer["row"] = GiveUp.objects.get().pk
     assert "Your answer is recorded." in taker.post("/give-ups/", answer, follow=True).text

@@ -76,7 +76,7 @@ def test_a_fault_is_named_with_both_figures(house):
     }
     ledger.post(ledger.Transfer(f"stray{n}", "COP", f"house:{n:02}", "cash:M01", 9) for n in range(12))
     lines = [line.strip() for line in verify_books().lines()]
-    assert {"house:00 COP: the balance is -9, should be 0", "and 2 more", "1 of 12 checks failed."} <= set(lines)
+    assert {"house:00 COP: the balance is -9, should be 0", "and 2 more", "1 of 13 checks failed."} <= set(lines)
 
 
 def test_the_books_agree_after_every_answer_of_a_bad_week(house, monkeypatch):
