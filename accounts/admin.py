@@ -13,7 +13,7 @@ from accounts.members.models import segment_names, usual_segments
 from accounts.members.services import admit_agent, admit_member, set_firm_status, update_firm
 from accounts.models import Account, Agent, Member, User, Webhook
 from accounts.users import services as users
-from accounts.users.models import Profile
+from accounts.users.models import profile_choices
 from accounts.webhooks.services import allow_internal
 from core import formats
 from core.web.admin import OperatorAdmin, ServiceAdmin, figure
@@ -118,7 +118,7 @@ class WebhookAdmin(ServiceAdmin):
 
 class UserForm(forms.ModelForm):
     profiles = forms.MultipleChoiceField(
-        label=_("Profiles"), choices=Profile.choices, required=False, widget=forms.CheckboxSelectMultiple
+        label=_("Profiles"), choices=profile_choices, required=False, widget=forms.CheckboxSelectMultiple
     )
 
 
@@ -131,11 +131,15 @@ class UserAdmin(ServiceAdmin):
 
     editable = True
     form = UserForm
-    list_display = ["username", "name", "role", "member", "agent", "is_active", "last_login"]
+    list_display = ["username", "name", "role", "profile_names", "member", "agent", "is_active", "last_login"]
     list_filter = ["role", "is_active"]
     list_select_related = ["member", "agent"]
     search_fields = ["username", "name", "email"]
     actions = ["unlock", "reset"]
+
+    @admin.display(description=_("Profiles"))
+    def profile_names(self, user: User) -> str:
+        return user.profile_names
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return [*INVITATION_FIELDS, *(["is_active"] if obj else [])]

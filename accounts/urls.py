@@ -7,6 +7,7 @@ from accounts.positions.views import PositionList
 from accounts.sas import holder_views, onboarding_views
 from accounts.sas import views as sas
 from accounts.sas.api import AccountApi, HolderApi, OnboardingApi
+from accounts.sas.hold_views import HoldPage
 from accounts.screening import views as screening
 from accounts.screening.api import AlertApi, WatchListApi
 from accounts.security import sign_in
@@ -51,6 +52,7 @@ urlpatterns = [
     path("accounts/new/", sas.NewAccountPage.as_view(), name="new-account"),
     path("accounts/<int:pk>/", sas.AccountPage.as_view(), name="account"),
     path("accounts/<int:pk>/edit/", sas.EditAccountPage.as_view(), name="edit-account"),
+    path("accounts/<int:pk>/hold/", HoldPage.as_view(), name="hold-account"),
     path("positions/", PositionList.as_view(), name="positions"),
     path("screening/lists/", screening.WatchListPage.as_view(), name="watch-lists"),
     path("screening/lists/<int:pk>/retire/", screening.RetireList.as_view(), name="retire-list"),

@@ -30,6 +30,14 @@ class Right(models.TextChoices):
     OPERATE = "operate", _("Operate the clearing house")
 
 
+class Duty(models.TextChoices):
+    """The profiles of the clearing house's operators. Each reads everything; an act needs its own duty."""
+
+    OPERATIONS = "operations", _("Operations")
+    RISK = "risk", _("Risk")
+    SECURITY = "security", _("Security")
+
+
 class Open(Enum):
     TO_ALL = "all"
     TO_USERS = "users"
@@ -68,6 +76,12 @@ def allows(rule: Access | None, user: Any) -> bool:
     if isinstance(rule, Whoever):
         return user.is_authenticated and rule.passes(user)
     return rule is not None and user.is_authenticated and (rule is Open.TO_USERS or user.may(rule))
+
+
+def only_looks(rule: Access | None, request: Any) -> bool:
+    """An operator with no duty opens the operators' routes, and sends nothing to them."""
+    is_write = request.method not in ("GET", "HEAD", "OPTIONS") and not request.path.endswith("/logout/")
+    return rule == Right.OPERATE and is_write and not request.user.duties
 
 
 def url_if_allowed(route: str, user: Any) -> str:

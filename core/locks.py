@@ -1,5 +1,6 @@
 """Database-wide locks. Take them in the order of `Lock`, so that no two services wait for each other."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -13,6 +14,9 @@ from core.refusals import Unavailable
 NAMESPACE = 0x43524343
 WEBHOOKS_NAMESPACE, PARTS_NAMESPACE = NAMESPACE + 1, NAMESPACE + 2
 WAIT = "30s"
+SHORT_WAIT = "1s"
+# A web process lets only some of its threads wait long, so that the others keep answering.
+_long_waits: threading.Semaphore | None = None
 
 
 class Lock(IntEnum):
@@ -27,11 +31,27 @@ def take(lock: Lock) -> None:
     _wait_for(f"pg_advisory_xact_lock({NAMESPACE}, {lock:d})")
 
 
+def limit_long_waits(threads: int) -> None:
+    global _long_waits
+    _long_waits = threading.Semaphore(threads)
+
+
+@contextmanager
+def _patience() -> Iterator[str]:
+    turns = _long_waits
+    has_turn = turns is None or turns.acquire(blocking=False)
+    try:
+        yield WAIT if has_turn else SHORT_WAIT
+    finally:
+        if turns and has_turn:
+            turns.release()
+
+
 def _wait_for(taking: str) -> None:
     assert connection.in_atomic_block
-    with connection.cursor() as cursor:
+    with _patience() as wait, connection.cursor() as cursor:
         try:
-            cursor.execute(f"SET LOCAL lock_timeout = '{WAIT}'; SELECT {taking}")
+            cursor.execute(f"SET LOCAL lock_timeout = '{wait}'; SELECT {taking}; SET LOCAL lock_timeout = '{WAIT}'")
         except OperationalError as error:
             if isinstance(error.__cause__, LockNotAvailable):
                 raise Unavailable("busy", _("The clearing house is busy. Nothing was changed; try again.")) from error

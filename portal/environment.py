@@ -5,8 +5,10 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
+import click
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command, execute_from_command_line
@@ -14,7 +16,7 @@ from django.db import connections
 from django.utils import translation
 
 from core.memory import collect_rarely
-from portal.embedded.folder import EmbeddedError, default_data_folder
+from portal.embedded.folder import EmbeddedError, default_data_folder, private_folder, secret_key
 from portal.embedded.servers import embedded_servers
 
 
@@ -75,9 +77,29 @@ def open_books() -> Iterator[None]:
             connections.close_all()
 
 
+def prepare_demo(day: date | None = None) -> None:
+    """Fills an empty database with the made-up market, so that whatever is added later is a demo's too."""
+    from core import clock
+    from portal.demo.logins import ensure_logins
+    from portal.demo.market import load_demo_market
+    from portal.mode import require_matching_database
+
+    require_matching_database()
+    if not clock.SimulatedClock.objects.exists():
+        click.echo("Making a week of history, this once…")
+        load_demo_market(day or clock.today())
+    ensure_logins()
+
+
 def manage(argv: list[str]) -> None:
     try:
-        with configured(broker=not os.environ.get("DATABASE_URL")):
+        is_embedded = not os.environ.get("DATABASE_URL")
+        with configured(broker=is_embedded):
+            if is_embedded:
+                os.environ.setdefault("CRCC_SECRET_KEY", secret_key(private_folder(default_data_folder())))
+            if is_embedded and argv[1:2] == ["runserver"]:
+                start_django(migrate=True)
+                prepare_demo()
             execute_from_command_line(argv)
     except EmbeddedError as error:
         sys.exit(str(error))

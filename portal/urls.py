@@ -6,6 +6,7 @@ from django.views.i18n import set_language
 from rest_framework.routers import SimpleRouter
 
 from accounts import urls as accounts
+from accounts.sas.hold_views import HoldApi
 from accounts.users.api import FirmSecurityApi
 from clearing import urls as clearing
 from core.access import Open, access
@@ -49,6 +50,7 @@ api = [
     path("search/", SearchApi.as_view(), name="search"),
     path("clients/<int:pk>/", ClientApi.as_view(), name="client"),
     path("clients/<int:pk>/pdf/", ClientPdfApi.as_view(), name="client-pdf"),
+    path("accounts/<int:pk>/hold/", HoldApi.as_view(), name="hold-account"),
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),

@@ -1,11 +1,14 @@
 """Operators admit, suspend and withdraw members and agents."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from django.contrib.auth.models import Group
 from django.db import transaction
 from django.db.models import Q
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.models import usual_segments
 from accounts.members.records import record_change
@@ -13,8 +16,10 @@ from accounts.members.segments import check_clears, in_order, open_standard_acco
 from accounts.models import Account, AccountGrant, Agent, Member, MembershipRecord, User
 from accounts.sas.life_cycle import check_empty
 from core import audit, locks
-from core.access import Right
+from core.access import Duty, Right
 from core.actors import require
+from core.approvals.arguments import changes
+from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
 from core.refusals import Refusal
@@ -64,25 +69,91 @@ def _admit(actor: User | None, firm: Member | Agent) -> None:
     audit.record(actor, f"{firm._meta.model_name}.admitted", firm, firm.code, values=model_to_dict(firm))
 
 
-@transaction.atomic
+# Each of these changes only by an act of its own.
+NOT_EDITED = ("code", "status", "kind", "clearing_member", "segments", "leaves_on", "default_stage", "group")
+SECURITY_FIELDS = {"four_eyes", "allowed_networks"}
+
+
 def update_firm(*, actor: User | None, firm: Member | Agent) -> None:
-    require(actor, Right.OPERATE)
+    """Asks for whatever differs between `firm` and its stored row."""
+    stored = type(firm).objects.get(pk=firm.pk)
+    names = [field.name for field in firm._meta.fields if field.name not in NOT_EDITED]
+    values = {name: getattr(firm, name) for name in names if getattr(firm, name) != getattr(stored, name)}
+    change = change_firm_security if values.keys() & SECURITY_FIELDS else change_firm
+    change(actor=actor, firm=stored, values=values)
+
+
+def _changes(*, firm: Member | Agent, values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    return changes(firm, values)
+
+
+def _beyond_its_name(*, values: dict[str, Any], **_arguments: Any) -> bool:
+    return bool(values.keys() - {"name"})
+
+
+@transaction.atomic
+def _change(*, actor: User | None, firm: Member | Agent, values: dict[str, Any]) -> None:
+    require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.ACCOUNTS)
-    if isinstance(firm, Member):  # each of these changes only by an act of its own
-        firm.refresh_from_db(fields=["status", "clearing_member", "segments", "leaves_on", "default_stage"])
+    firm = type(firm).objects.get(pk=firm.pk)
+    before = model_to_dict(firm, list(values))
+    for name, value in values.items():
+        setattr(firm, name, value)
     save_valid(firm)
-    audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm))
+    audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm), before=before)
+    if actor and values:
+        text = gettext_noop("The clearing house has changed the details of %(firm)s. The audit trail shows which.")
+        notify(users_with(Right.MANAGE_USERS, firm), text, "/audit/", firm=str(firm))
 
 
+change_firm = four_eyes(
+    "firm.change",
+    gettext_lazy("Change a member's or agent's details"),
+    Right.OPERATE,
+    Member,
+    effect=_changes,
+    duty=Duty.RISK,
+    for_operators=_beyond_its_name,
+)(_change)
+change_firm_security = four_eyes(
+    "firm.change_security",
+    gettext_lazy("Change the firm's security"),
+    Right.OPERATE,
+    Member,
+    effect=_changes,
+    duty=Duty.SECURITY,
+)(_change)
+
+
+def _status_changes(*, firm: Member | Agent, status: str) -> Iterator[tuple[str, str]]:
+    return changes(firm, {"status": status})
+
+
+def _unless_it_suspends(*, status: str, **_arguments: Any) -> bool:
+    """Stopping new risk cannot wait for a second person."""
+    return status != Member.Status.SUSPENDED
+
+
+@four_eyes(
+    "firm.status",
+    gettext_lazy("Reinstate or withdraw a member or agent"),
+    Right.OPERATE,
+    Member,
+    effect=_status_changes,
+    duty=Duty.RISK,
+    for_operators=_unless_it_suspends,
+)
 @transaction.atomic
 def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) -> None:
     """A suspended firm takes on nothing new and settles what it has. It withdraws only when nothing is left."""
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.ACCOUNTS)
     locks.take(locks.Lock.BOOKS)
     firm.refresh_from_db()
     if firm.status == status:
         return
+    if status == Member.Status.ACTIVE and getattr(firm, "default_stage", ""):
+        raise Refusal("in_default", _("A member in default cannot be reinstated while its default stands."), "1.7.2.2")
     if status == Member.Status.WITHDRAWN and isinstance(firm, Member):
         _check_member_may_leave(firm)
     elif status == Member.Status.WITHDRAWN and isinstance(firm, Agent):

@@ -72,6 +72,8 @@ def set_account_status(*, actor: User | None, account: Account, status: str) -> 
     """A suspended account takes no new trade and settles those it has. Closing is final."""
     account = _locked(actor, account)
     locks.take(locks.Lock.BOOKS)
+    if account.is_held and status == Status.ACTIVE:
+        raise Refusal("account_held", _("The clearing house has suspended this account, and only it can lift that."))
     if is_standard(account.code):
         raise Refusal("standard_account", _("A standard account stays open as long as the member."), "4.3.1.1")
     if (

@@ -67,6 +67,7 @@ class Account(models.Model):
         "self", models.PROTECT, null=True, blank=True, related_name="clients", verbose_name=_("omnibus account")
     )
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
+    is_held = models.BooleanField(_("suspended by the clearing house"), default=False, db_default=False, editable=False)
     active_from = models.DateField(_("active from"), default=date.min)
     holder = models.ForeignKey(
         Holder, models.PROTECT, null=True, blank=True, related_name="accounts", verbose_name=_("holder")

@@ -16,7 +16,7 @@ from accounts.screening.models import Alert, WatchList
 from accounts.screening.outcomes import apply_outcomes
 from accounts.users.models import User, require_for
 from core import audit, clock, locks
-from core.access import Right
+from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.refusals import Conflict
@@ -24,7 +24,7 @@ from core.refusals import Conflict
 
 def load_list(*, actor: User | None, name: str, kind: str, files: Mapping[str, bytes]) -> WatchList:
     """Add a list or replace its edition. The worker then screens every holder again."""
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.SECURITY)
     file_format, listed = read_list(files)
     entries = [astuple(entry) for entry in listed]
     digest = hashlib.sha256(json.dumps(entries).encode()).hexdigest()
@@ -42,7 +42,7 @@ def load_list(*, actor: User | None, name: str, kind: str, files: Mapping[str, b
 @four_eyes("list.retire", gettext_lazy("Retire a list"), Right.OPERATE)
 @transaction.atomic
 def retire_list(*, actor: User | None, watch_list: WatchList) -> None:
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.SECURITY)
     locks.take(locks.Lock.ACCOUNTS)
     WatchList.objects.filter(pk=watch_list.pk).update(is_active=False)
     audit.record(actor, "list.retired", watch_list)
@@ -50,7 +50,7 @@ def retire_list(*, actor: User | None, watch_list: WatchList) -> None:
 
 @transaction.atomic
 def decide_alert(*, actor: User | None, alert: Alert, same_person: bool, note: str) -> None:
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.SECURITY)
     locks.take(locks.Lock.ACCOUNTS)
     status = Alert.Status.MATCH if same_person else Alert.Status.NAMESAKE
     waiting = Alert.objects.filter(pk=alert.pk, status=Alert.Status.REVIEW)

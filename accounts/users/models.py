@@ -1,3 +1,4 @@
+import re
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -6,13 +7,16 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.models import PermissionsMixin
 from django.contrib.auth.validators import ASCIIUsernameValidator
 from django.contrib.postgres.fields import ArrayField
-from django.db import models
+from django.core.management.base import CommandError
+from django.db import models, transaction
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
 from accounts.agents.models import Agent
 from accounts.members.models import Member
-from core.access import Right
+from core import audit
+from core.access import Duty, Right
+from core.actors import require
 from core.refusals import Forbidden
 
 
@@ -40,6 +44,7 @@ ROLE_RIGHTS = {
 }
 MEMBER_READING = {*READING, Right.READ_PACKAGES}
 AGENT_READING = {Right.READ, Right.READ_BOOKS, Right.READ_PACKAGES}
+OPERATOR_READING = {*READING, Right.OPERATE}  # acting takes a `Duty` too
 PROFILE_RIGHTS: dict[str, dict[str, set[Right]]] = {
     Role.MEMBER: {
         Profile.ADMINISTRATOR: {*MEMBER_READING, Right.MANAGE_USERS, Right.MANAGE_ACCOUNTS, Right.EXTEND},
@@ -53,7 +58,17 @@ PROFILE_RIGHTS: dict[str, dict[str, set[Right]]] = {
         Profile.INQUIRY: AGENT_READING,
         Profile.OPERATIONS: {*AGENT_READING, Right.PACKAGE},
     },
+    Role.OPERATOR: {
+        Duty.OPERATIONS: ROLE_RIGHTS[Role.OPERATOR],
+        Duty.RISK: OPERATOR_READING,
+        Duty.SECURITY: OPERATOR_READING,
+        Profile.INQUIRY: OPERATOR_READING,
+    },
 }
+
+
+def profile_choices() -> list[tuple[str, Any]]:
+    return list((dict(Profile.choices) | dict(Duty.choices)).items())
 
 
 class UserManager(BaseUserManager["User"]):
@@ -70,7 +85,12 @@ class UserManager(BaseUserManager["User"]):
         return user
 
     def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
-        return self.create_user(username, password, role=Role.OPERATOR, **fields)
+        """For `createsuperuser`. Outside production the user is a demo's, so the folder can still hold one."""
+        check_house_lacks_operators()
+        with transaction.atomic():
+            user = self.create_user(username, password, **{"role": Role.OPERATOR, "is_demo": settings.DEMO, **fields})
+            audit.record(None, "user.invited", user, email=user.email)
+        return user
 
 
 class User(AbstractBaseUser, PermissionsMixin):
@@ -85,7 +105,7 @@ class User(AbstractBaseUser, PermissionsMixin):
         Agent, models.PROTECT, null=True, blank=True, related_name="users", verbose_name=_("agent")
     )
     profiles = ArrayField(
-        models.CharField(max_length=15, choices=Profile), verbose_name=_("profiles"), default=list, blank=True
+        models.CharField(max_length=15, choices=profile_choices), verbose_name=_("profiles"), default=list, blank=True
     )
     document = models.CharField(_("type and number of identity document"), max_length=40, blank=True)
     language = models.CharField(_("language of mail"), max_length=5, choices=settings.LANGUAGES, default="es")
@@ -157,14 +177,32 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @property
     def profile_names(self) -> str:
-        return ", ".join(str(Profile(profile).label) for profile in self.profiles)
+        labels = dict(profile_choices())
+        return ", ".join(str(labels[profile]) for profile in self.profiles)
+
+    @property
+    def duties(self) -> set[Duty]:
+        """An operator that was given no profile has them all."""
+        if self.role != Role.OPERATOR:
+            return set()
+        return {duty for duty in Duty if not self.profiles or duty in self.profiles}
+
+    def is_same_person(self, other: "User") -> bool:
+        """Two user names are one person if they share a mailbox or the number of a document."""
+        return self == other or bool(self._identities() & other._identities())
+
+    def _identities(self) -> set[str]:
+        mailbox = re.sub(r"\+.*@", "@", self.email.lower())
+        number = re.sub(r"\D", "", self.document).lstrip("0")
+        return {mailbox, number} - {""}
 
     @property
     def rights(self) -> set[Right]:
         if not self.can_sign_in:
             return set()
         by_profile = PROFILE_RIGHTS.get(self.role, {})
-        rights = ROLE_RIGHTS.get(Role(self.role), set()).union(*(by_profile.get(each, ()) for each in self.profiles))
+        by_role = set() if by_profile and self.profiles else ROLE_RIGHTS.get(Role(self.role), set())
+        rights = by_role.union(*(by_profile.get(each, ()) for each in self.profiles))
         return {right for right in rights if self.token_scopes is None or right in self.token_scopes}
 
     def may(self, right: Right) -> bool:
@@ -175,14 +213,28 @@ class User(AbstractBaseUser, PermissionsMixin):
         return self.sees_every_member or self.member_id == member_id
 
 
+def security_operators() -> list[User]:
+    """Those who can sign in and approve a change to a user."""
+    operators = User.objects.filter(role=Role.OPERATOR)
+    return [
+        each for each in operators if each.can_sign_in and each.has_usable_password() and Duty.SECURITY in each.duties
+    ]
+
+
+def check_house_lacks_operators() -> None:
+    """The command line gives a house its first two operators; after that, two of them must agree."""
+    if not settings.DEMO and len(security_operators()) >= 2:
+        raise CommandError("Two operators can already sign in. They invite the next one, in the admin.")
+
+
 def require_for(actor: User | None, right: Right, member_id: int) -> None:
     if actor is not None and not (actor.may(right) and actor.acts_for(member_id)):
         raise Forbidden
 
 
 def require_in_charge(actor: User | None, user: User) -> None:
-    if actor and not actor.may(Right.OPERATE) and not (actor.may(Right.MANAGE_USERS) and actor.firm == user.firm):
-        raise Forbidden
+    if actor and not (actor.may(Right.MANAGE_USERS) and actor.firm == user.firm):
+        require(actor, Right.OPERATE, Duty.SECURITY)
 
 
 class ApiToken(models.Model):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 from accounts.users.models import User
 from accounts.webhooks.models import Webhook
 from core import audit, clock, locks
-from core.access import Right
+from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.refusals import Forbidden, Refusal
@@ -69,6 +69,6 @@ def remove_webhook(*, actor: User, webhook: Webhook) -> None:
 
 @transaction.atomic
 def allow_internal(*, actor: User, webhook: Webhook, allowed: bool) -> None:
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.SECURITY)
     Webhook.objects.filter(pk=webhook.pk).update(allows_internal=allowed)
     audit.record(actor, "webhook.internal_set", webhook, webhook.firm, allowed=allowed)

@@ -80,6 +80,16 @@ def describe(arguments: dict[str, Any], model: type[models.Model] | None) -> Ite
             yield capfirst(str(label or (_("details") if name.islower() else name))), _text(value, choices)
 
 
+def changes(row: models.Model, values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each field that `values` would change, before and after."""
+    for name, after in values.items():
+        field: Any = row._meta.get_field(name)
+        if (before := getattr(row, name)) != after:
+            choices = dict(getattr(getattr(field, "base_field", field), "flatchoices", ()))
+            texts = ("\N{EM DASH}" if each in (None, "") else _text(each, choices) for each in (before, after))
+            yield capfirst(str(field.verbose_name)), " → ".join(texts)
+
+
 def _text(value: Any, choices: dict[Any, Any]) -> str:
     if isinstance(value, list):
         return " · ".join(_text(item, choices) for item in value) or "\N{EM DASH}"

@@ -1,11 +1,15 @@
+from datetime import datetime, timedelta
 from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from core import clock
 from core.access import Right
 from core.database import only_changes
+
+VALID_FOR = timedelta(hours=72)  # a Friday evening's request can still be approved on Monday
 
 
 class ApprovalQuerySet(models.QuerySet["Approval"]):
@@ -16,7 +20,13 @@ class ApprovalQuerySet(models.QuerySet["Approval"]):
         return self.filter(firm=user.firm_code, right__in=user.rights)
 
     def awaiting(self, user: Any) -> Self:
-        return self.visible_to(user).filter(status=Approval.Status.PENDING).exclude(requested_by=user)
+        return self.visible_to(user).waiting().exclude(requested_by=user)
+
+    def waiting(self) -> Self:
+        return self.filter(status=Approval.Status.PENDING, requested_at__gt=clock.now() - VALID_FOR)
+
+    def overdue(self) -> Self:
+        return self.filter(status=Approval.Status.PENDING, requested_at__lte=clock.now() - VALID_FOR)
 
 
 class Approval(models.Model):
@@ -26,6 +36,7 @@ class Approval(models.Model):
         PENDING = "pending", _("Awaiting approval")
         APPROVED = "approved", _("Approved")
         REJECTED = "rejected", _("Turned down")
+        EXPIRED = "expired", _("Lapsed")
 
     act = models.CharField(_("action"), max_length=120)
     arguments = models.JSONField()
@@ -50,3 +61,12 @@ class Approval(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pk} {self.act}"
+
+    @property
+    def expires_at(self) -> datetime:
+        return self.requested_at + VALID_FOR
+
+    @property
+    def has_expired(self) -> bool:
+        is_overdue = self.status == self.Status.PENDING and clock.now() >= self.expires_at
+        return is_overdue or self.status == self.Status.EXPIRED

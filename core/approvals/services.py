@@ -1,20 +1,20 @@
 """Four-eyes approval. It wraps the service itself, so no page, API route or admin action can go round it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from django.db import models, transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
-from core.access import Right
+from core.access import Duty, Right
+from core.actors import cleared_to_act, is_cleared, require_duty
 from core.approvals.arguments import describe, pack, unpack
-from core.approvals.models import Approval
+from core.approvals.models import VALID_FOR, Approval
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal, Text
 
@@ -22,15 +22,25 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
+Effect = Callable[..., Iterable[tuple[Text, str]]]
+
+# By the start of an act's name, unless it states its own. Any other is the duty of operations.
+DUTIES = {
+    Duty.RISK: ("default.", "fund.", "letter.", "call.", "parameter", "haircut", "segment.", "occasion."),
+    Duty.SECURITY: ("user.", "list."),
+}
+
+
 @dataclass(frozen=True)
 class Act:
     service: Callable[..., Any]
     label: Text
     model: type[models.Model] | None
+    effect: Effect | None = None
+    duty: Duty = Duty.OPERATIONS
 
 
 ACTS: dict[str, Act] = {}
-_cleared: ContextVar[bool] = ContextVar("cleared_to_act", default=False)
 
 
 class AwaitingApproval(Refusal):
@@ -45,58 +55,92 @@ class AwaitingApproval(Refusal):
 
 
 def four_eyes(
-    name: str, label: Text, right: Right, model: type[models.Model] | None = None
+    name: str,
+    label: Text,
+    right: Right,
+    model: type[models.Model] | None = None,
+    *,
+    effect: Effect | None = None,
+    duty: Duty | None = None,
+    for_operators: Callable[..., bool] | None = None,
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Hold a service back where the actor's firm asks for it, and always if `right` is the operators'.
 
-    `name` is stored with waiting requests, so it must never change.
+    `name` is stored with waiting requests, so it must never change. `effect` takes the service's arguments but the
+    actor, and tells the approver what would change. `for_operators` takes them all, and says whether an operator who
+    does a firm's act needs a second one.
     """
+    needed = duty or next((each for each, starts in DUTIES.items() if name.startswith(starts)), Duty.OPERATIONS)
 
     def guard(service: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        ACTS[name] = Act(service, label, model)
+        ACTS[name] = Act(service, label, model, effect, needed)
 
         @wraps(service)
         def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
             actor: Any = kwargs["actor"]
-            if _cleared.get() or actor is None or not (right == Right.OPERATE or (actor.firm and actor.firm.four_eyes)):
+            if is_cleared() or actor is None:
+                return service(*args, **kwargs)
+            is_the_house = right == Right.OPERATE or bool(for_operators and actor.may(Right.OPERATE))
+            if is_the_house and actor.may(Right.OPERATE):
+                require_duty(actor, needed)
+            if is_the_house:
+                is_held = for_operators is None or for_operators(**kwargs)
+            else:
+                is_held = bool(actor.firm and actor.firm.four_eyes)
+            if not is_held:
                 return service(*args, **kwargs)
             arguments = pack({key: value for key, value in kwargs.items() if key != "actor"})
-            with transaction.atomic(), _cleared_to_act():  # a rehearsal, so that a hopeless request fails at once
+            with transaction.atomic(), cleared_to_act():  # a rehearsal, so that a hopeless request fails at once
                 service(*args, **{**kwargs, **unpack(arguments)})
                 transaction.set_rollback(True)
-            raise AwaitingApproval(_request(actor, name, right, arguments))
+            raise AwaitingApproval(_request(actor, name, Right.OPERATE if is_the_house else right, arguments))
 
         return guarded
 
     return guard
 
 
-@contextmanager
-def _cleared_to_act() -> Iterator[None]:
-    token = _cleared.set(True)
-    try:
-        yield
-    finally:
-        _cleared.reset(token)
-
-
 @transaction.atomic
 def _request(actor: Any, act: str, right: Right, arguments: Any) -> Approval:
     facts = {"act": act, "arguments": arguments, "right": right, "firm": actor.firm_code, "requested_by": actor}
-    if waiting := Approval.objects.filter(status=Approval.Status.PENDING, **facts).first():
+    if waiting := Approval.objects.waiting().filter(**facts).first():
         return waiting
     approval = Approval.objects.create(requested_at=clock.now(), **facts)
     audit.record(actor, "approval.requested", approval, actor.firm_code)
     others = [user for user in users_with(right, actor.firm) if user != actor]
+    if right == Right.OPERATE:
+        others = [user for user in others if ACTS[act].duty in user.duties]
     notify(others, gettext_noop("%(user)s asks for your approval."), f"/approvals/{approval.pk}/", user=actor.username)
     return approval
 
 
 def details_of(approval: Approval) -> list[tuple[str, str]]:
+    """What is asked, and while it waits, what it would change if it were approved now."""
+    act = ACTS[approval.act]
+    details: list[tuple[str, str]] = []
     try:
-        return list(describe(unpack(approval.arguments), ACTS[approval.act].model))
-    except Conflict as gone:
-        return [(_("Error"), str(gone))]
+        arguments = unpack(approval.arguments)
+        details += describe(arguments, act.model)
+        if act.effect and approval.status == Approval.Status.PENDING:
+            with transaction.atomic(), cleared_to_act():
+                effect = [(str(label), str(text)) for label, text in act.effect(**arguments)]
+                transaction.set_rollback(True)
+            told = {label for label, _text in effect}
+            details = [*(row for row in details if row[0] not in told), *effect]
+    except Refusal as refusal:
+        details.append((_("Error"), str(refusal)))
+    return details
+
+
+def expire_requests() -> None:
+    Approval.objects.overdue().update(status=Approval.Status.EXPIRED, decided_at=F("requested_at") + VALID_FOR)
+
+
+def _check_approver(actor: Any, approval: Approval) -> None:
+    if approval.requested_by.is_same_person(actor):
+        raise Refusal("same_person", _("Someone other than the requester must approve."))
+    if approval.right == Right.OPERATE:
+        require_duty(approval.requested_by, ACTS[approval.act].duty)
 
 
 @transaction.atomic
@@ -105,12 +149,15 @@ def decide(*, actor: Any, approval: Approval, approve: bool) -> None:
     locked = Approval.objects.visible_to(actor).select_for_update().filter(pk=approval.pk).first()
     if locked is None:
         raise Forbidden
+    if locked.has_expired:
+        raise Conflict("expired", _("This request has expired. Ask again if it is still needed."))
     if locked.status != Approval.Status.PENDING:
         raise Conflict("already_decided", _("This has already been decided."))
-    if approve and locked.requested_by == actor:
-        raise Refusal("same_person", _("Someone other than the requester must approve."))
+    if locked.right == Right.OPERATE and locked.requested_by != actor:
+        require_duty(actor, ACTS[locked.act].duty)
     if approve:
-        with _cleared_to_act():
+        _check_approver(actor, locked)
+        with cleared_to_act():
             ACTS[locked.act].service(actor=locked.requested_by, **unpack(locked.arguments))
     locked.status = Approval.Status.APPROVED if approve else Approval.Status.REJECTED
     locked.decided_by, locked.decided_at = actor, clock.now()

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from core.access import Open
 from core.approvals.models import Approval
-from core.approvals.services import ACTS, decide, details_of
+from core.approvals.services import ACTS, decide, details_of, expire_requests
 from core.web.columns import Badge
 from core.web.filters import OneOf
 from core.web.pages import ActPage, ListPage
@@ -37,7 +37,13 @@ class ApprovalTable(tables.Table):
         return ACTS[value].label
 
 
-class ApprovalList(ListPage):
+class ExpiresFirst:
+    def dispatch(self, *args: Any, **kwargs: Any) -> Any:
+        expire_requests()
+        return super().dispatch(*args, **kwargs)  # type: ignore[misc]
+
+
+class ApprovalList(ExpiresFirst, ListPage):
     access = Open.TO_USERS
     title = _("Approvals")
     intro = _("Requests that take effect only when a second person approves them.")
@@ -47,7 +53,7 @@ class ApprovalList(ListPage):
     table_class = ApprovalTable
 
 
-class ApprovalPage(ActPage):
+class ApprovalPage(ExpiresFirst, ActPage):
     access = Open.TO_USERS
     template_name = "approval.html"
     title = _("Approval")
@@ -76,7 +82,7 @@ class ApprovalSerializer(serializers.ModelSerializer):
         return [list(pair) for pair in details_of(approval)]
 
 
-class ApprovalApi(ReadApi):
+class ApprovalApi(ExpiresFirst, ReadApi):
     """Four-eyes requests. A call that needs one answers 202 with the request's id."""
 
     access = Open.TO_USERS

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.views import APIView
 
-from core.access import allows, stated_access
+from core.access import allows, only_looks, stated_access
 
 
 class AccessMiddleware(MiddlewareMixin):
@@ -15,7 +15,8 @@ class AccessMiddleware(MiddlewareMixin):
         assert request.resolver_match
         if issubclass(getattr(view, "cls", object), APIView):
             return None  # the API knows its user only after reading the token; `core.web.api` checks there
-        if allows(stated_access(view, request.resolver_match.namespace), request.user):
+        rule = stated_access(view, request.resolver_match.namespace)
+        if allows(rule, request.user) and not only_looks(rule, request):
             return None
         if request.user.is_authenticated:
             raise PermissionDenied

@@ -63,10 +63,13 @@ class ServiceAdmin(OperatorAdmin):
         raise NotImplementedError
 
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return self.has_view_permission(request)
+        return self._may_act(request)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self.editable and self.has_view_permission(request)
+        return self.editable and self._may_act(request)
+
+    def _may_act(self, request: Any) -> bool:
+        return self.has_view_permission(request) and bool(request.user.duties)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         base: Any = super().get_form(request, obj, change, **kwargs)
@@ -95,6 +98,11 @@ class ServiceAdmin(OperatorAdmin):
         if awaiting := getattr(obj, "awaiting", None):
             return refusal_response(request, awaiting)
         return super().response_add(request, obj, post_url_continue)
+
+    def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        if awaiting := getattr(obj, "awaiting", None):
+            return refusal_response(request, awaiting)
+        return super().response_change(request, obj)
 
 
 def figure(field: str, label: Text, write: Callable[[Any], str] = formats.number) -> Callable[[Any], str]:

@@ -12,7 +12,7 @@ from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from core.access import allows
+from core.access import allows, only_looks
 from core.refusals import Forbidden
 
 
@@ -25,7 +25,7 @@ class StatedAccess(BasePermission):
             rule = rule.get(getattr(view, "action", None)) or rule.get(
                 "read" if request.method in SAFE_METHODS else "write"
             )
-        if allows(rule, request.user):
+        if allows(rule, request.user) and not only_looks(rule, request):
             return True
         if request.user.is_authenticated:
             raise Forbidden

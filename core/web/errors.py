@@ -14,13 +14,24 @@ from rest_framework.response import Response
 
 from core.refusals import Forbidden, Refusal
 
+RETRY_AFTER_SECONDS = 5
+
 
 def _not_found() -> Refusal:
     return Refusal("not_found", _("There is nothing here, or it is not yours to see."))
 
 
 def refusal_response(request: HttpRequest, refusal: Refusal, status: int | None = None) -> HttpResponse:
-    status = status or refusal.status
+    return _with_retry(_refusal_response(request, refusal, status or refusal.status))
+
+
+def _with_retry(response: Any) -> Any:
+    if response.status_code == 503:
+        response["Retry-After"] = str(RETRY_AFTER_SECONDS)
+    return response
+
+
+def _refusal_response(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"error": refusal.as_dict()}, status=status)
     if status == 202:
@@ -72,7 +83,7 @@ def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
 def _api_response(refusal: Refusal, status: int) -> Response:
     if status == 202:
         return Response({"code": refusal.code, "message": str(refusal), **refusal.details[0]}, status=status)
-    return Response({"error": refusal.as_dict()}, status=status)
+    return _with_retry(Response({"error": refusal.as_dict()}, status=status))
 
 
 def _flatten(detail: Any, path: str) -> Iterator[dict[str, str]]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Member, User
 from core import audit, clock, locks
-from core.access import Right
+from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.database import save_valid
@@ -31,7 +31,7 @@ DAYS_TO_REPLACE = 5
 @transaction.atomic
 def accept_letter(*, actor: User | None, letter: StandbyLetter) -> None:
     """A renewal is a new letter that starts when the old one ends."""
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.BOOKS)
     parties = (letter.applicant, letter.issuer)
     others = StandbyLetter.objects.filter(
@@ -99,7 +99,7 @@ def disqualify_letter(*, actor: User | None, letter: StandbyLetter) -> None:
 
 
 def _end(actor: User | None, letter: StandbyLetter, business_days: int) -> None:
-    require(actor, Right.OPERATE)
+    require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.BOOKS)
     letter.refresh_from_db()
     today = clock.today()

@@ -34,7 +34,7 @@ def demo(port: int, day: datetime | None) -> None:
             port = listener.getsockname()[1]
             os.environ["CRCC_SITE_URL"] = f"http://{processes.LOOPBACK}:{port}"
             environment.start_django(migrate=True)
-            _prepare(day)
+            environment.prepare_demo(day.date() if day else None)
             with processes.running(listener, private) as children:
                 while not _answers(port):
                     _revive(children)
@@ -54,19 +54,6 @@ def _only_demo(private: Path) -> Iterator[None]:
                 f"A demo is already running on {private.parent}. Set CRCC_DATA_DIR for another."
             ) from error
         yield
-
-
-def _prepare(day: datetime | None) -> None:
-    from core import clock
-    from portal.demo.logins import ensure_logins
-    from portal.demo.market import load_demo_market
-    from portal.mode import require_matching_database
-
-    require_matching_database()
-    if not clock.SimulatedClock.objects.exists():
-        click.echo("Making a week of history, this once…")
-        load_demo_market(day.date() if day else clock.today())
-    ensure_logins()
 
 
 def _revive(children: list[processes.Child]) -> None:

@@ -18,11 +18,11 @@ def serve() -> None:
 
 @serve.command()
 @click.option("--bind", envvar="CRCC_BIND", default="127.0.0.1:8000", show_default=True, help="Also CRCC_BIND.")
-@click.option("--processes", default=2, show_default=True, type=click.IntRange(1), help="Each has four threads.")
+@click.option("--processes", default=2, show_default=True, type=click.IntRange(1), help="Each has eight threads.")
 def web(bind: str, processes: int) -> None:
     """The portal and the API, behind a proxy that ends TLS."""
     environment.require_production("DATABASE_URL", "REDIS_URL", "CRCC_TRUSTED_PROXIES")
-    options = [f"--bind={bind}", f"--workers={processes}", "--threads=4", "--preload", "--timeout=300"]
+    options = [f"--bind={bind}", f"--workers={processes}", "--threads=8", "--preload", "--timeout=300"]
     _become("gunicorn", "portal.wsgi", "--config=python:portal.commands.web_config", "--no-control-socket", *options)
 
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 import click
+from django.core.management.base import CommandError
 from django.db import connection, transaction
 
 from portal import environment
@@ -66,11 +67,16 @@ def _add_operator(username: str, facts: dict[str, Any]) -> str:
     from django.urls import reverse
     from django.utils.http import urlsafe_base64_encode
 
-    from accounts.users.models import Role, User
+    from accounts.users.models import Role, User, check_house_lacks_operators
     from accounts.users.services import invite_user
     from core import audit
 
     user = User.objects.filter(username__iexact=username).first()
+    if user is None or not user.has_usable_password():
+        try:
+            check_house_lacks_operators()
+        except CommandError as error:
+            raise click.ClickException(str(error)) from error
     if user is None:
         user = invite_user(actor=None, values={"username": username, "role": Role.OPERATOR, **facts})
     elif user.role != Role.OPERATOR or user.email.lower() != facts["email"].lower():

@@ -49,5 +49,5 @@ def demo_token(user: User) -> str:
 
 def demo_users() -> list[User]:
     """Those that the demo made, not those that visitors invited."""
-    made = User.objects.filter(is_demo=True, is_active=True, document="")
+    made = User.objects.filter(is_demo=True, is_active=True, document="", email__endswith="@demo.invalid")
     return list(made.select_related("member", "agent").order_by("id"))

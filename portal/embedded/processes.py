@@ -73,7 +73,7 @@ def _end_with_parent() -> None:
 
 @contextmanager
 def running(listener: socket.socket, logs: Path) -> Iterator[list[Child]]:
-    web = ["gunicorn", "portal.wsgi", f"--bind=fd://{listener.fileno()}", "--workers=2", "--threads=4", "--preload"]
+    web = ["gunicorn", "portal.wsgi", f"--bind=fd://{listener.fileno()}", "--workers=2", "--threads=8", "--preload"]
     web += ["--timeout=300", "--graceful-timeout=2", "--no-control-socket"]
     celery = ["celery", "--app=portal.celery", "--quiet"]
     worker = [*celery, "worker", "--concurrency=1", "--without-mingle", "--without-gossip", "--without-heartbeat"]
