@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.models import usual_segments
-from accounts.members.records import record_change
+from accounts.members.records import keep_change
 from accounts.members.segments import check_clears, in_order, open_standard_accounts
 from accounts.models import Account, AccountGrant, Agent, Member, MembershipRecord, User
 from accounts.sas.life_cycle import check_empty
@@ -40,7 +40,7 @@ def admit_member(*, actor: User | None, member: Member) -> Member:
     _admit(actor, member)
     open_standard_accounts(member)
     for segment in member.segments:
-        record_change(actor, member, MembershipRecord.Kind.ADMITTED, segment=segment)
+        keep_change(member, MembershipRecord.Kind.ADMITTED, segment=segment)  # the admission is audited as one act
     return member
 
 
