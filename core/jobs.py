@@ -8,11 +8,15 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 from datetime import date
+from functools import partial
 
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from core import audit, clock
+from core.incidents.services import close_incident, open_incident
+from core.incidents.setbacks import Remedy
+from core.incidents.units import cause_of
 from core.memory import collector_paused
 
 log = logging.getLogger(__name__)
@@ -72,10 +76,20 @@ def execute(run: JobRun, work: Work, ahead: Callable[[date], None] | None = None
             audit.record(None, f"job.{run.job}", run.business_date, result=result)
             seconds = round(time.monotonic() - started, 3)
             row.update(state=JobRun.State.DONE, finished_at=clock.now(), seconds=seconds, result=result, error="")
+            if run.error:
+                close_incident(run.job, "")
     except Exception as error:
         description = f"{type(error).__name__}: {error}"
         if description != run.error:  # every tick retries; one traceback per cause is enough
             log.exception("Job %s failed", run)
+            _note_failure(run, error, work)
         row.update(state=JobRun.State.FAILED, error=description)
         return False
     return True
+
+
+def _note_failure(run: JobRun, error: Exception, work: Work) -> None:
+    """The watchdog tells the operators, since a job may also be late with no error at all."""
+    cause = cause_of(error, partial(work, run.business_date))
+    remedy = Remedy(_("See the jobs"), f"/admin/core/jobrun/?business_date={run.business_date}")
+    open_incident(run.job, "", cause, day=run.business_date, remedy=remedy, tell=False)

@@ -12,7 +12,9 @@ class GuaranteesConfig(AppConfig):
     def ready(self) -> None:
         from accounts.sas.life_cycle import LEFTOVERS
         from guarantees.collateral.holdings import collateral_left
+        from guarantees.limits import restrictions, unmargined
 
+        restrictions.SOURCES.append(unmargined.unmargined_accounts)
         LEFTOVERS.append(collateral_left)
         post_migrate.connect(_install_shipped_tables, sender=self)
 

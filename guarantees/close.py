@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from django.utils.translation import gettext_noop
@@ -16,6 +17,7 @@ from core.database import copy_rows
 from core.notifications import notify, users_with
 from guarantees import exposures
 from guarantees.basis import Basis
+from guarantees.books.setting_aside import require_in_range, sparing_others
 from guarantees.calls.models import MarginCall
 from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
@@ -67,6 +69,12 @@ def close_margins(day: date) -> list[Shortfall]:
 def close_structure(day: date, clearing_member: int) -> list[Shortfall]:
     """One clearing member's accounts and its non-clearing members'. The caller keeps the books still."""
     basis = Basis(day, closing=True)
+    set_aside = partial(exposures.set_aside, basis, clearing_member)
+    return sparing_others(partial(_close_structure, basis, clearing_member), set_aside)
+
+
+def _close_structure(basis: Basis, clearing_member: int) -> list[Shortfall]:
+    day = basis.day
     members = list(_unclosed(day).under(clearing_member))
     call_risk = CallRisk(basis)
     stress = StressRun(basis)
@@ -80,6 +88,7 @@ def close_structure(day: date, clearing_member: int) -> list[Shortfall]:
         for pk, each in books.items():
             lines = each.book.lines(basis.terms)
             required = floored(sum((line.amount for line in lines), ZERO))
+            require_in_range(required, cover[pk])
             rows.append((day, pk, required, cover[pk], json.dumps(packed(lines))))
             missing = max(0, required - cover[pk])
             totals[each.member].update(required=required, collateral=cover[pk], shortfall=missing)

@@ -1,6 +1,7 @@
 """Keeps every account's margin and collateral current, recomputing only what has changed."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from django.db import transaction
@@ -9,7 +10,10 @@ from django.db.models import Q
 from accounts.models import ChangedAccount
 from core import clock, locks
 from core.database import array, in_array, query
+from core.incidents.units import Units
 from guarantees.basis import Basis, stamp_of
+from guarantees.books import kept, setting_aside
+from guarantees.books.kept import KeptBook
 from guarantees.books.plain_cash import plain_margins
 from guarantees.collateral import holdings
 from guarantees.loading import accounts_at_risk, load_books, margin_accounts_of, margins_of
@@ -36,6 +40,9 @@ def collateral_of(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]
     cover = _position_cover(basis, books, books)
     for account, value in holdings.repo_cover(basis, books).items():
         cover[account] += value
+    for account, each in books.items():
+        if isinstance(each.book, KeptBook) and cover[account] > setting_aside.MOST_PESOS:
+            cover[account] = each.book.margin(basis.terms)  # it is neither called nor given room
     return cover
 
 
@@ -51,6 +58,29 @@ def is_current() -> bool:
 
 def refresh() -> Basis:
     """Bring the exposures up to date, and return the basis that they stand on. The caller holds `Lock.BOOKS`."""
+    return setting_aside.sparing_others(_refresh, lambda: set_aside(Basis(clock.today())))
+
+
+def set_aside(basis: Basis, clearing_member: int | None = None) -> int:
+    """Makes an incident of each account that cannot be margined, and says how many."""
+    return setting_aside.set_aside(basis, accounts_at_risk(clearing_member), _probe)
+
+
+def margin_again(day: date) -> None:
+    locks.take(locks.Lock.BOOKS)
+    with Units(kept.SCOPE, day) as units:
+        setting_aside.take_back(units, Basis(clock.today()), _probe)
+
+
+def _probe(basis: Basis, accounts: Iterable[int]) -> None:
+    for books in in_batches(basis, accounts):
+        cover = collateral_of(basis, books)
+        for pk, each in books.items():
+            setting_aside.require_in_range(each.book.margin(basis.terms), cover[pk])
+        margins_of(books, basis.terms)
+
+
+def _refresh() -> Basis:
     today = clock.today()
     stamp = stamp_of(today)
     basis = Basis(today)
@@ -65,7 +95,7 @@ def refresh() -> Basis:
         accounts = {*margin_accounts_of(changed).values(), *(each.account for each in pledging if each.account)}
     else:
         return basis
-    if plain := plain_margins(basis, accounts):
+    if plain := plain_margins(basis, accounts - kept.kept_margins().keys()):
         cover = _position_cover(basis, plain, {})
         store(Cover(pk, each.clearing_member, each.required, cover[pk]) for pk, each in plain.items())
     for books in in_batches(basis, accounts - plain.keys()):
@@ -93,6 +123,8 @@ def refresh_if_free() -> None:
 
 
 def store(covers: Iterable[Cover]) -> None:
+    covers = list(covers)
+    setting_aside.require_in_range(*(max(each.required, each.collateral) for each in covers))
     if columns := [array(column) for column in zip(*covers, strict=True)]:
         query(
             """INSERT INTO guarantees_exposure (account_id, clearing_member_id, required, collateral)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from core.database import array, query
 from guarantees.basis import Basis
+from guarantees.books.kept import KeptBook, kept_margins
 from guarantees.margin.book import MarginBook, Margined
 from guarantees.margin.models import LargePosition
 from guarantees.margin.rules import Terms
@@ -43,6 +44,9 @@ def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margin
         account: Margined(account, member, clearer, kinds[account_book].new(account_kind, rises.get(account, {})))
         for account, member, clearer, account_book, account_kind in accounts
     }
+    for account, margin in kept_margins().items():
+        if account in books:
+            books[account] = books[account]._replace(book=KeptBook(margin))
     for account_book, alike in _by_account_book(books).items():
         kinds[account_book].load(basis, alike)
     return books

@@ -9,6 +9,7 @@ from accounts.segments import AccountSegment
 from core.registry import Registry
 from guarantees.basis import Basis
 from guarantees.books.base import BookKind
+from guarantees.books.kept import KeptBooks
 from guarantees.margin.book import MarginBook
 
 Book = TypeVar("Book", bound=MarginBook, contravariant=True)
@@ -50,5 +51,6 @@ SEGMENTS = Registry[GuaranteedSegment]("CRCC_SEGMENTS")
 
 
 def book_kinds() -> dict[str, BookKind]:
-    """By `Account.book`."""
-    return {kind.account_book: kind for segment in SEGMENTS.values() for kind in segment.margin_books}
+    """By `Account.book`, and the one of any account that cannot be margined."""
+    kinds = [kind for segment in SEGMENTS.values() for kind in segment.margin_books]
+    return {kind.account_book: kind for kind in (*kinds, KeptBooks())}

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from kombu.connection import Connection
 from kombu.exceptions import OperationalError
@@ -12,6 +13,7 @@ from kombu.exceptions import OperationalError
 from core import clock, jobs
 from core.alarms import raise_alarm
 from market import sessions
+from portal.timetable.scopes import work_undone
 from portal.timetable.table import job_times
 
 LATE_AFTER = timedelta(minutes=10)
@@ -36,15 +38,21 @@ def health() -> JsonResponse:
 
 
 def _timetable_state() -> str:
+    if work_undone().exists() or failed_jobs().exists():
+        return "failed"
     return _trouble_with(next_job()) or "ok"
+
+
+def failed_jobs() -> QuerySet[jobs.JobRun]:
+    return jobs.unfinished().exclude(error="")
 
 
 def alert_operators() -> bool:
     """Whether the timetable is in trouble, newly or still."""
-    if (run := next_job()) and (trouble := _trouble_with(run)):
+    troubled = [(run, trouble) for run in (next_job(), *failed_jobs()) if run and (trouble := _trouble_with(run))]
+    for run, trouble in troubled:
         raise_alarm(run.business_date, run.job, trouble)
-        return True
-    return False
+    return bool(troubled)
 
 
 def _trouble_with(run: jobs.JobRun | None) -> str:
@@ -54,7 +62,7 @@ def _trouble_with(run: jobs.JobRun | None) -> str:
 
 
 def next_job() -> jobs.JobRun | None:
-    """Jobs run in order, so this one holds back all the others."""
+    """The oldest that has not ended."""
     return jobs.unfinished().first() or _first_unplanned_job()
 
 

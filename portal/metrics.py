@@ -13,6 +13,7 @@ from accounts.webhooks.models import Delivery
 from core import clock, jobs
 from core.access import Right
 from core.approvals.models import Approval
+from core.incidents.models import Incident
 from core.jobs import JobRun
 from core.messages import Message
 from core.refusals import Forbidden
@@ -42,6 +43,7 @@ def _gauges() -> Iterator[str]:
     yield _gauge("broker_up", "Whether the broker answers.", int(health.broker_state() == "ok"))
     yield _gauge("job_overdue_seconds", "How long the next job has been due.", overdue)
     yield _gauge("jobs_failed", "Unfinished jobs with an error.", jobs.unfinished().exclude(error="").count())
+    yield _gauge("incidents_open", "What could not be done, and is tried again.", Incident.objects.open().count())
     yield _gauge("job_duration_seconds", "Each job's last finished run.", dict(last_runs), "job_name")
     waiting = _counts(Message.objects.filter(handled_at=None), "kind")
     yield _gauge("messages_waiting", "Outbox and inbox messages not yet handled.", waiting, "kind")

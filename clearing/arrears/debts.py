@@ -10,10 +10,10 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Member
 from clearing import retries
-from clearing.arrears import rules
+from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.arrears.models import Debt
 from clearing.arrears.occasions import count_occasion
-from clearing.fees.events import Concept, charge_fee, charge_wages
+from clearing.fees.events import Concept, charge_wages
 from clearing.netting.models import Payment
 from clearing.netting.rows import Row
 from core import audit, clock, ledger, locks, transfers
@@ -22,8 +22,6 @@ from core.ledger import Transfer
 from core.money import PESO, share_out
 from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
-from core.workings import working
-from market.parameters import Parameters
 
 PASSING, CREDIT_LINE, RETAINED = (f"{ledger.HOUSE}:{name}" for name in ("delays", "credit", "retained"))
 DEBT, PAYOUT, RELEASE = "debt", "passing", "retained"
@@ -94,8 +92,8 @@ def _note_collection(outcome: Outcome) -> None:
     debt.paid_at = now
     debt.save(update_fields=["paid_at"])
     if days := (now.date() - debt.since.astimezone(clock.BOGOTA).date()).days:
-        terms = (debt.amount, Parameters(now.date())["usury"], days)
-        charge_fee(debt.member, Concept.DELAY, rules.interest(*terms), working("{:$} × {:%} × {:n} / 360", *terms))
+        unit = f"{debt.member.code} #{debt.pk}"
+        LATE_INTEREST.do(unit, now.date(), member=debt.member_id, amount=debt.amount, days=days)
     if held := [Movement(RELEASE, debt.pk, symbol, RETAINED, *rest) for symbol, *rest in debt.retained]:
         transfers.order(f"{RELEASE}:{debt.pk}", RELEASE, held)
 

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date, datetime
+from functools import partial
 
 from django.db.models import Q, Sum
 from django.db.models.functions import Coalesce
@@ -16,6 +17,7 @@ from clearing.charges.models import Charge, DailySettlement
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
 from core.database import copy_rows, query
+from core.incidents.units import Units
 from core.ledger import Transfer
 from core.money import PESO
 from core.notifications import notify, users_with
@@ -63,15 +65,21 @@ def settle_charges(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
     earlier = Q(computed_on__lt=day, is_paid_apart=False)
     amounts = _unsettled_by_clearer(earlier)
-    for member in Member.objects.filter(pk__in=amounts):
-        settlement = DailySettlement.objects.create(business_date=day, member=member, amount=amounts[member.pk])
-        structure = Member.objects.under(member.pk)
-        Charge.objects.filter(earlier, settlement=None, member__in=structure).update(settlement=settlement)
-        if settlement.amount:
-            _order(settlement)
-        else:
-            _book(settlement)
-    return {"settlements": len(amounts)}
+    with Units("daily_settlement", day) as units:
+        for member in Member.objects.filter(pk__in=amounts):
+            amount = amounts[member.pk]
+            units.do(member.code, partial(_settle, day, member, amount, earlier), amount=amount)
+    return {"settlements": units.done}
+
+
+def _settle(day: date, member: Member, amount: int, earlier: Q) -> None:
+    settlement = DailySettlement.objects.create(business_date=day, member=member, amount=amount)
+    structure = Member.objects.under(member.pk)
+    Charge.objects.filter(earlier, settlement=None, member__in=structure).update(settlement=settlement)
+    if settlement.amount:
+        _order(settlement)
+    else:
+        _book(settlement)
 
 
 def _order(settlement: DailySettlement) -> None:

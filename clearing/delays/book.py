@@ -1,6 +1,7 @@
 """Keeps a delay's steps, charges, positions and instructions in step with it. Callers hold `Lock.BOOKS`."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from accounts.positions.book import PositionChanges, PositionKey
@@ -19,10 +20,12 @@ def note(delay: Delay, what: str, amount: int, working: dict[str, Any]) -> Delay
     return DelayStep.objects.create(delay=delay, what=what, at=clock.now(), amount=amount, working=working)
 
 
-def charge_pair(delay: Delay, concept: str, amount: int, working: dict[str, Any], *, at_once: bool = False) -> None:
+def charge_pair(
+    delay: Delay, concept: str, amount: int, working: dict[str, Any], *, at_once: bool = False, on: date | None = None
+) -> None:
     Charge.objects.bulk_create(
         Charge(
-            computed_on=clock.today(),
+            computed_on=on or clock.today(),
             member_id=party.member_id,
             account_id=party.account_id,
             concept=concept,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q
@@ -15,6 +16,7 @@ from clearing.charges.models import Charge
 from clearing.delays import book
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet, DelayStep
+from clearing.delays.penalties import unit_of
 from clearing.delivery.confirmations import LATE, note_movements
 from clearing.delivery.orders import require_answers
 from clearing.gross import settlement as gross
@@ -26,6 +28,7 @@ from core import audit, clock, ledger, locks, transfers
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
+from core.incidents.units import Units
 from core.ledger import Transfer
 from core.money import PESO, round_pesos, share_out
 from core.moved import forward
@@ -36,17 +39,6 @@ from market import sessions
 
 Status, What = Instruction.Status, DelayStep.What
 MARKET = "market"
-
-
-def charge_penalties(day: date) -> dict[str, int]:
-    locks.take(locks.Lock.BOOKS)
-    delays = list(Delay.objects.open().ending_in_cash().with_parties().order_by("id"))
-    costs = Costs(day)
-    for delay in delays:
-        penalty = costs.penalty(delay.seller, delay.pending)
-        book.note(delay, What.PENALTY, *penalty)
-        book.charge_pair(delay, Charge.Concept.PENALTY, *penalty)
-    return {"penalties": len(delays)}
 
 
 def _note_late_movements(outcome: Outcome) -> None:
@@ -80,7 +72,11 @@ def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
 def settle_in_cash_when_due(day: date) -> dict[str, int]:
     require_answers([LATE, gross.PURPOSE])
     costs = Costs(day)
-    return {"settled": settle_in_cash(Delay.objects.filter(began_on__lte=costs.latest_start_that_ends()), costs)}
+    due = Delay.objects.filter(began_on__lte=costs.latest_start_that_ends())
+    with Units("cash_settlements", day) as units:
+        for delay in due.open().ending_in_cash().with_parties().order_by("id"):
+            units.do(unit_of(delay), partial(settle_in_cash, due.filter(pk=delay.pk), costs), amount=delay.refund)
+    return {"settled": units.done}
 
 
 def close_client_instructions(day: date) -> dict[str, int]:
@@ -163,4 +159,4 @@ def _note_leg(outcome: Outcome) -> None:
 LISTENERS: dict[str, Listener] = {LATE: _note_late_movements, gross.PURPOSE: _note_leg}
 
 
-forward(__name__, {"clearing.released": "NOT_REPOS"})
+forward(__name__, {"clearing.released": "NOT_REPOS", "clearing.delays.penalties": "charge_penalties"})

@@ -5,8 +5,6 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from clearing.arrears.rules import interest
 from clearing.delays import rules
 from clearing.delays.models import Delay
@@ -14,11 +12,11 @@ from clearing.netting.models import Instruction
 from clearing.trades.answers import PenaltyRates
 from clearing.trades.product import PRODUCTS
 from core.money import round_pesos
-from core.refusals import Refusal
 from core.workings import working
 from guarantees.basis import Basis
 from market import sessions
 from market.instruments import Close, latest_closes
+from market.missing import no_price
 from market.parameters import Parameters
 
 
@@ -53,19 +51,19 @@ class Costs:
     def penalty(self, instruction: Instruction, pending: int) -> Cost:
         rates = PenaltyRates(*(self.parameters[name] for name in ("ibr_overnight", "penalty_spread", "usury")))
         rate = PRODUCTS[instruction.product].penalty_rate(rates)
-        close = _close(self.basis.closes, instruction)
+        close = _close(self.basis.closes, instruction, self.day)
         return Cost(interest(pending * close, rate), working("{:n} × {:$} × {:%} / 360", pending, close, rate))
 
     def cash_value(self, pending: int, *instructions: Instruction) -> Cost:
         """`pending × L`, which the buyer ends with in place of the shares."""
         first = instructions[0]
         close, fluctuation = (
-            _close(self.previous_closes, first),
+            _close(self.previous_closes, first, self.basis.previous_day),
             self.basis.terms.quotes[first.instrument_id].fluctuation,
         )
         cap = self.parameters["cash_settlement_cap"]
         others = PRODUCTS[first.product].cash_floors(
-            pending, instructions, lambda day: _close(latest_closes(day), first)
+            pending, instructions, lambda day: _close(latest_closes(day), first, day)
         )
         value = max(pending * rules.raised_close(close, fluctuation, cap), *others)
         formula = "{:n} × max({:$} × (1 + {:%})" + "; {:$}" * len(others) + ")"
@@ -80,7 +78,7 @@ class Costs:
         return Cost(value.amount - delay.refund, working(formula, *value.working["terms"], abs(delay.refund)))
 
 
-def _close(closes: dict[int, Close], instruction: Instruction) -> Decimal:
+def _close(closes: dict[int, Close], instruction: Instruction, day: date) -> Decimal:
     if instruction.instrument_id not in closes:
-        raise Refusal("no_price", _("%(symbol)s has no closing price.") % {"symbol": instruction.instrument})
+        raise no_price(instruction.instrument, day)
     return closes[instruction.instrument_id].price

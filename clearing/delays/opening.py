@@ -8,10 +8,10 @@ from django.utils.translation import gettext_noop
 
 from clearing.arrears import debts
 from clearing.arrears.occasions import count_occasion
-from clearing.arrears.rules import interest
 from clearing.charges.models import Charge
 from clearing.delays import book, rules
 from clearing.delays.models import Delay, DelayStep
+from clearing.delays.penalties import OPENING_PENALTY, unit_of
 from clearing.delivery.confirmations import settle_payer
 from clearing.delivery.orders import check_settled, of_day, require_answers
 from clearing.financing.escrow import give_back
@@ -126,10 +126,8 @@ def _end_repo(leg: Leg, delays: list[Delay]) -> None:
     assert trade.end_date
     days = min(MOST_DAYS_OF_A_REPO_PENALTY, (trade.end_date - trade.date).days)
     for delay in delays:
-        terms = (trade.amount * delay.quantity // trade.quantity, parameters["usury"], days)
-        penalty = working("{:$} × {:%} × {:n} / 360", *terms)
-        book.note(delay, What.PENALTY, interest(*terms), penalty)
-        book.charge_pair(delay, Charge.Concept.PENALTY, interest(*terms), penalty)
+        amount = trade.amount * delay.quantity // trade.quantity
+        OPENING_PENALTY.do(unit_of(delay), leg.due_on, delay=delay.pk, amount=amount, days=days)
         book.reduce(delay, 0, Delay.Status.TERMINATED)
     wages, wage = parameters["delay_wages"], parameters["smmlv"]
     Charge.objects.create(

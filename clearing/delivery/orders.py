@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from clearing.arrears import debts
 from clearing.delivery import shares
@@ -16,7 +18,9 @@ from clearing.delivery.shares import Moves
 from clearing.netting.models import Instruction, Payment
 from clearing.netting.rows import rows_of
 from core import ledger, locks, transfers
+from core.incidents.setbacks import Remedy, Setback, words
 from core.money import PESO
+from core.refusals import Text
 from core.transfers import Movement
 from market import sessions
 from market.parameters import Parameters
@@ -26,15 +30,19 @@ SELLERS, BUYERS = Q(quantity__lt=0, pending__gt=0), Q(quantity__gt=0, pending__g
 OWN, CLIENTS = Q(client=None), Q(client__isnull=False)
 
 
-class SettlementIncomplete(RuntimeError):
+class SettlementIncomplete(Setback, RuntimeError):
     """The job stays failed, in the operators' sight, and is tried again at every tick."""
+
+    def __init__(self, message: Text = "", remedy: Remedy | None = None) -> None:
+        super().__init__("settlement_incomplete", message, remedy=remedy)
 
 
 def require_answers(purposes: Sequence[str] = (RECEIPT, DISTRIBUTION, LATE, debts.DEBT)) -> None:
     """Nothing is decided about an order whose outcome is unknown."""
     locks.take(locks.Lock.BOOKS)
     if count := transfers.unanswered(purposes):
-        raise SettlementIncomplete(f"{count} orders have not been confirmed")
+        text = words(gettext_noop("Orders that have not been confirmed: %(count)s."), count=str(count))
+        raise SettlementIncomplete(text, Remedy(_("See the unanswered orders"), "/admin/#orders"))
 
 
 def order_client_deliveries(day: date, turn: str = "") -> dict[str, int]:
@@ -102,7 +110,10 @@ def check_settled(day: date) -> dict[str, int]:
     unsettled = of_day(day).exclude(status__in=[Status.SETTLED, Status.DELAYED]).count()
     held = ledger.balances(ledger.HOUSE, since=day)
     if unsettled or held:
-        raise SettlementIncomplete(f"{unsettled} instructions are unsettled; the clearing house holds {held}")
+        text = gettext_noop("Instructions still unsettled: %(count)s. The clearing house still holds: %(held)s.")
+        assets = ", ".join(f"{amount} {asset}" for asset, amount in held.items()) or "0"
+        cause = words(text, count=str(unsettled), held=assets)
+        raise SettlementIncomplete(cause, Remedy(_("See the instructions"), "/instructions/"))
     return {"settled": of_day(day).filter(status=Status.SETTLED).count()}
 
 

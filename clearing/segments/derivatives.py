@@ -24,7 +24,14 @@ JOBS = (
         is_minor=True,
         follows="lapses",
     ),
-    Job(Session.CLOSE, "opens", "derivatives", settle_derivatives, _("Variation, premiums and expiries")),
+    Job(
+        Session.CLOSE,
+        "opens",
+        "derivatives",
+        settle_derivatives,
+        _("Variation, premiums and expiries"),
+        feeds=("fees", "margin"),
+    ),
 )
 
 

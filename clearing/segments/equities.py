@@ -11,6 +11,7 @@ from clearing.continuous import move_on_at_cut_off
 from clearing.corporate.services import apply_corporate_actions
 from clearing.delays import closing as delays
 from clearing.delays.opening import end_cash_settlement
+from clearing.delays.penalties import charge_penalties
 from clearing.delivery import orders
 from clearing.delivery.pledged_shares import release_for_delivery
 from clearing.early.services import lapse_requests
@@ -40,6 +41,7 @@ JOBS = (
         _("Dividends and splits"),
         is_minor=True,
         follows="idle_shares",
+        needs_earlier=("settlement_end",),
     ),
     Job(Session.LATE_DELIVERY, "opens", "late_clients", MORNING_CLIENTS, _("Clients deliver"), is_minor=True),
     Job(Session.LATE_DELIVERY, "opens", "late_delivery", MORNING_SELLERS, _("Deliveries in delay")),
@@ -51,19 +53,65 @@ JOBS = (
         move_on_at_cut_off,
         _("Repos' return legs go out"),
         follows="late_daily",
+        needs=(),
     ),
-    Job(Session.CASH_AGENTS_DUE, "closes", "cash_admission_end", end_cash_admission, _("Admission of trades due ends")),
-    Job(Session.CASH_SETTLEMENT, "opens", "netting", net_cash_trades, _("Netting of cash trades")),
+    Job(
+        Session.CASH_AGENTS_DUE,
+        "closes",
+        "cash_admission_end",
+        end_cash_admission,
+        _("Admission of trades due ends"),
+        needs=(),
+    ),
+    Job(
+        Session.CASH_SETTLEMENT,
+        "opens",
+        "netting",
+        net_cash_trades,
+        _("Netting of cash trades"),
+        needs=("corporate_actions", "cash_admission_end"),
+    ),
     Job(Session.CASH_SETTLEMENT, "opens", "pledged_shares", release_for_delivery, _("Pledged shares go to delivery")),
-    Job(Session.CLIENT_DELIVERY, "opens", "client_delivery", orders.order_client_deliveries, _("Clients deliver")),
+    Job(
+        Session.CLIENT_DELIVERY,
+        "opens",
+        "client_delivery",
+        orders.order_client_deliveries,
+        _("Clients deliver"),
+        needs=("late_service", "pledged_shares"),
+    ),
     Job(Session.DELIVERY, "opens", "delivery", orders.order_deliveries, _("Sellers deliver")),
     Job(Session.PAYMENT, "opens", "payment", orders.order_payments, _("Net payers pay")),
-    Job(Session.REPO_RETURN, "closes", "excluded_returns", move_on_at_cut_off, _("Excluded return legs go out")),
-    Job(Session.PAYMENT, "closes", "last_payment", PAYERS_AGAIN, _("Net payers pay"), is_minor=True),
+    Job(
+        Session.REPO_RETURN,
+        "closes",
+        "excluded_returns",
+        move_on_at_cut_off,
+        _("Excluded return legs go out"),
+        needs=("repo_returns",),
+    ),
+    Job(
+        Session.PAYMENT, "closes", "last_payment", PAYERS_AGAIN, _("Net payers pay"), is_minor=True, needs=("payment",)
+    ),
     Job(Session.PAYMENT, "closes", "late_cash", orders.cover_late_payments, _("Late cash"), is_minor=True),
     Job(Session.DISTRIBUTION, "opens", "distribution", orders.order_distribution, _("Shares and cash go out")),
-    Job(Session.REPO_AGENTS, "closes", "repo_admission_end", move_on_at_cut_off, _("Admission of repos ends")),
-    Job(Session.PARTIAL, "opens", "last_clients", CLIENTS_AGAIN, _("Clients deliver"), is_minor=True),
+    Job(
+        Session.REPO_AGENTS,
+        "closes",
+        "repo_admission_end",
+        move_on_at_cut_off,
+        _("Admission of repos ends"),
+        needs=("excluded_returns",),
+    ),
+    Job(
+        Session.PARTIAL,
+        "opens",
+        "last_clients",
+        CLIENTS_AGAIN,
+        _("Clients deliver"),
+        is_minor=True,
+        needs=("distribution",),
+    ),
     Job(Session.PARTIAL, "opens", "last_delivery", SELLERS_AGAIN, _("Sellers deliver"), is_minor=True),
     Job(Session.BUY_IN, "closes", "cash_settlements", delays.settle_in_cash_when_due, _("Old delays settle in cash")),
     Job(
@@ -82,12 +130,30 @@ JOBS = (
         _("Old delays settle in cash"),
         is_minor=True,
     ),
-    Job(Session.CASH_SETTLEMENT, "closes", "settlement_end", end_cash_settlement, _("Cash settlement ends")),
-    Job(Session.REPO_SETTLEMENT, "closes", "repo_end", move_on_at_cut_off, _("Repos end")),
+    Job(
+        Session.CASH_SETTLEMENT,
+        "closes",
+        "settlement_end",
+        end_cash_settlement,
+        _("Cash settlement ends"),
+        feeds=("fees", "margin"),
+    ),
+    Job(
+        Session.REPO_SETTLEMENT, "closes", "repo_end", move_on_at_cut_off, _("Repos end"), needs=("repo_admission_end",)
+    ),
     Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
-    Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end")),
-    Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse")),
-    Job(Session.CLOSE, "opens", "penalties", delays.charge_penalties, _("Penalties"), is_minor=True),
+    Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end"), feeds=("fees", "margin")),
+    Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse"), needs=()),
+    Job(
+        Session.CLOSE,
+        "opens",
+        "penalties",
+        charge_penalties,
+        _("Penalties"),
+        is_minor=True,
+        needs=("settlement_end", "ttv_end"),
+        feeds=("close",),
+    ),
 )
 
 

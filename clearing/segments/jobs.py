@@ -24,6 +24,10 @@ class Job:
     is_minor: bool = False  # a step that members need not follow
     parts: Parts | None = None  # what workers share out before `work` ends the job
     follows: str = ""  # a job of the house or of an earlier segment; if none, the one before it in its segment
+    needs: tuple[str, ...] | None = None  # what must be done first; if unstated, the one before it in its lane
+    awaits: tuple[str, ...] = ()  # what it waits for only until its own session closes
+    feeds: tuple[str, ...] = ()  # the house's jobs that await this one
+    needs_earlier: tuple[str, ...] = ()  # of earlier days, besides itself
 
 
 def interleave(house: Sequence[Job], segments: Iterable[Sequence[Job]]) -> tuple[Job, ...]:

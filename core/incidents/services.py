@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext_noop
+from psycopg.errors import NumericValueOutOfRange
 
 from core import audit, clock
 from core.access import Right
@@ -33,6 +34,8 @@ def in_every_language(text: Text) -> dict[str, str]:
 def as_refusal(error: Exception) -> Refusal:
     if isinstance(error, Refusal):
         return error
+    if isinstance(error, OverflowError) or isinstance(error.__cause__, NumericValueOutOfRange):
+        return Setback("out_of_range", words(gettext_noop("A figure is too large to be true. Check its price.")))
     text = gettext_noop("An unexpected error, which the worker's log describes: %(error)s")
     first_line = str(error).partition("\n")[0]
     return Setback(UNEXPECTED, words(text, error=f"{type(error).__name__}: {first_line}"[:300]))

@@ -13,13 +13,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils.functional import lazy
 
+from core import locks
 from core.incidents.models import Incident
 from core.incidents.services import as_refusal, close_all, open_incident
 from core.incidents.setbacks import Remedy
@@ -121,3 +122,25 @@ class Units:
         if kind is None and self.is_retry:
             gone = self.left.keys() - self.failed
             close_all(Incident.objects.filter(scope=self.scope, unit__in=gone))
+
+
+class Deferrable(NamedTuple):
+    """Work outside any job, which must not hold back the act that gives rise to it. List it in the timetable's scopes.
+
+    `work` takes the day and the terms, which are plain data. The term `amount` is the incident's.
+    """
+
+    scope: str
+    work: Callable[..., object]
+
+    def do(self, unit: str, day: date, **terms: Any) -> None:
+        self._try(Units(self.scope, day), unit, terms)
+
+    def retry(self, day: date) -> None:
+        locks.take(locks.Lock.BOOKS)
+        units = Units(self.scope, day)
+        for unit, terms in units.left.items():
+            self._try(units, unit, terms)
+
+    def _try(self, units: Units, unit: str, terms: dict[str, Any]) -> None:
+        units.do(unit, partial(self.work, units.day, **terms), amount=terms.get("amount"), memo=terms)

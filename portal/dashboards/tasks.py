@@ -18,7 +18,7 @@ from clearing.netting.views import instructions_behind
 from clearing.packages.services import candidates
 from core import clock, formats, jobs
 from core.access import Right
-from core.models import Approval
+from core.models import Approval, Incident
 from guarantees.models import CollateralRequest, MarginCall
 from market import sessions
 from market.sessions import Session
@@ -63,9 +63,14 @@ def _guarantee_tasks(user: User) -> Iterator[Task]:
 
 
 def _job_tasks(user: User) -> Iterator[Task]:
-    if user.may(Right.OPERATE) and (run := jobs.unfinished().first()) and run.error:
-        text = _("The job “%(job)s” has failed and holds back the day.") % {"job": JOBS[run.job].label}
+    if not user.may(Right.OPERATE):
+        return
+    for run in jobs.unfinished().exclude(error=""):
+        text = _("The job “%(job)s” has failed and holds back those that need it.") % {"job": JOBS[run.job].label}
         yield Task(text, reverse("admin:core_jobrun_changelist"), urgent=True)
+    if count := Incident.objects.open().exclude(scope__in=JOBS, unit="").count():
+        text = ngettext("%(count)s incident is unresolved.", "%(count)s incidents are unresolved.", count)
+        yield Task(text % {"count": count}, reverse("admin:index"), urgent=True)
 
 
 def _allocation_tasks(user: User, day: date) -> Iterator[Task]:

@@ -21,6 +21,7 @@ from market.models import Price
 from portal.replay.loading import Loader, pay_minimum_guarantees
 from portal.replay.scenario import Scenario
 from portal.timetable.runner import run_due
+from portal.timetable.scopes import work_undone
 from portal.timetable.simulation import advance_to, start_clock
 
 BATCH = 50_000
@@ -111,9 +112,11 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
     days = sorted({*sessions.calendar().business_days(first, until), until})
     for done, day in enumerate(days):
         progress(day, done, len(days))
-        if not advance_to(clock.at(day, time.max), feed):
-            failed = jobs.unfinished()[0]
-            raise Refusal("job_failed", f"The job {failed} failed. {failed.error}")
+        arrived = advance_to(clock.at(day, time.max), feed)
+        if undone := work_undone().first():  # a replay has no operator to mend it
+            raise Refusal("job_failed", f"The job {undone} failed. {undone.cause}")
+        if not arrived:
+            raise Refusal("job_failed", f"The job {jobs.unfinished().first()} did not end.")
     audit.seal()
     progress(until, len(days), len(days))
     notes = []

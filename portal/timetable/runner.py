@@ -3,6 +3,8 @@
 from datetime import date, datetime
 from functools import partial
 
+from django.db.models import Subquery
+
 from clearing import continuous, exchange
 from clearing.arrears import debts
 from clearing.corporate import dividends
@@ -17,8 +19,10 @@ from guarantees.requests import execution
 from guarantees.watch import follow_calls_now
 from market import sessions
 from portal.timetable import sharing
-from portal.timetable.retrying import retry_incidents
-from portal.timetable.table import JOBS, job_times
+from portal.timetable.graph import holding_back
+from portal.timetable.retrying import Troubles
+from portal.timetable.scopes import CALLS, COLLATERAL, CONTINUOUS
+from portal.timetable.table import GRAPH, JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
 LISTENERS = {purpose: listener for module in LISTENING for purpose, listener in module.LISTENERS.items()}
@@ -40,7 +44,7 @@ HANDLERS: dict[str, messages.Handler] = {
 
 
 def run_due() -> bool:
-    """Whether everything due is now done. A failed job holds back those after it."""
+    """Whether every job that is due has now ended. One that fails holds back only those that need it."""
     with locks.if_free(locks.Lock.TIMETABLE) as taken:
         if not taken:
             return False
@@ -49,28 +53,41 @@ def run_due() -> bool:
         if folder := files.folder():
             files.collect_answers(folder)
         messages.relay(HANDLERS)
-        retry_incidents()
-        finished = _run_jobs(now)
-        while execution.execute_due_requests() + continuous.move_on():  # each answer may free the next step
+        troubles = Troubles()
+        if troubles.retry_units():
             messages.relay(HANDLERS)
-        follow_calls_now()
-        return finished
+        finished = _run_jobs(now)
+        steps = {COLLATERAL: execution.execute_due_requests, CONTINUOUS: continuous.move_on}
+        while sum(troubles.alone(scope, step) for scope, step in steps.items()):  # an answer may free the next step
+            messages.relay(HANDLERS)
+        troubles.alone(CALLS, follow_calls_now)
+        return finished and not troubles.failed
 
 
 def _run_jobs(now: datetime) -> bool:
-    while (run := jobs.unfinished().first()) and run.due_at <= now:
-        job = JOBS[run.job]
-        if not jobs.execute(run, job.work, partial(sharing.lead, job.parts) if job.parts else None):
-            return False
+    left: list[JobRun] = []
+    for run in jobs.unfinished():
+        if run.due_at > now:
+            break
+        if holding_back(GRAPH[run.job], run, left, now) or not _execute(run):
+            left.append(run)
+    return not left
+
+
+def _execute(run: JobRun) -> bool:
+    job = JOBS[run.job]
+    is_done = jobs.execute(run, job.work, partial(sharing.lead, job.parts) if job.parts else None)
+    if is_done:
         messages.relay(HANDLERS)
-    return True
+    return is_done
 
 
 def _plan(today: date) -> None:
     """Give each job a row on every business day since the last one planned, and follow changes of hours."""
-    last_planned = JobRun.objects.values_list("business_date", flat=True).last()
-    for day in sessions.calendar().business_days(last_planned or today, today):
-        planned = {run.job: run for run in JobRun.objects.filter(business_date=day)}
+    last_day = JobRun.objects.order_by("-business_date").values("business_date")[:1]
+    latest = list(JobRun.objects.filter(business_date=Subquery(last_day)))
+    for day in sessions.calendar().business_days(latest[0].business_date if latest else today, today):
+        planned = {run.job: run for run in latest if run.business_date == day}
         if planned and all(run.state == JobRun.State.DONE for run in planned.values()):
             continue
         times = list(enumerate(job_times(day), 1))

@@ -4,7 +4,14 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
+from django.utils.translation import gettext_lazy as _
+
+from clearing.arrears.late_interest import LATE_INTEREST
+from clearing.delays.penalties import OPENING_PENALTY
+from core.incidents.models import Incident, IncidentQuerySet
 from core.refusals import Text
+from guarantees import exposures
+from guarantees.books import kept
 from portal.timetable.table import JOBS
 
 
@@ -13,9 +20,18 @@ class Scope(NamedTuple):
 
     label: Text
     retry: Callable[[date], object] | None = None
+    is_warning: bool = False  # the work was done, or is still to come
 
 
-SCOPES: dict[str, Scope] = {}
+COLLATERAL, CONTINUOUS, CALLS = "collateral_requests", "continuous", "margin_calls"
+SCOPES: dict[str, Scope] = {
+    COLLATERAL: Scope(_("Deposits and releases")),
+    CONTINUOUS: Scope(_("Repos, loans and late cash")),
+    CALLS: Scope(_("Margin calls")),
+    OPENING_PENALTY.scope: Scope(_("Penalties"), OPENING_PENALTY.retry),
+    LATE_INTEREST.scope: Scope(_("Interest on late cash"), LATE_INTEREST.retry),
+    kept.SCOPE: Scope(_("An account's margin"), exposures.margin_again),
+}
 
 
 def scope_named(name: str) -> Scope:
@@ -26,3 +42,8 @@ def scope_named(name: str) -> Scope:
 
 def label_of(name: str) -> Text:
     return scope_named(name).label
+
+
+def work_undone() -> IncidentQuerySet:
+    warnings = [name for name, scope in SCOPES.items() if scope.is_warning]
+    return Incident.objects.open().exclude(scope__in=warnings).order_by("id")

@@ -20,8 +20,9 @@ def lead(parts: Parts, day: date) -> None:
 
 def lend_a_hand() -> int:
     """For a worker that finds the timetable taken. Says how many parts it did."""
-    run = jobs.unfinished().first()
-    if run is None or run.state != JobRun.State.RUNNING or not (parts := JOBS[run.job].parts):
+    shared = [name for name, job in JOBS.items() if job.parts]
+    run = jobs.unfinished().filter(state=JobRun.State.RUNNING, job__in=shared).first()
+    if run is None or not (parts := JOBS[run.job].parts):
         return 0
     if not parts.left(run.business_date):
         return 0

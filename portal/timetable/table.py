@@ -21,6 +21,7 @@ from market import sessions
 from market.sessions import Session
 from portal.reports.freezing import freeze_account_rows, freeze_reports, structures_to_report
 from portal.reports.statements import freeze_statements, freeze_statements_of, structures_without_statement
+from portal.timetable.graph import graph_of
 
 MARGINS = Parts(structures_to_margin, charge_structure)
 STATEMENTS = Parts(structures_without_statement, freeze_statements_of)
@@ -28,16 +29,44 @@ REPORTS = Parts(structures_to_report, freeze_account_rows)
 
 HOUSE_JOBS = (
     Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
-    Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back")),
-    Job(Session.DAILY_SETTLEMENT, "closes", "late_daily", declare_late, _("Late cash"), is_minor=True),
-    Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), is_minor=True),
-    Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), is_minor=True),
-    Job(Session.CLOSE, "opens", "margin", charge_shortfalls, _("Margin and limits"), parts=MARGINS),
-    Job(Session.CLOSE, "opens", "close", freeze_statements, _("Close and statements"), parts=STATEMENTS),
+    Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back"), needs=()),
+    Job(
+        Session.DAILY_SETTLEMENT,
+        "closes",
+        "late_daily",
+        declare_late,
+        _("Late cash"),
+        is_minor=True,
+        needs=("daily_settlement",),
+    ),
+    Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), is_minor=True, needs=()),
+    Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), is_minor=True, needs=(), awaits=("interest",)),
+    Job(
+        Session.CLOSE,
+        "opens",
+        "margin",
+        charge_shortfalls,
+        _("Margin and limits"),
+        parts=MARGINS,
+        needs=(),
+        awaits=("daily_settlement",),
+    ),
+    Job(
+        Session.CLOSE,
+        "opens",
+        "close",
+        freeze_statements,
+        _("Close and statements"),
+        parts=STATEMENTS,
+        awaits=("interest", "fees"),
+    ),
     Job(Session.CLOSE, "opens", "reports", freeze_reports, _("Reports"), is_minor=True, parts=REPORTS),
 )
 TIMETABLE = interleave(HOUSE_JOBS, [segment.jobs for segment in SEGMENTS.values()])
 JOBS = {job.name: job for job in TIMETABLE}
+HOUSE_LANE = "house"
+LANES: dict[str, Text] = {HOUSE_LANE: _("Clearing house"), **{code: each.label for code, each in SEGMENTS.items()}}
+GRAPH = graph_of({HOUSE_LANE: HOUSE_JOBS, **{code: each.jobs for code, each in SEGMENTS.items()}}, TIMETABLE)
 
 # Moments that matter to members although no job runs at them.
 DEADLINES: tuple[tuple[Session, Literal["opens", "closes"], Text], ...] = (
