@@ -5,6 +5,8 @@ from typing import Any
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
+from clearing.arrears.models import Occasion
+from clearing.arrears.occasions import waive_occasion
 from clearing.corporate.services import announce
 from clearing.depository.simulator import set_shortage
 from clearing.interest.services import record_bid
@@ -82,6 +84,20 @@ class CorporateActionAdmin(ServiceAdmin):
 
     def submit(self, actor: Any, row: CorporateAction, form: Any) -> None:
         announce(actor=actor, action=row)
+
+
+@admin.register(Occasion)
+class OccasionAdmin(OperatorAdmin):
+    list_display = ["day", "member"]
+    list_filter = ["member"]
+    actions = ["waive"]
+
+    def get_queryset(self, request: Any) -> Any:
+        return super().get_queryset(request).filter(waiver=None)
+
+    @admin.action(description=_("Strike out an occasion of delay"))
+    def waive(self, request: Any, occasions: Any) -> None:
+        self.for_each(request, occasions, lambda each: waive_occasion(actor=request.user, occasion=each), _("Done"))
 
 
 @admin.register(Bid)

@@ -1,8 +1,10 @@
 from clearing.arrears.models import Debt, Measure, Occasion
+from clearing.arrears.waivers import Waiver
 from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import Claim, CorporateAction
 from clearing.default.models import Default
-from clearing.delays.models import Delay, DelayStep
+from clearing.delays.models import Delay, DelayStep, Suspension
+from clearing.delivery.models import Withheld
 from clearing.depository.models import Shortage
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
@@ -49,7 +51,10 @@ __all__ = [
     "Record",
     "RepoPledge",
     "Shortage",
+    "Suspension",
     "Trade",
     "TradeTally",
     "Upload",
+    "Waiver",
+    "Withheld",
 ]

@@ -13,6 +13,7 @@ from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
 from clearing.default import views as default
 from clearing.default.api import DefaultApi
 from clearing.delays import api as delays_api
+from clearing.delays import suspension_views as suspensions
 from clearing.delays import views as delays
 from clearing.derivatives.views import ChooseGiveUpPage, GiveUpApi, GiveUpList, GiveUpPage
 from clearing.early.api import EarlySettlementApi
@@ -60,6 +61,10 @@ urlpatterns = [
     path("delays/", delays.DelayList.as_view(), name="delays"),
     path("delays/clients/", delays.LateClientList.as_view(), name="late-clients"),
     path("delays/<int:pk>/", delays.DelayPage.as_view(), name="delay"),
+    path("delays/<int:pk>/pdf/", delays.DelayPdf.as_view(), name="delay-pdf"),
+    path("delays/suspensions/", suspensions.SuspensionList.as_view(), name="suspensions"),
+    path("delays/suspensions/new/", suspensions.SuspendPage.as_view(), name="suspend-share"),
+    path("delays/suspensions/end/", suspensions.ResumePage.as_view(), name="resume-share"),
     path("late-cash/", LateCashPage.as_view(), name="late-cash"),
     path("dividends/", ClaimList.as_view(), name="dividends"),
     path("fees/", FeeList.as_view(), name="fees"),
@@ -92,6 +97,7 @@ API = {
     "give-ups": GiveUpApi,
     "delays": delays_api.DelayApi,
     "late-clients": delays_api.LateClientApi,
+    "suspensions": suspensions.SuspensionApi,
     "debts": DebtApi,
     "occasions": OccasionApi,
     "measures": MeasureApi,

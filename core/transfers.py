@@ -33,8 +33,11 @@ class Outcome(NamedTuple):
     short: Sequence[str] = ()  # the assets that were lacking
 
     def moved_by_item(self, subject: str) -> dict[int, int]:
-        pairs = zip(self.ordered, self.moved, strict=True)
-        return {movement.item: amount for movement, amount in pairs if movement.subject == subject and amount}
+        totals: dict[int, int] = {}
+        for movement, amount in zip(self.ordered, self.moved, strict=True):
+            if movement.subject == subject and amount:
+                totals[movement.item] = totals.get(movement.item, 0) + amount
+        return totals
 
 
 Listener = Callable[[Outcome], None]

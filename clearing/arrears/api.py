@@ -41,7 +41,7 @@ class OccasionApi(ListApi):
     """The dates on which a clearing member was in delay."""
 
     access = Right.READ_FIRM
-    queryset = Occasion.objects.select_related("member")
+    queryset = Occasion.objects.filter(waiver=None).select_related("member")
     serializer_class = OccasionSerializer
 
 

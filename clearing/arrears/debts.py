@@ -47,12 +47,18 @@ def cover_payment(payment: Payment) -> None:
     payment.save(update_fields=["paid_at"])
 
 
-def _advance(member: Member, amount: int, to: str, payment: Payment | None = None) -> None:
+def _advance(member: Member, amount: int, to: str, payment: Payment | None = None) -> Debt:
     now = clock.now()
     debt = Debt.objects.create(member=member, payment=payment, amount=amount, since=now)
     ledger.post([Transfer(f"advance:{debt.pk}", PESO, CREDIT_LINE, to, amount)])
     note_late_cash(member, amount)
     _ask(debt)
+    return debt
+
+
+def advance_unpaid(movement: Movement) -> Debt:
+    """Cash that only passes through the clearing house, and that its payer did not have."""
+    return _advance(Member.objects.get(pk=movement.item), movement.amount, PASSING)
 
 
 def note_late_cash(member: Member, amount: int) -> None:
@@ -80,7 +86,7 @@ def _note_passing(outcome: Outcome) -> None:
     if not any(outcome.moved):
         if movement.source == PASSING:
             raise ValueError("The payment system refused a payment of the clearing house")
-        _advance(Member.objects.get(pk=movement.item), movement.amount, PASSING)
+        advance_unpaid(movement)
 
 
 def _note_collection(outcome: Outcome) -> None:
@@ -94,7 +100,11 @@ def _note_collection(outcome: Outcome) -> None:
     if days := (now.date() - debt.since.astimezone(clock.BOGOTA).date()).days:
         unit = f"{debt.member.code} #{debt.pk}"
         LATE_INTEREST.do(unit, now.date(), member=debt.member_id, amount=debt.amount, days=days)
-    if held := [Movement(RELEASE, debt.pk, symbol, RETAINED, *rest) for symbol, *rest in debt.retained]:
+    older = Debt.objects.filter(member=debt.member_id, paid_at=None, pk__lt=debt.pk).order_by("id").last()
+    if older and debt.retained:  # it may be for the very same shares, whose price was refunded and asked for again
+        older.retained += debt.retained
+        older.save(update_fields=["retained"])
+    elif held := [Movement(RELEASE, debt.pk, symbol, RETAINED, *rest) for symbol, *rest in debt.retained]:
         transfers.order(f"{RELEASE}:{debt.pk}", RELEASE, held)
 
 

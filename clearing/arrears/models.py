@@ -37,6 +37,8 @@ class Occasion(models.Model):
     objects = ByMember.as_manager()
 
     class Meta:
+        verbose_name = _("occasion of delay")
+        verbose_name_plural = _("occasions of delay")
         triggers = append_only()
         constraints = [models.UniqueConstraint(fields=["member", "day"], name="one_occasion_a_day")]
 

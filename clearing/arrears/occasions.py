@@ -6,16 +6,18 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Member, User
 from clearing import exchange
 from clearing.arrears import rules
 from clearing.arrears.models import Measure, Occasion
+from clearing.arrears.waivers import Waiver
 from clearing.fees.events import Concept, charge_wages
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
+from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
 from core.refusals import Refusal
 from market import sessions
@@ -26,10 +28,22 @@ def count_occasion(member: Member, day: date) -> bool:
     return Occasion.objects.get_or_create(member=member.clearer, day=day)[1]
 
 
+@four_eyes("occasion.waive", gettext_lazy("Strike out an occasion of delay"), Right.OPERATE)
+@transaction.atomic
+def waive_occasion(*, actor: User | None, occasion: Occasion) -> None:
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.BOOKS)
+    if occasion.day >= clock.today():
+        raise Refusal("day_not_over", _("An occasion can be struck out once its day is over."), "4.6.3.1")
+    if Waiver.objects.get_or_create(occasion=occasion, defaults={"at": clock.now()})[1]:
+        audit.record(actor, "occasion.waived", occasion, occasion.member.code)
+
+
 def proposed_measures(day: date) -> list[Measure]:
     """One, unsaved, for each third occasion of the calendar year that has none yet."""
     calendar, by_member = sessions.calendar(), defaultdict(list)
-    for occasion in Occasion.objects.filter(day__year=day.year).select_related("member", "measure").order_by("day"):
+    counted = Occasion.objects.filter(day__year=day.year, waiver=None)
+    for occasion in counted.select_related("member", "measure").order_by("day"):
         by_member[occasion.member].append(occasion)
     proposals, every = [], rules.OCCASIONS_FOR_A_MEASURE
     for member, occasions in by_member.items():

@@ -15,7 +15,7 @@ from core.web.pages import PAGE_SIZE, ActPage
 
 
 def occasions_this_year(user: User) -> QuerySet:
-    occasions = Occasion.objects.visible_to(user).filter(day__year=clock.today().year)
+    occasions = Occasion.objects.visible_to(user).filter(day__year=clock.today().year, waiver=None)
     return occasions.values_list("member__code").annotate(Count("id")).order_by("member__code")
 
 

@@ -2,6 +2,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -11,11 +12,11 @@ from rest_framework.response import Response
 from clearing.delays.closing import record_buy_in
 from clearing.delays.explanation import Explainer
 from clearing.delays.models import Delay, DelayStep
-from clearing.delays.views import DELAYS, LATE_CLIENTS, DelayFilters
+from clearing.delays.views import DELAYS, LATE_CLIENTS, DelayFilters, delay_certificate
 from clearing.netting.models import Instruction
 from core.access import Right
 from core.moved import forward
-from core.web.viewsets import ListApi, ReadApi, code_of, validated
+from core.web.viewsets import AnyAccept, ListApi, ReadApi, code_of, validated
 
 
 class EstimateSerializer(serializers.Serializer):
@@ -42,13 +43,15 @@ class DelaySerializer(ExplainedSerializer):
     owed_by, owed_to = (serializers.CharField(allow_null=True) for _side in range(2))
     day = serializers.IntegerField(allow_null=True)
     last_day = serializers.DateField(allow_null=True)
-    cost = serializers.IntegerField()
+    cost = serializers.IntegerField(help_text="What it has cost its seller.")
+    result = serializers.IntegerField(help_text="The user's income from it, or if negative its cost.")
+    is_suspended = serializers.BooleanField(help_text="The share was suspended on the settlement date.")
     next_penalty, cash_settlement = (EstimateSerializer(allow_null=True) for _figure in range(2))
     steps = DelayStepSerializer(many=True)
 
     class Meta:
         model = Delay
-        exclude = ["seller", "buyer"]
+        exclude = ["seller", "buyer", "awaited"]
 
     def to_representation(self, instance: Delay) -> dict[str, Any]:
         return super().to_representation(self.explainer.delay(instance))
@@ -72,6 +75,12 @@ class DelayApi(ReadApi):
         """Record the purchase of all that the seller owes. A second operator approves it."""
         record_buy_in(actor=self.actor, delay=self.get_object(), **validated(BuyInSerializer, request))
         return self.retrieve(request)
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @action(detail=True, content_negotiation_class=AnyAccept)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        """Its certificate, with every payment."""
+        return delay_certificate(self.actor, self.get_object())
 
 
 class LateClientSerializer(ExplainedSerializer):

@@ -15,16 +15,17 @@ from clearing.arrears import debts
 from clearing.charges.models import Charge
 from clearing.delays import book
 from clearing.delays.costs import Costs
-from clearing.delays.models import Delay, DelayQuerySet, DelayStep
+from clearing.delays.models import Delay, DelayQuerySet, DelayStep, Suspension, suspended_on
 from clearing.delays.penalties import unit_of
+from clearing.delivery import withholding
 from clearing.delivery.confirmations import LATE, note_movements
 from clearing.delivery.orders import require_answers
 from clearing.gross import settlement as gross
-from clearing.netting.models import Instruction
-from clearing.netting.rows import INSTRUCTION, rows_of
+from clearing.netting.models import Instruction, InstructionQuerySet
+from clearing.netting.rows import INSTRUCTION
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
-from core import audit, clock, ledger, locks, transfers
+from core import audit, clock, ledger, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
@@ -60,19 +61,16 @@ def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
     """The buyer gets shares that the clearing house now has, and pays for them."""
     step = f"delay:{delay.pk}:{delay.pending}"
     freed = book.reduce(delay, delay.pending - quantity, status)
-    [row] = rows_of(Instruction.objects.filter(pk=delay.buyer_id))
-    movement = debts.Retainer().movement(row, quantity)
-    if delay.buyer.leg_id:  # no omnibus account stands in between
-        movement = movement._replace(source=ledger.HOUSE)
-    transfers.order(f"{step}:shares", LATE, [movement])
-    debts.settle_cash(f"{step}:buyer", delay.buyer, -freed)
+    withholding.hand_over_late(step, delay.buyer, quantity, price=freed)
     return step, freed
 
 
 def settle_in_cash_when_due(day: date) -> dict[str, int]:
-    require_answers([LATE, gross.PURPOSE])
+    require_answers([LATE, withholding.LATE_PAYMENT, gross.PURPOSE])
     costs = Costs(day)
-    due = Delay.objects.filter(began_on__lte=costs.latest_start_that_ends())
+    is_old = Q(began_on__lte=costs.latest_start_that_ends())
+    fell_due_suspended = Q(suspended_on("seller__instrument", "began_on"), began_on__lt=day)
+    due = Delay.objects.filter(is_old | fell_due_suspended)
     with Units("cash_settlements", day) as units:
         for delay in due.open().ending_in_cash().with_parties().order_by("id"):
             units.do(unit_of(delay), partial(settle_in_cash, due.filter(pk=delay.pk), costs), amount=delay.refund)
@@ -82,12 +80,16 @@ def settle_in_cash_when_due(day: date) -> dict[str, int]:
 def close_client_instructions(day: date) -> dict[str, int]:
     """After their last day, the member settles them in cash with its own clients (art. 4.6.1.5)."""
     require_answers()
-    oldest = Costs(day).latest_start_that_ends()
-    due = list(
-        Instruction.objects.filter(status=Status.DELAYED, client__isnull=False, payment__business_date__lte=oldest)
-    )
+    is_old = Q(payment__business_date__lte=Costs(day).latest_start_that_ends())
+    fell_due_suspended = Q(suspended_on("instrument", "payment__business_date"), payment__business_date__lt=day)
+    due = list(late_clients().filter(is_old | fell_due_suspended))
     book.close_instructions(due, Status.CLOSED)
     return {"closed": len(due)}
+
+
+def late_clients() -> InstructionQuerySet:
+    """What an omnibus account and its clients still owe one another."""
+    return Instruction.objects.filter(status=Status.DELAYED, client__isnull=False, leg=None)
 
 
 def settle_in_cash(which: DelayQuerySet, costs: Costs) -> int:
@@ -117,9 +119,11 @@ def _close_undelivered(instructions: Iterable[Instruction]) -> None:
 
 def check_buy_in(delay: Delay) -> None:
     now = clock.now()
-    day = Costs(now.date()).last_day(delay.began_on)
+    day = Costs(now.date()).end_of(delay)
     if delay.status != Delay.Status.OPEN or not delay.product_type.delay_ends_in_cash:
         raise Refusal("not_in_delay", _("Only an open delay of a cash trade or a loan is bought in."), "4.6.1.4")
+    if Suspension.objects.on(now.date()).filter(instrument=delay.seller.instrument_id).exists():
+        raise Refusal("share_suspended", _("A suspended share cannot be bought in. It is settled in cash."), "4.4.3.10")
     if now.date() != day:
         raise Refusal("not_the_day", _("A buy-in is recorded on %(day)s.") % {"day": day}, "4.6.1.4")
     sessions.require_open(sessions.Session.BUY_IN, now, "4.6.1.4")
@@ -156,7 +160,7 @@ def _note_leg(outcome: Outcome) -> None:
             book.reduce(delay, 0, Delay.Status.DELIVERED)
 
 
-LISTENERS: dict[str, Listener] = {LATE: _note_late_movements, gross.PURPOSE: _note_leg}
+LISTENERS: dict[str, Listener] = {LATE: _note_late_movements, gross.PURPOSE: _note_leg, **withholding.LISTENERS}
 
 
 forward(__name__, {"clearing.released": "NOT_REPOS", "clearing.delays.penalties": "charge_penalties"})

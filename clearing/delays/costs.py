@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from clearing.arrears.rules import interest
 from clearing.delays import rules
-from clearing.delays.models import Delay
+from clearing.delays.models import Delay, Suspension
 from clearing.netting.models import Instruction
 from clearing.trades.answers import PenaltyRates
 from clearing.trades.product import PRODUCTS
@@ -44,6 +44,20 @@ class Costs:
 
     def last_day(self, began_on: date) -> date:
         return self.calendar.add(began_on, self.days_to_end)
+
+    @cached_property
+    def suspensions(self) -> list[Suspension]:
+        return list(Suspension.objects.all())
+
+    def fell_due_suspended(self, delay: Delay) -> bool:
+        share = delay.seller.instrument_id
+        return any(each.instrument_id == share and each.covers(delay.began_on) for each in self.suspensions)
+
+    def end_of(self, delay: Delay) -> date:
+        """A share that was suspended when it fell due gets no days of grace (arts. 4.4.3.9, 4.4.3.10)."""
+        if self.fell_due_suspended(delay):
+            return max(self.day, self.calendar.add(delay.began_on, 1))
+        return self.last_day(delay.began_on)
 
     def latest_start_that_ends(self) -> date:
         return self.calendar.add(self.day, -self.days_to_end)

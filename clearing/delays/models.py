@@ -1,7 +1,8 @@
+from datetime import date
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, User
@@ -10,6 +11,7 @@ from clearing.trades.product import PRODUCTS, Product, codes_where
 from core import workings
 from core.database import append_only, only_changes
 from core.moved import forward
+from market.models import Instrument
 
 
 class DelayQuerySet(models.QuerySet["Delay"]):
@@ -40,6 +42,7 @@ class Delay(models.Model):
         BOUGHT_IN = "bought_in", _("Bought in")
         CASH_SETTLED = "cash_settled", _("Settled in cash")
         TERMINATED = "terminated", _("Repo ended")
+        REPLACED = "replaced", _("Replaced after a split")
 
     seller = models.ForeignKey(Instruction, models.PROTECT, related_name="delays_caused")
     buyer = models.ForeignKey(Instruction, models.PROTECT, related_name="delays_suffered")
@@ -48,6 +51,9 @@ class Delay(models.Model):
     pending = models.BigIntegerField(_("shares pending"))
     refund = models.BigIntegerField(_("refund"))
     is_knock_on = models.BooleanField(default=False, help_text="The seller itself waits for the same shares.")
+    awaited = models.BigIntegerField(
+        null=True, help_text="How many of these shares the seller's member waited for, if that was recorded."
+    )
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.OPEN, db_index=True)
 
     objects = DelayQuerySet.as_manager()
@@ -74,7 +80,7 @@ class DelayStep(models.Model):
     class What(models.TextChoices):
         REFUND = "refund", _("Refund to the buyer (art. 4.4.3.20)")
         PENALTY = "penalty", _("Penalty (arts. 4.6.1.1, 4.6.1.2, 4.6.1.6)")
-        DELIVERY = "delivery", _("Late delivery, and its cash back to the seller")
+        DELIVERY = "delivery", _("Late delivery, against its cash")
         BUY_IN = "buy_in", _("Buy-in (art. 4.6.1.4)")
         CASH_SETTLEMENT = "cash_settlement", _("Cash settlement, payment concepts 197 and 198 (arts. 4.4.3.34–37)")
 
@@ -94,6 +100,42 @@ class DelayStep(models.Model):
     @property
     def arithmetic(self) -> str:
         return workings.in_figures(self.working)
+
+
+class SuspensionQuerySet(models.QuerySet["Suspension"]):
+    def visible_to(self, user: User) -> Self:
+        return self.all()
+
+    def on(self, day: date | OuterRef) -> Self:
+        return self.filter(Q(resumes_on=None) | Q(resumes_on__gt=day), starts_on__lte=day)
+
+
+class Suspension(models.Model):
+    """The exchange has suspended a share, so that nobody can buy it to deliver (arts. 4.4.3.9, 4.4.3.10)."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), limit_choices_to={"kind": "share"}
+    )
+    starts_on = models.DateField(_("suspended from"))
+    resumes_on = models.DateField(_("trades again on"), null=True, blank=True)
+    reason = models.CharField(_("reason"), max_length=200)
+
+    objects = SuspensionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("suspension of a share")
+        triggers = only_changes("resumes_on")
+
+    def __str__(self) -> str:
+        return f"{self.instrument} {self.starts_on}"
+
+    def covers(self, day: date) -> bool:
+        return self.starts_on <= day < (self.resumes_on or date.max)
+
+
+def suspended_on(share_field: str, day_field: str) -> Exists:
+    """A condition on rows that have a share and a date."""
+    return Exists(Suspension.objects.on(OuterRef(day_field)).filter(instrument=OuterRef(share_field)))
 
 
 forward(__name__, {"clearing.arrears.models": "Debt Occasion Measure"})

@@ -1,16 +1,16 @@
 """At the end of a settlement session, what was not delivered becomes a delay (arts. 4.4.3.20, 4.4.3.26, 4.6.1.3)."""
 
-from collections import Counter, defaultdict
 from datetime import date, datetime
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext_noop
 
 from clearing.arrears import debts
 from clearing.arrears.occasions import count_occasion
 from clearing.charges.models import Charge
-from clearing.delays import book, rules
+from clearing.delays import book
 from clearing.delays.models import Delay, DelayStep
+from clearing.delays.pairing import pair_up
 from clearing.delays.penalties import OPENING_PENALTY, unit_of
 from clearing.delivery.confirmations import settle_payer
 from clearing.delivery.orders import check_settled, of_day, require_answers
@@ -49,41 +49,11 @@ def end_cash_settlement(day: date) -> dict[str, int]:
 
 
 def _pair(unfinished: QuerySet[Instruction], day: date) -> list[Delay]:
-    """An omnibus account answers for its clients in a net settlement; in a gross one each stands alone."""
-    pools = defaultdict(list)
-    for each in (
-        unfinished.filter(Q(client=None) | Q(leg__isnull=False))
-        .select_related("member", "account__member", "instrument")
-        .order_by("member__code", "account__code", "id")
-    ):
-        pools[each.instrument_id, each.trade_date, each.settlement_date].append(each)
-    awaited = Counter(
-        {
-            (member, share): pending
-            for member, share, pending in Delay.objects.open()
-            .values_list("buyer__member", "buyer__instrument")
-            .annotate(Sum("pending"))
-        }
-    )
-    delays = []
-    for pool in pools.values():
-        sellers, buyers = ([each for each in pool if each.quantity * sign > 0] for sign in (-1, 1))
-        knocked_on = [_take(awaited, (each.member_id, each.instrument_id), each.pending) for each in sellers]
-        for s, b, quantity in rules.pairs([each.pending for each in sellers], [each.pending for each in buyers]):
-            delay = Delay(seller=sellers[s], buyer=buyers[b], began_on=day, quantity=quantity, pending=quantity)
-            delay.refund, delay.is_knock_on = book.refund_of(delay, quantity), knocked_on[s]
-            delays.append(delay)
+    delays = pair_up(unfinished, day)
     unfinished.update(status=Status.DELAYED, late=F("pending"))
     for delay in Delay.objects.bulk_create(delays):
         _announce(delay)
     return delays
-
-
-def _take(awaited: Counter, key: tuple[int, int], quantity: int) -> bool:
-    """Whether the seller is itself still waiting for at least as many of these shares (art. 4.6.1.3(4))."""
-    covered = awaited[key] >= quantity
-    awaited[key] -= quantity * covered
-    return covered
 
 
 def _announce(delay: Delay) -> None:
@@ -126,7 +96,7 @@ def _end_repo(leg: Leg, delays: list[Delay]) -> None:
     assert trade.end_date
     days = min(MOST_DAYS_OF_A_REPO_PENALTY, (trade.end_date - trade.date).days)
     for delay in delays:
-        amount = trade.amount * delay.quantity // trade.quantity
+        amount = trade.amount * delay.quantity // trade.shares_now
         OPENING_PENALTY.do(unit_of(delay), leg.due_on, delay=delay.pk, amount=amount, days=days)
         book.reduce(delay, 0, Delay.Status.TERMINATED)
     wages, wage = parameters["delay_wages"], parameters["smmlv"]

@@ -4,19 +4,22 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import User
 from clearing.delays.closing import check_buy_in, record_buy_in
 from clearing.delays.explanation import Explainer
 from clearing.delays.models import Delay
 from clearing.netting.models import Instruction
+from core import clock
 from core.access import Right
 from core.moved import forward
 from core.web.columns import Badge, Figure, Pesos
 from core.web.filters import CodeFilter, DayFilter, OneOf
 from core.web.forms import NumberField
-from core.web.pages import ActPage, ListPage, refusal_of
+from core.web.pages import ActPage, ListPage, UserView, refusal_of
+from core.web.pdf import pdf_response, render_pdf
 
 DELAYS = Delay.objects.with_parties().prefetch_related("steps")
 LATE_CLIENTS = Instruction.objects.filter(client__isnull=False, late__gt=0, leg=None).with_names()
@@ -37,15 +40,19 @@ class DelayTable(tables.Table):
     owed_by = tables.Column(_("Owed by"), orderable=False, default=_("Clearing house"))
     owed_to = tables.Column(_("Owed to"), orderable=False, default=_("Clearing house"))
     pending = Figure(_("Shares pending"))
-    cost = Pesos(_("Cost so far"), orderable=False)
-    next_penalty = Pesos(_("Next penalty"), accessor="next_penalty__amount", orderable=False)
+    result = Pesos(_("Income (+) or cost (−) so far"), orderable=False)
+    next_penalty = Pesos(_("Next penalty"), accessor="next_result", orderable=False)
 
 
 class DelayList(ListPage):
     access = Right.READ_BOOKS
     title = _("Delays")
     intro = _("Shares that were not delivered on their date. Each row is a fixed pair of seller and buyer.")
-    links = [("late-clients", _("Clients of omnibus accounts")), ("late-cash", _("Late cash and measures"))]
+    links = [
+        ("late-clients", _("Clients of omnibus accounts")),
+        ("late-cash", _("Late cash and measures")),
+        ("suspensions", _("Suspended shares")),
+    ]
     queryset = DELAYS
     filterset_class = DelayFilters
     table_class = DelayTable
@@ -72,6 +79,19 @@ class DelayPage(ActPage):
     def perform(self, form: BuyInForm) -> HttpResponse:
         record_buy_in(actor=self.actor, delay=(delay := self.get_object()), **form.cleaned_data)
         return self.done(_("Done"), delay.path)
+
+
+class DelayPdf(UserView):
+    access = Right.READ_BOOKS
+    queryset = DELAYS
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return delay_certificate(self.actor, self.get_object())
+
+
+def delay_certificate(user: User, delay: Delay) -> HttpResponse:
+    context = {"delay": Explainer(user).delay(delay), "now": clock.now()}
+    return pdf_response(f"delay-{delay.pk}", render_pdf("delays/delay_pdf.html", context))
 
 
 class LateClientTable(tables.Table):

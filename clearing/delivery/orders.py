@@ -15,6 +15,7 @@ from clearing.arrears import debts
 from clearing.delivery import shares
 from clearing.delivery.confirmations import DISTRIBUTION, LATE, PAYMENT, RECEIPT, settle_payer
 from clearing.delivery.shares import Moves
+from clearing.delivery.withholding import LATE_PAYMENT, movements_of
 from clearing.netting.models import Instruction, Payment
 from clearing.netting.rows import rows_of
 from core import ledger, locks, transfers
@@ -37,7 +38,7 @@ class SettlementIncomplete(Setback, RuntimeError):
         super().__init__("settlement_incomplete", message, remedy=remedy)
 
 
-def require_answers(purposes: Sequence[str] = (RECEIPT, DISTRIBUTION, LATE, debts.DEBT)) -> None:
+def require_answers(purposes: Sequence[str] = (RECEIPT, DISTRIBUTION, LATE, LATE_PAYMENT, debts.DEBT)) -> None:
     """Nothing is decided about an order whose outcome is unknown."""
     locks.take(locks.Lock.BOOKS)
     if count := transfers.unanswered(purposes):
@@ -126,10 +127,11 @@ def of_day(day: date) -> QuerySet[Instruction]:
 
 
 def _by_payer(moves: Moves) -> dict[int, list[Movement]]:
-    movements, retainer = defaultdict(list), debts.Retainer()
+    movements: dict[int, list[Movement]] = defaultdict(list)
+    retainer = debts.Retainer()
     for row, quantity in moves:
         if quantity > 0:
-            movements[row.payment].append(retainer.movement(row, quantity))
+            movements[row.payment] += movements_of(row, quantity, retainer)
     return movements
 
 

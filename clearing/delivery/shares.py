@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from clearing.delivery.withholding import still_withheld
 from clearing.netting.models import Instruction
 from clearing.netting.rows import Row, rows_of
 from core.money import share_out
@@ -18,7 +19,9 @@ def _omnibus_stock(rows: list[Row]) -> dict[tuple, int]:
     if grouped:
         same = Instruction.objects.filter(payment__in={row.payment for row in grouped}, account__kind="osa")
         direct: dict[tuple, int] = defaultdict(int)
+        withheld = still_withheld()
         for row in rows_of(same):
+            stock[row.omnibus] -= withheld.get(row.id, 0)
             direct[row.omnibus] += -row.quantity if row.client else row.quantity
             owed = row.pending if row.quantity < 0 and not row.client else 0
             stock[row.omnibus] += (-row.received if row.client else row.received) - owed
@@ -30,7 +33,12 @@ def _omnibus_stock(rows: list[Row]) -> dict[tuple, int]:
 def deliverable(sellers: list[Row]) -> Moves:
     """An omnibus account passes on only what its clients gave it, and to the clearing house first (our reading)."""
     stock = _omnibus_stock([row for row in sellers if not row.client])
-    return [(row, row.pending + (0 if row.client else min(0, stock.get(row.omnibus, 0)))) for row in sellers]
+    moves = []
+    for row in reversed(sellers):  # of a split instruction, the last parts go short
+        lacking = min(row.pending, max(0, -stock[row.omnibus])) if row.is_omnibus else 0
+        stock[row.omnibus] += lacking
+        moves.append((row, row.pending - lacking))
+    return moves[::-1]
 
 
 def pro_rata(rows: list[Row]) -> Iterator[tuple[Row, int]]:

@@ -39,6 +39,11 @@ class Row(NamedTuple):
         return self.member, self.account, self.pool
 
     @property
+    def is_omnibus(self) -> bool:
+        """An omnibus account's own instruction, and not one of its clients'."""
+        return self.kind == "osa" and not self.client
+
+    @property
     def received(self) -> int:
         return self.quantity - self.pending if self.quantity > 0 else self.quantity + self.pending
 

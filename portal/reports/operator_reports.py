@@ -26,7 +26,7 @@ def _delays(scope: Scope) -> list[Source]:
 
 
 def _occasions(scope: Scope) -> list[Source]:
-    rows = Occasion.objects.filter(day__year=scope.day.year, day__lte=scope.day)
+    rows = Occasion.objects.filter(day__year=scope.day.year, day__lte=scope.day, waiver=None)
     count = Window(RowNumber(), partition_by=F("member"), order_by="day")
     return [Source(rows, None, ("member__code", "day", count, "measure__starts_on", "measure__ends_on"))]
 

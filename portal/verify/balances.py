@@ -46,6 +46,10 @@ EXPLANATIONS = (
     # Shares and cash that only pass through, and are on their way.
     _balances("^house$", IN_FLIGHT) + " AND purpose = 'late_delivery' AND source = 'house'",
     _balances("^house:(delays|retained)$", IN_FLIGHT),
+    # Late shares, while their buyer is asked for their price.
+    """SELECT 'house ' || (body #>> '{context,symbol}'), (body #>> '{context,quantity}')::bigint FROM core_message o
+       WHERE kind = 'transfer_order' AND body ->> 'purpose' = 'late_payment' AND NOT EXISTS (
+           SELECT FROM core_message WHERE reference = o.reference || ':reply' AND handled_at IS NOT NULL)""",
     # Late cash that was advanced, and the shares held back for it.
     "SELECT 'house:credit COP', -amount FROM clearing_debt WHERE paid_at IS NULL",
     """SELECT 'house:retained ' || (held ->> 0), (held ->> 2)::bigint

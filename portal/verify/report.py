@@ -6,10 +6,17 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, contracts, positions, settlement, tallies
+from portal.verify import balances, chain, contracts, deliveries, positions, settlement, tallies
 from portal.verify.comparison import Finding
 
-COMPARISONS = (*positions.CHECKS, *contracts.CHECKS, *settlement.CHECKS, *balances.CHECKS, *tallies.CHECKS)
+COMPARISONS = (
+    *positions.CHECKS,
+    *contracts.CHECKS,
+    *settlement.CHECKS,
+    *deliveries.CHECKS,
+    *balances.CHECKS,
+    *tallies.CHECKS,
+)
 
 
 class Report(NamedTuple):

@@ -11,6 +11,8 @@ from accounts.models import Holder, User
 from accounts.sas.onboarding import preview_onboarding
 from accounts.users.tokens import issue_token
 from accounts.webhooks.services import register_webhook
+from clearing.delays.models import Suspension
+from clearing.delays.suspensions import suspend_share
 from clearing.derivatives.give_up import request_give_up
 from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
@@ -83,6 +85,7 @@ def fill(house):
     request_release(actor=None, holding=house.deposit("M04/T0101", 10**6), quantity=1_000)
     preview_onboarding(actor=m01, member=house.members["M01"], name="clients.csv", content=CLIENTS)
     register_webhook(actor=m01, url="https://hooks.test.invalid/in")
+    suspend_share(actor=None, suspension=Suspension(instrument=house.shares["ISA"], starts_on=LATER, reason="Merger"))
     house.user("M01.inquiry")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     for member in ("M03", "M02"):  # the second stays waiting for approval
