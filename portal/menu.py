@@ -18,6 +18,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("give-ups", _("Give-ups")),
             ("contracts", _("Derivatives contracts")),
             ("positions", _("Positions")),
+            ("reconcile", _("Reconcile")),
         ],
     ),
     (

@@ -1,4 +1,5 @@
 from portal.demo.mailbox import Letter
+from portal.reconciliation.models import Reconciliation
 from portal.reports.models import Report, ReportPart, Statement
 
-__all__ = ["Letter", "Report", "ReportPart", "Statement"]
+__all__ = ["Letter", "Reconciliation", "Report", "ReportPart", "Statement"]

@@ -22,6 +22,7 @@ from portal.dashboards.home import HomePage
 from portal.demo import views as demo
 from portal.demo.views import MailboxPage
 from portal.metrics import MetricsApi
+from portal.reconciliation import views as reconciliation
 from portal.reports import urls as reports
 from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
 from portal.reports.views import StatementDownload, StatementList
@@ -40,6 +41,7 @@ for prefix, viewset in {
     "market-files": MarketFileApi,
     "jobs": JobApi,
     "incidents": IncidentApi,
+    "reconciliations": reconciliation.ReconciliationApi,
     "statements": StatementApi,
 }.items():
     router.register(prefix, viewset, basename=prefix)
@@ -64,6 +66,9 @@ urlpatterns = [
     *guarantees.urlpatterns,
     *clearing.urlpatterns,
     *reports.urlpatterns,
+    path("reconciliations/", reconciliation.ReconcilePage.as_view(), name="reconcile"),
+    path("reconciliations/template/", reconciliation.ReconcileTemplate.as_view(), name="reconciliation-template"),
+    path("reconciliations/<int:pk>/", reconciliation.BreaksPage.as_view(), name="reconciliation"),
     path("search/", SearchPage.as_view(), name="search"),
     path("clients/<int:pk>/", ClientPage.as_view(), name="client"),
     path("clients/<int:pk>.pdf", ClientPdf.as_view(), name="client-pdf"),
