@@ -10,6 +10,7 @@ from accounts.sas.api import AccountApi, HolderApi, OnboardingApi
 from accounts.sas.hold_views import HoldPage
 from accounts.screening import views as screening
 from accounts.screening.api import AlertApi, WatchListApi
+from accounts.screening.firm_views import FirmScreeningApi, FirmScreeningPage
 from accounts.security import sign_in
 from accounts.security import views as security
 from accounts.users import token_views
@@ -56,6 +57,7 @@ urlpatterns = [
     path("positions/", PositionList.as_view(), name="positions"),
     path("screening/lists/", screening.WatchListPage.as_view(), name="watch-lists"),
     path("screening/lists/<int:pk>/retire/", screening.RetireList.as_view(), name="retire-list"),
+    path("screening/firms/", FirmScreeningPage.as_view(), name="firm-screening"),
     path("screening/reviews/", screening.ReviewList.as_view(), name="reviews"),
     path("screening/reviews/<int:pk>/", screening.ReviewPage.as_view(), name="review"),
 ]
@@ -68,6 +70,7 @@ API = {
     "accounts": AccountApi,
     "positions": PositionApi,
     "watch-lists": WatchListApi,
+    "firm-screening": FirmScreeningApi,
     "screening-alerts": AlertApi,
     "users": UserApi,
     "webhooks": WebhookApi,

@@ -67,6 +67,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("admin:clearing_shortage_changelist", _("Simulated shortages")),
             ("market-files", _("Prices and rates")),
             ("reviews", _("Screening reviews")),
+            ("firm-screening", _("Screening of firms")),
             ("watch-lists", _("Lists")),
             ("admin:index", _("Administration")),
         ],

@@ -54,6 +54,9 @@ class Firm(models.Model):
 
     code = models.CharField(_("code"), max_length=10, unique=True, validators=[firm_code])
     name = models.CharField(_("name"), max_length=200)
+    nit = models.CharField(
+        "NIT", max_length=20, blank=True, db_default="", default="", help_text=_("With its check digit.")
+    )
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
     cud_account = models.CharField(_("CUD account at the central bank"), max_length=20, blank=True)
     four_eyes = models.BooleanField(_("four-eyes approval"), default=False)

@@ -14,7 +14,9 @@ from accounts.members.models import usual_segments
 from accounts.members.records import keep_change
 from accounts.members.segments import check_clears, in_order, open_standard_accounts
 from accounts.models import Account, AccountGrant, Agent, Member, MembershipRecord, User
+from accounts.sas.identity import normalise_nit
 from accounts.sas.life_cycle import check_empty
+from accounts.screening.firms import screen_entrant, screen_firms
 from core import audit, locks
 from core.access import Duty, Right
 from core.actors import require
@@ -65,7 +67,9 @@ def _admit(actor: User | None, firm: Member | Agent) -> None:
     locks.take(locks.Lock.ACCOUNTS)
     if Member.objects.filter(code=firm.code).exists() or Agent.objects.filter(code=firm.code).exists():
         raise Refusal("code_taken", _("A member or agent already has this code."), field="code")
+    firm.nit = normalise_nit(firm.nit)
     save_valid(firm)
+    screen_entrant(firm)
     audit.record(actor, f"{firm._meta.model_name}.admitted", firm, firm.code, values=model_to_dict(firm))
 
 
@@ -99,7 +103,9 @@ def _change(*, actor: User | None, firm: Member | Agent, values: dict[str, Any])
     before = model_to_dict(firm, list(values))
     for name, value in values.items():
         setattr(firm, name, value)
+    firm.nit = normalise_nit(firm.nit)
     save_valid(firm)
+    screen_firms([firm])
     audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm), before=before)
     if actor and values:
         text = gettext_noop("The clearing house has changed the details of %(firm)s. The audit trail shows which.")
@@ -160,8 +166,11 @@ def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) ->
         _check_agent_may_leave(firm)
         AccountGrant.objects.filter(group=firm.group).delete()
     administrators = users_with(Right.MANAGE_USERS, firm)
+    has_left = firm.status == Member.Status.WITHDRAWN
     firm.status = status
     firm.save(update_fields=["status"])
+    if status == Member.Status.ACTIVE and has_left:
+        screen_entrant(firm)
     audit.record(actor, f"{firm._meta.model_name}.{status}", firm, firm.code)
     notify(administrators, STATUS_NOTICES[status], firm=str(firm))
 

@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,18 +20,31 @@ from accounts.sas.onboarding import confirm_onboarding, preview_onboarding
 from accounts.sas.onboarding_columns import LIMITS
 from accounts.sas.opening import open_account
 from accounts.sas.views import ACCOUNTS, AccountFilters
+from accounts.screening.outcomes import missing_lists
 from accounts.screening.services import confirm_holder
 from core.access import Right
-from core.web.forms import uploaded_content
+from core.web.forms import stated_style, uploaded_content
+from core.web.readings import StoredReadingSerializer
 from core.web.viewsets import DecisionSerializer, FileSerializer, Named, ReadApi, VisibleSet, code_of, validated
 
 
-class HolderSerializer(serializers.ModelSerializer):
+class ScreenedSerializer(serializers.ModelSerializer):
+    missing_lists = serializers.SerializerMethodField(help_text="The mandatory lists that are not loaded.")
+
+    def get_missing_lists(self, _row: Any) -> list[str]:
+        return self._missing_lists
+
+    @cached_property
+    def _missing_lists(self) -> list[str]:
+        return missing_lists()
+
+
+class HolderSerializer(ScreenedSerializer):
     member = code_of("member")
 
     class Meta:
         model = Holder
-        fields = ["id", "member", *HOLDER_FIELDS, "screening", "screened_at"]
+        fields = ["id", "member", *HOLDER_FIELDS, "screening", "screened_at", "missing_lists"]
         read_only_fields = ["screening", "screened_at"]
         validators: list[Any] = []
 
@@ -131,10 +145,12 @@ class AccountApi(ReadApi):
         return Response([agent.code for agent in agents_granted(account)])
 
 
-class OnboardingSerializer(serializers.ModelSerializer):
+class OnboardingSerializer(ScreenedSerializer):
+    reading = StoredReadingSerializer(read_only=True, allow_null=True)
+
     class Meta:
         model = Onboarding
-        fields = ["id", "name", "preview", "results"]
+        fields = ["id", "name", "preview", "results", "reading", "missing_lists"]
 
 
 class OnboardingApi(mixins.RetrieveModelMixin, VisibleSet):
@@ -150,9 +166,12 @@ class OnboardingApi(mixins.RetrieveModelMixin, VisibleSet):
 
     @extend_schema(request=FileSerializer)
     def create(self, request: Request) -> Response:
-        file = validated(FileSerializer, request)["file"]
+        body = validated(FileSerializer, request)
+        file = body["file"]
         content = uploaded_content(file, LIMITS)
-        preview = preview_onboarding(actor=self.actor, member=self.actor.member, name=file.name, content=content)
+        preview = preview_onboarding(
+            actor=self.actor, member=self.actor.member, name=file.name, content=content, stated=stated_style(body)
+        )
         return Response(OnboardingSerializer(preview).data, status=201)
 
     @extend_schema(request=None)

@@ -36,6 +36,8 @@ class Holder(models.Model):
         MINOR = "TI", _("Minor's identity card")
         BIRTH = "RC", _("Birth certificate")
         FOREIGN_ENTITY = "EX", _("Foreign entity's number")
+        PROTECTION_PERMIT = "PPT", _("Temporary protection permit (PPT)")
+        STAY_PERMIT = "PEP", _("Special stay permit (PEP)")
 
     class TaxStatus(models.TextChoices):
         TAXPAYER = "taxpayer", _("Taxpayer")
@@ -64,7 +66,7 @@ class Holder(models.Model):
 
     class Screening(models.TextChoices):
         UNSCREENED = "unscreened", _("Not screened: no list is loaded")
-        CLEAR = "clear", _("No match")
+        CLEAR = "clear", _("No match in the lists loaded")
         REVIEW = "review", _("Under the clearing house's review")
         UNCONFIRMED = "unconfirmed", _("On a preventive list: to confirm")
         CONFIRMED = "confirmed", _("Listed; the member continues")

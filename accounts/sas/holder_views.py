@@ -13,7 +13,7 @@ from accounts.sas.finding import find_holders
 from accounts.sas.holder import HOLDER_FIELDS, Holder
 from accounts.sas.holders import create_holder, edit_holder
 from accounts.sas.opening import require_cleared
-from accounts.screening.outcomes import edition
+from accounts.screening.outcomes import coverage
 from accounts.screening.services import confirm_holder
 from core import clock
 from core.access import Right
@@ -66,7 +66,7 @@ class HolderList(ListPage):
     links = [("new-holder", _("Create a holder")), ("onboarding", _("Upload a file of clients"))]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(no_list=not edition(), **kwargs)
+        return super().get_context_data(**coverage(), **kwargs)
 
 
 class NewHolderPage(ActPage):
@@ -78,7 +78,7 @@ class NewHolderPage(ActPage):
     form_class = form_for(Holder, *HOLDER_FIELDS)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(no_list=not edition(), closed=creation_closed(), **kwargs)
+        return super().get_context_data(closed=creation_closed(), **coverage(), **kwargs)
 
     def perform(self, form: Any) -> HttpResponse:
         holder = create_holder(actor=self.actor, member=self.actor.member, values=form.cleaned_data)
@@ -115,6 +115,7 @@ class HolderPage(ActPage):
             alerts=holder.alerts.with_names().order_by("id"),
             may_manage=self.actor.may(Right.MANAGE_ACCOUNTS) and self.actor.acts_for(holder.member_id),
             not_cleared=refusal_of(lambda: require_cleared(holder)),
+            **coverage(),
             **kwargs,
         )
 

@@ -24,11 +24,26 @@ def normalise_document(kind: str, typed: str) -> str:
             raise _refuse("invalid_document", _("Only a NIT has a check digit."))
         return number
     base, digit = number[:-1], number[-1]
-    if len(number) == 9 and number[0] in "89" and "-" not in text:  # a company's NIT has nine digits before it
+    if "-" not in text and _may_lack_check_digit(number):
         raise _refuse("check_digit_missing", _("Add the NIT's check digit, as in 900182389-4."))
+    if "-" in text and not re.search(r"\d-\d$", text):
+        raise _refuse("invalid_document", _("This is not a number of that type of document."))
     if digit != nit.calc_check_digit(base):
         raise _refuse("wrong_check_digit", _("The NIT's check digit does not match its number."))
     return f"{base}-{digit}"
+
+
+def normalise_nit(typed: str) -> str:
+    """A firm's, which may be left empty."""
+    try:
+        return normalise_document("NIT", typed) if typed.strip() else ""
+    except Refusal as refusal:
+        raise Refusal(refusal.code, refusal.message, field="nit") from refusal
+
+
+def _may_lack_check_digit(number: str) -> bool:
+    """Whether it could be a whole cédula or a whole nine-digit NIT. One in eleven would pass if it were cut."""
+    return len(number) <= 8 or (len(number) == 9 and number[0] in "6789") or (len(number) == 10 and number[0] == "1")
 
 
 def _refuse(code: str, message: str) -> Refusal:

@@ -139,6 +139,7 @@ class Onboarding(models.Model):
     rows = models.JSONField()
     preview = models.JSONField()
     results = models.JSONField(null=True)
+    reading = models.JSONField(null=True)
 
     class Meta:
         verbose_name = _("file of clients")

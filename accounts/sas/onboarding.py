@@ -1,6 +1,7 @@
 """Clients from a spreadsheet: each row is a holder and, optionally, one account for it."""
 
 from collections import Counter
+from dataclasses import asdict
 from typing import Any
 
 from django.db import transaction
@@ -12,23 +13,26 @@ from accounts.sas.checks import complete_holder
 from accounts.sas.holder import HOLDER_FIELDS, Holder
 from accounts.sas.holders import begin_creation, store_holders
 from accounts.sas.models import Account, Onboarding
-from accounts.sas.onboarding_columns import ACCOUNT_FIELDS, LIMITS, columns
+from accounts.sas.onboarding_columns import ACCOUNT_FIELDS, read_clients
 from accounts.sas.opening import Registry
 from accounts.users.models import User, require_for
 from core import audit
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.refusals import Refusal
-from core.tables.reader import MalformedFile, Problem, read_table
-from core.tables.values import folded
+from core.tables.reader import UNSTATED, MalformedFile, Problem
+from core.tables.values import Style, folded
 
 Result = dict[str, Any]
 
 
-def preview_onboarding(*, actor: User, member: Member, name: str, content: bytes) -> Onboarding:
+def preview_onboarding(
+    *, actor: User, member: Member, name: str, content: bytes, stated: Style = UNSTATED
+) -> Onboarding:
     """Rehearse the whole file and keep what would happen. Any bad row refuses it all."""
     require_for(actor, Right.MANAGE_ACCOUNTS, member.pk)
-    rows = [list(row) for row in read_table(content, columns(), limits=LIMITS)]
+    table = read_clients(content, stated)
+    rows = [list(row) for row in table]
     if not rows:
         raise Refusal("empty_file", _("The file has no rows under its header."))
     with transaction.atomic():
@@ -37,7 +41,9 @@ def preview_onboarding(*, actor: User, member: Member, name: str, content: bytes
     with transaction.atomic():
         screening = Counter(result["screening"] for result in preview)
         audit.record(actor, "onboarding.previewed", name, member.code, screening=screening)
-        return Onboarding.objects.create(member=member, name=name[:255], rows=rows, preview=preview)
+        return Onboarding.objects.create(
+            member=member, name=name[:255], rows=rows, preview=preview, reading=asdict(table.reading)
+        )
 
 
 @four_eyes("onboarding.confirm", gettext_lazy("Import a file of clients"), Right.MANAGE_ACCOUNTS)

@@ -1,5 +1,7 @@
 """The columns of a file of clients. Headers and choices are understood as the portal words them, in both languages."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,7 +12,9 @@ from django.utils.translation import gettext as _
 
 from accounts.sas.holder import HOLDER_FIELDS, Holder, country_choices
 from accounts.sas.models import OPENING_FIELDS, Account
+from accounts.screening.person_columns import CHECK_DIGIT, check_name, full_name, name_columns, with_check_digit
 from core.tables.columns import Choice, Code, Column, Flag, Text
+from core.tables.reader import Table, read_table
 from core.tables.source import Limits
 from core.tables.values import BadValue, Style, clean, folded
 
@@ -19,13 +23,25 @@ ACCOUNT_FIELDS = tuple(name for name in OPENING_FIELDS if name != "is_unknown_fo
 ALIASES = {
     "document_type": ("tipo documento", "tipo de identificación"),
     "document_number": ("document", "documento", "número documento", "identificación", "número de identificación"),
-    "name": ("nombre", "razón social", "nombre o razón social"),
+    "name": ("nombre", "nombre completo", "nombre o razón social", "nombres y apellidos", "full name"),
     "ciiu": ("actividad económica",),
     "kind": ("account type", "tipo de cuenta"),
     "code": ("account", "cuenta"),
     "omnibus": ("ómnibus",),
     "deceval_number": ("deceval", "número deceval"),
     "custodian": ("custodio",),
+}
+# With the codes of the tax authority, DIAN.
+DOCUMENT_TYPES = {
+    "CC": ("cédula", "NUIP", "13", "91"),
+    "NIT": ("31",),
+    "CE": ("tarjeta de extranjería", "TE", "21", "22"),
+    "PA": ("41",),
+    "TI": ("12",),
+    "RC": ("11",),
+    "EX": ("42", "50"),
+    "PEP": ("permiso especial de permanencia", "47"),
+    "PPT": ("permiso por protección temporal", "permiso de protección temporal", "48"),
 }
 EXAMPLES = (
     {"document_type": "CC", "document_number": "1000000001", "name": "Ejemplo Persona Natural", "ciiu": "0010"}
@@ -72,7 +88,8 @@ def _column(field: Any, required: bool) -> Column:
         )
     if field.choices:
         choices = {value: _in_each_language(label) for value, label in field.choices}
-        choices |= {"CC": (*choices["CC"], "cédula")} if name == "document_type" else {}
+        if name == "document_type":
+            choices = {value: (*words, *DOCUMENT_TYPES[value]) for value, words in choices.items()}
         return Choice(name, aliases, required=required, choices=choices)
     if field.get_internal_type() == "BooleanField":
         return Flag(name, aliases, required=False)
@@ -90,6 +107,24 @@ def columns() -> tuple[Column, ...]:
         *(_column(Account._meta.get_field(name), False) for name in ACCOUNT_FIELDS),
         Flag("agents_may_view", ("consulta del agente",), required=False, default=True),
     )
+
+
+def read_clients(content: bytes, stated: Style) -> Table:
+    """Each row under `columns`, with its name and its NIT put together."""
+    accepted = [each for column in columns() for each in (name_columns(column) if column.name == "name" else [column])]
+    table = read_table(content, [*accepted, CHECK_DIGIT], check=_check_client, stated=stated, limits=LIMITS)
+    for _number, row in table:
+        row["name"] = full_name(row)
+        if row["document_type"] == Holder.DocumentType.NIT:
+            row["document_number"] = with_check_digit(row["document_number"], row[CHECK_DIGIT.name])
+    return table
+
+
+def _check_client(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield from check_name(row)
+    written = re.search(r"[-–]\s*(\d)$", row["document_number"])
+    if written and row[CHECK_DIGIT.name] not in ("", written[1]):
+        yield CHECK_DIGIT.name, _("The NIT's check digit does not match its number.")
 
 
 def example_rows() -> list[list[str]]:

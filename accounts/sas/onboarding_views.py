@@ -12,8 +12,10 @@ from accounts.sas.holder_views import creation_closed
 from accounts.sas.models import Onboarding
 from accounts.sas.onboarding import confirm_onboarding, preview_onboarding
 from accounts.sas.onboarding_columns import LIMITS, columns, example_rows
+from accounts.screening.outcomes import coverage
 from core.access import Right
-from core.web.forms import TableUploadForm, uploaded_content
+from core.tables.readings import Reading
+from core.web.forms import TableUploadForm, stated_style, uploaded_content
 from core.web.pages import ActPage, UserView, download
 
 ROWS_SHOWN = 200
@@ -27,6 +29,7 @@ OUTCOMES = {
 
 class FileForm(forms.Form):
     file = TableUploadForm.base_fields["file"]
+    hidden_rows = TableUploadForm.base_fields["hidden_rows"]
 
 
 class OnboardingUpload(ActPage):
@@ -43,7 +46,13 @@ class OnboardingUpload(ActPage):
     def perform(self, form: FileForm) -> HttpResponse:
         file = form.cleaned_data["file"]
         content = uploaded_content(file, LIMITS)
-        preview = preview_onboarding(actor=self.actor, member=self.actor.member, name=file.name, content=content)
+        preview = preview_onboarding(
+            actor=self.actor,
+            member=self.actor.member,
+            name=file.name,
+            content=content,
+            stated=stated_style(form.cleaned_data),
+        )
         return redirect("onboarding-preview", pk=preview.pk)
 
 
@@ -77,6 +86,8 @@ class OnboardingPreview(ActPage):
         rows = onboarding.results or onboarding.preview
         return super().get_context_data(
             onboarding=onboarding,
+            reading=Reading.of(onboarding.reading),
+            **coverage(),
             rows=sorted(rows, key=lambda row: row["outcome"] != "held")[:ROWS_SHOWN],
             more=len(rows) > ROWS_SHOWN,
             new_holders=len({row["holder"] for row in rows if row["is_new"]}),

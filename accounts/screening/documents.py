@@ -10,7 +10,7 @@ SHORTEST_KEY = 5
 _LABEL = re.compile(
     r"""(?:(?:
         (?P<nit>N\.?\ ?I\.?\ ?T|RUT) | C\.?\ ?[CE] | T\.?\ ?I | NUIP | PASAPORTE | PASSPORT | (?:PAS?|PP)(?=[ .:])
-        | CEDULA(?:\ DE\ (?:CIUDADANIA|EXTRANJERIA))? | TARJETA\ DE\ IDENTIDAD
+        | (?:PPT|PEP)(?=[ .:]) | CEDULA(?:\ DE\ (?:CIUDADANIA|EXTRANJERIA))? | TARJETA\ DE\ IDENTIDAD
     )(?![A-Z])[ .:#-]*)?
     (?:(?:NUMERO|NRO|NO)[ .:#]+|N\ ?°\ ?)?""",
     re.VERBOSE,

@@ -4,15 +4,18 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
+from typing import Any
 
 from django.utils.translation import gettext_noop
 
 from accounts.sas.holder import Holder
 from accounts.sas.models import Account
+from accounts.screening import mandatory
 from accounts.screening.lists import Listed
 from accounts.screening.models import Alert, WatchList
-from accounts.screening.rules import Screener
+from accounts.screening.rules import Match, Screener
 from core import audit, clock, locks
 from core.access import Right
 from core.notifications import notify, users_with
@@ -38,6 +41,17 @@ def edition() -> str:
     return hashlib.sha256(repr(lists).encode()).hexdigest() if lists else ""
 
 
+def missing_lists() -> list[str]:
+    """The codes of the mandatory lists that are not in force as restrictive ones."""
+    restrictive = WatchList.objects.filter(is_active=True).exclude(kind=WatchList.Kind.PREVENTIVE)
+    return mandatory.missing_from(code for covers in restrictive.values_list("covers", flat=True) for code in covers)
+
+
+def coverage() -> dict[str, Any]:
+    """For `sas/no_list.html`, which stands beside every result of screening."""
+    return {"no_list": not edition(), "missing_lists": mandatory.missing_notice(missing_lists())}
+
+
 @lru_cache(maxsize=1)
 def lists_in_force(_edition: str) -> ListsInForce:
     entries = [
@@ -46,6 +60,23 @@ def lists_in_force(_edition: str) -> ListsInForce:
         for reference, name, aliases, documents, is_person, remarks in stored
     ]
     return ListsInForce(Screener([entry for _list, entry in entries]), entries)
+
+
+def alert_for(match: Match, lists: ListsInForce, screened_as: str, now: datetime) -> Alert:
+    """Not saved, and without its subject."""
+    watch_list, entry = lists.entries[match.index]
+    return Alert(
+        watch_list_id=watch_list,
+        reference=entry.reference,
+        screened_as=screened_as,
+        listed_name=entry.name,
+        matched=match.matched,
+        remarks=entry.remarks,
+        by_document=match.by_document,
+        score=match.score,
+        raised_at=now,
+        status=Status.MATCH if match.by_document else Status.REVIEW,
+    )
 
 
 def screen_holders(holders: Sequence[Holder]) -> None:
@@ -58,25 +89,10 @@ def screen_holders(holders: Sequence[Holder]) -> None:
         found = lists.screener.screen([(holder.name, holder.document_number) for holder in holders])
         for holder, matches in zip(holders, found, strict=True):
             for match in matches:
-                watch_list, entry = lists.entries[match.index]
-                screened_as = holder.document_number if match.by_document else str(holder)
-                if (holder.pk, watch_list, entry.reference, match.by_document, screened_as) in known:
-                    continue
-                alerts.append(
-                    Alert(
-                        holder=holder,
-                        watch_list_id=watch_list,
-                        reference=entry.reference,
-                        screened_as=screened_as,
-                        listed_name=entry.name,
-                        matched=match.matched,
-                        remarks=entry.remarks,
-                        by_document=match.by_document,
-                        score=match.score,
-                        raised_at=now,
-                        status=Status.MATCH if match.by_document else Status.REVIEW,
-                    )
-                )
+                alert = alert_for(match, lists, holder.document_number if match.by_document else str(holder), now)
+                alert.holder = holder
+                if (holder.pk, alert.watch_list_id, alert.reference, alert.by_document, alert.screened_as) not in known:
+                    alerts.append(alert)
         Alert.objects.bulk_create(alerts)
         Holder.objects.filter(pk__in=[holder.pk for holder in holders]).update(screened_at=now)
         for holder in holders:

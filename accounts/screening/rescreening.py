@@ -1,11 +1,12 @@
-"""All holders are screened again when a list changes, and every quarter (art. 1.11.1.2)."""
+"""All holders and firms are screened again when a list changes, and every quarter (art. 1.11.1.2)."""
 
 from datetime import datetime
 
 from django.db import transaction
 
 from accounts.sas.holder import Holder
-from accounts.screening.models import Alert, ScreeningRun
+from accounts.screening.firms import present_firms, screen_firms
+from accounts.screening.models import Alert, AlertQuerySet, ScreeningRun
 from accounts.screening.outcomes import edition, lists_in_force, screen_holders
 from core import audit, clock, locks
 
@@ -21,7 +22,8 @@ def is_due() -> bool:
     last, current = ScreeningRun.objects.order_by("id").last(), edition()
     if last is None:
         return bool(current)
-    return last.edition != current or (bool(current) and _quarter(last.at) != _quarter(clock.now()))
+    is_outdated = last.firms is None or _quarter(last.at) != _quarter(clock.now())
+    return last.edition != current or (bool(current) and is_outdated)
 
 
 def rescreen_if_due() -> None:
@@ -39,19 +41,22 @@ def rescreen_if_due() -> None:
                     Holder.objects.filter(pk__gt=last).select_related("member").order_by("id")[:HOLDERS_AT_A_TIME]
                 )
                 if not holders:
-                    ScreeningRun.objects.create(at=clock.now(), edition=started_with, holders=count)
+                    firms = present_firms()
+                    _lapse_delisted(Alert.objects.of_firms())
+                    screen_firms(firms)
+                    ScreeningRun.objects.create(at=clock.now(), edition=started_with, holders=count, firms=len(firms))
                     audit.record(None, "holders.rescreened", count)
                     return
-                _lapse_delisted(holders)
+                _lapse_delisted(Alert.objects.filter(holder__in=holders))
                 screen_holders(holders)
                 last, count = holders[-1].pk, count + len(holders)
 
 
-def _lapse_delisted(holders: list[Holder]) -> None:
+def _lapse_delisted(alerts: AlertQuerySet) -> None:
     current = edition()
     listed = (
         {(watch_list, entry.reference) for watch_list, entry in lists_in_force(current).entries} if current else set()
     )
-    standing = Alert.objects.filter(holder__in=holders).exclude(status=Alert.Status.LAPSED)
+    standing = alerts.exclude(status=Alert.Status.LAPSED)
     gone = [pk for pk, *entry in standing.values_list("id", "watch_list", "reference") if tuple(entry) not in listed]
     Alert.objects.filter(pk__in=gone).update(status=Alert.Status.LAPSED)

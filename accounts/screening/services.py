@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import astuple
 from typing import Any
 
@@ -11,7 +11,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.sas.holder import Holder
-from accounts.screening.list_files import read_list
+from accounts.screening import firms
+from accounts.screening.list_files import read_list_edition
+from accounts.screening.mandatory import ARTICLE, MANDATORY
 from accounts.screening.models import Alert, WatchList
 from accounts.screening.outcomes import apply_outcomes
 from accounts.users.models import User, require_for
@@ -19,16 +21,26 @@ from core import audit, clock, locks
 from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
-from core.refusals import Conflict
+from core.refusals import Conflict, Refusal
 
 
-def load_list(*, actor: User | None, name: str, kind: str, files: Mapping[str, bytes]) -> WatchList:
-    """Add a list or replace its edition. The worker then screens every holder again."""
+def load_list(
+    *, actor: User | None, name: str, kind: str, files: Mapping[str, bytes], covers: Collection[str] = ()
+) -> WatchList:
+    """Add a list or replace its edition. The worker then screens every holder and firm again.
+
+    `covers` names mandatory lists that this one is, beyond what its content shows.
+    """
     require(actor, Right.OPERATE, Duty.SECURITY)
-    file_format, listed = read_list(files)
-    entries = [astuple(entry) for entry in listed]
+    if covers and kind == WatchList.Kind.PREVENTIVE:
+        raise Refusal("mandatory_is_restrictive", _("A mandatory list is a restrictive one."), ARTICLE, field="kind")
+    read = read_list_edition(files)
+    covered = {*covers, *read.covers, *(["comptroller"] if kind == WatchList.Kind.COMPTROLLER else [])}
+    entries = [astuple(entry) for entry in read.entries]
     digest = hashlib.sha256(json.dumps(entries).encode()).hexdigest()
-    edition: dict[str, Any] = {"kind": kind, "format": file_format, "size": len(entries), "digest": digest}
+    edition: dict[str, Any] = {"kind": kind, "format": read.format, "size": len(entries), "digest": digest}
+    edition |= {"published_on": read.published_on, "alias_count": read.alias_count}
+    edition["covers"] = [code for code in MANDATORY if code in covered and kind != WatchList.Kind.PREVENTIVE]
     with transaction.atomic():
         locks.take(locks.Lock.ACCOUNTS)
         watch_list, _created = WatchList.objects.update_or_create(
@@ -56,8 +68,12 @@ def decide_alert(*, actor: User | None, alert: Alert, same_person: bool, note: s
     waiting = Alert.objects.filter(pk=alert.pk, status=Alert.Status.REVIEW)
     if not waiting.update(status=status, decided_by=audit.name_of(actor), note=note):
         raise Conflict("already_decided", _("This has already been decided."))
-    audit.record(actor, f"alert.{status}", alert.holder, listed=alert.listed_name, note=note)
-    apply_outcomes([Holder.objects.get(pk=alert.holder_id)])
+    audit.record(actor, f"alert.{status}", alert.subject, listed=alert.listed_name, note=note)
+    alert.refresh_from_db()
+    if alert.holder:
+        apply_outcomes([alert.holder])
+    elif alert.firm:
+        firms.announce(alert.firm, [alert])
 
 
 @four_eyes("holder.confirm", gettext_lazy("Decide on a listed holder"), Right.MANAGE_ACCOUNTS)

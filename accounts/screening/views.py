@@ -1,21 +1,28 @@
+from functools import partial
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.screening import rescreening
 from accounts.screening.list_files import LIMITS
+from accounts.screening.mandatory import MANDATORY
 from accounts.screening.models import Alert, ScreeningRun, WatchList
+from accounts.screening.outcomes import coverage
 from accounts.screening.services import decide_alert, load_list, retire_list
 from core.access import Right
+from core.refusals import Refusal
+from core.tables.readings import watching
 from core.web.columns import Badge, Figure
 from core.web.filters import OneOf
-from core.web.forms import form_for, uploaded_content
+from core.web.forms import TableUploadForm, form_for, uploaded_content
 from core.web.pages import ActPage, ListPage
+from core.web.readings import announce
 
 WatchListForm = form_for(
     WatchList,
@@ -23,15 +30,25 @@ WatchListForm = form_for(
     "kind",
     file=forms.FileField(
         label=_("File"),
-        help_text=_("OFAC's sdn.csv or XML, the UN's or the EU's XML, the UK's CSV, or a table of name and document."),
+        help_text=_("OFAC's, the UK's or the EU's CSV or XML, the UN's XML, or a table of name and document."),
     ),
     aliases=forms.FileField(label=_("OFAC's aliases (alt.csv)"), required=False),
     comments=forms.FileField(label=_("OFAC's long remarks (sdn_comments.csv)"), required=False),
+    covers=forms.MultipleChoiceField(
+        label=_("Mandatory lists that your own table holds"),
+        choices=list(MANDATORY.items()),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("A published list is known by its content."),
+    ),
+    hidden_rows=TableUploadForm.base_fields["hidden_rows"],
 )
 
 
 def files_of(values: dict[str, Any]) -> dict[str, bytes]:
     files = [values[name] for name in ("file", "aliases", "comments") if values.get(name)]
+    if len({file.name for file in files}) < len(files):
+        raise Refusal("invalid", _("Two of the files have the same name."))
     return {file.name: uploaded_content(file, LIMITS) for file in files}
 
 
@@ -46,11 +63,17 @@ class WatchListPage(ActPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         lists = WatchList.objects.visible_to(self.actor).order_by("name")
         last_run = ScreeningRun.objects.order_by("id").last()
-        return super().get_context_data(lists=lists, last_run=last_run, rescreening=rescreening.is_due(), **kwargs)
+        return super().get_context_data(
+            lists=lists, last_run=last_run, rescreening=rescreening.is_due(), **coverage(), **kwargs
+        )
 
     def perform(self, form: Any) -> HttpResponse:
         values = form.cleaned_data
-        load_list(actor=self.actor, name=values["name"], kind=values["kind"], files=files_of(values))
+        terms = {name: values[name] for name in ("name", "kind", "covers")}
+        with watching(partial(announce, self.request), values["hidden_rows"]):
+            loaded = load_list(actor=self.actor, files=files_of(values), **terms)
+        for warning in loaded.warnings():
+            messages.warning(self.request, f"{loaded}: {warning}")
         return self.done(_("The list is loaded."), "watch-lists")
 
 
@@ -72,7 +95,10 @@ class AlertFilters(django_filters.FilterSet):
 
 class AlertTable(tables.Table):
     holder = tables.Column(
-        _("Holder"), linkify=lambda record: reverse("review", args=[record.pk]), order_by="holder__name"
+        _("Holder or firm"),
+        accessor="subject",
+        linkify=lambda record: reverse("review", args=[record.pk]),
+        order_by="holder__name",
     )
     member = tables.Column(_("Member"), accessor="holder__member__code")
     listed_name = tables.Column(_("Listed name"), attrs={"td": {"class": "wrap"}})

@@ -14,7 +14,9 @@ from clearing.trades.serializers import MAX_BATCH, BatchResultSerializer
 from core import formats
 from core.access import Right
 from core.refusals import Refusal
+from core.tables.readings import Reading
 from core.web.forms import stated_style, uploaded_content
+from core.web.readings import ReadingSerializer
 from core.web.viewsets import UploadSerializer, VisibleSet, validated
 
 
@@ -61,15 +63,20 @@ def _claimed_id(record: Any) -> str:
     return claimed if claimed.isprintable() else ""
 
 
+class TradeFileResultSerializer(BatchResultSerializer):
+    reading = ReadingSerializer()
+
+
 class TradeFileApi(VisibleSet):
     access = Right.SEND_TRADES
     parser_classes = [MultiPartParser]
 
-    @extend_schema(request=UploadSerializer, responses={201: BatchResultSerializer})
+    @extend_schema(request=UploadSerializer, responses={201: TradeFileResultSerializer})
     def create(self, request: Request) -> Response:
-        """Upload a CSV or XLSX file. A malformed one imports nothing; `results` lists rejected and refused rows."""
+        """Upload a CSV or a workbook. A malformed one imports nothing; `results` has rejected and refused rows."""
         body = validated(UploadSerializer, request)
         content = uploaded_content(body["file"])
         upload = import_trades(actor=self.actor, name=body["file"].name, content=content, stated=stated_style(body))
         results = [{"row": row.pop("row"), **describe(Receipt(**row))} for row in upload.exceptions]
-        return Response({"counts": upload.counts, "results": results}, status=201)
+        reading = ReadingSerializer(Reading.of(upload.reading)).data
+        return Response({"counts": upload.counts, "results": results, "reading": reading}, status=201)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.db import transaction
@@ -132,7 +132,8 @@ def read_reports(content: bytes, **options: Any) -> list[tuple[int, Report]]:
 def import_trades(*, actor: User, name: str, content: bytes, stated: Style = UNSTATED) -> Upload:
     """A malformed file imports nothing. In a well-formed one, each trade is decided on its own."""
     require(actor, Right.SEND_TRADES)
-    rows = read_reports(content, stated=stated)
+    table = read_table(content, ALL_COLUMNS, check=check_terms, stated=stated)
+    rows = [(row.number, report_of(row.values)) for row in table]
     with transaction.atomic():
         receipts = receive_trades(actor=actor, reports=[report for _number, report in rows])
         exceptions = [
@@ -146,4 +147,5 @@ def import_trades(*, actor: User, name: str, content: bytes, stated: Style = UNS
             sender=audit.name_of(actor),
             counts=count_receipts(receipts),
             exceptions=exceptions[:MAX_REPORTED_PROBLEMS],
+            reading=asdict(table.reading),
         )

@@ -12,6 +12,7 @@ from clearing.trades.product import netted_product
 from core import clock
 from core.access import Right
 from core.tables.reader import UPLOAD_LIMITS
+from core.tables.readings import Reading
 from core.web.forms import TableUploadForm, stated_style, uploaded_content
 from core.web.pages import ActPage, Page, UserView, download
 from market.instruments import latest_closes
@@ -44,7 +45,7 @@ class UploadResult(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         upload = get_object_or_404(Upload, **self.kwargs)
         exceptions = [{**row, "refusal": explain(row["trade"], row["reason"])} for row in upload.exceptions]
-        return {"upload": upload, "exceptions": exceptions}
+        return {"upload": upload, "exceptions": exceptions, "reading": Reading.of(upload.reading)}
 
 
 class UploadTemplate(UserView):

@@ -327,6 +327,7 @@ class Upload(models.Model):
     sender = models.CharField(_("user"), max_length=150)
     counts = models.JSONField(_("result"))
     exceptions = models.JSONField(help_text="The first rows that were rejected or refused.")
+    reading = models.JSONField(null=True, help_text="What was understood of the file, and passed over.")
 
     class Meta:
         verbose_name = _("trade file")

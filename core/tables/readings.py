@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -14,7 +14,7 @@ MOST_RANGES_NAMED = 30
 
 @dataclass(frozen=True)
 class Reading:
-    """Plain data: `asdict` stores it and `Reading(**stored)` brings it back. Rows are named as in `2-4, 9`."""
+    """Plain data: `asdict` stores it and `Reading.of` brings it back. Rows are named as in `2-4, 9`."""
 
     file: str = ""
     sheet: str = ""
@@ -29,6 +29,11 @@ class Reading:
     hidden_columns_read: list[str] = field(default_factory=list)
     merged_rows: str = ""
     ignored_sheets: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, stored: dict[str, Any] | None) -> "Reading | None":
+        """Files loaded before readings were kept have none."""
+        return cls(**stored) if stored else None
 
     def understood(self) -> list[str]:
         columns = ", ".join(title if title == name else f"{title} → {name}" for title, name in self.columns)

@@ -1,5 +1,7 @@
 """What was understood of a file, on a page that moves on and in the API. A preview includes `parts/reading.html`."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest
 from rest_framework import serializers
@@ -22,3 +24,10 @@ class ReadingSerializer(serializers.Serializer):
     skipped_rows = serializers.DictField(
         child=serializers.CharField(), read_only=True, help_text="By reason, as in `2-4, 9`."
     )
+
+
+class StoredReadingSerializer(ReadingSerializer):
+    """What was understood of a file, and what was passed over, when it was loaded."""
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return super().to_representation(Reading(**instance))

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -16,10 +17,12 @@ from accounts.models import Member
 from core import clock
 from core.access import Right
 from core.tables.reader import read_table
+from core.tables.readings import Reading, watching
 from core.tables.values import BadValue, Style, read_number
 from core.web.api import ExactJSONParser
-from core.web.forms import NumberField, uploaded_content
+from core.web.forms import NumberField, TableUploadForm, uploaded_content
 from core.web.pages import ActPage, download
+from core.web.readings import ReadingSerializer, announce
 from core.web.viewsets import validated
 from guarantees.whatif.services import COLUMNS, LIMITS, what_if
 from market.models import Instrument
@@ -50,6 +53,7 @@ class MoveField(forms.CharField):
 class WhatIfForm(forms.Form):
     member = forms.ModelChoiceField(Member.objects.none(), label=_("Member"), to_field_name="code", empty_label=None)
     file = forms.FileField(label=_("More trades, from a file"), required=False)
+    hidden_rows = TableUploadForm.base_fields["hidden_rows"]
 
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -113,7 +117,9 @@ class WhatIfPage(ActPage):
             for row in range(ROWS)
             if values[f"symbol{row}"]
         ]
-        trades = [*({**trade, "account": trade["account"].upper()} for trade in typed), *trades_in(values["file"])]
+        trades = [{**trade, "account": trade["account"].upper()} for trade in typed]
+        with watching(partial(announce, self.request), values["hidden_rows"]):
+            trades += trades_in(values["file"])
         moves = {values[f"moved{row}"]: values[f"move{row}"] for row in range(ROWS) if values[f"moved{row}"]}
         result = what_if(actor=self.actor, member=values["member"], trades=trades, moves=moves)
         return self.render_to_response(self.get_context_data(form=form, result=result))
@@ -130,7 +136,8 @@ class HypotheticalTradeSerializer(serializers.Serializer):
 class WhatIfSerializer(serializers.Serializer):
     member = serializers.CharField(max_length=10, required=False, help_text="Left out: the user's own.")
     trades = serializers.ListField(child=HypotheticalTradeSerializer(), max_length=LIMITS.rows, default=list)
-    file = serializers.FileField(required=False, help_text="More trades, as CSV or XLSX.")
+    file = serializers.FileField(required=False, help_text="More trades, as CSV or a workbook.")
+    hidden_rows = serializers.ChoiceField(["skip", "read"], required=False, help_text="If a workbook has any.")
     moves = serializers.DictField(
         child=serializers.DecimalField(12, 10, min_value=Decimal(-1), max_value=Decimal(MOST_RISE)),
         default=dict,
@@ -152,6 +159,7 @@ class WhatIfResultSerializer(serializers.Serializer):
     accounts = AccountChangeSerializer(many=True)
     limits = serializers.DictField(child=ChangeSerializer(), help_text="Empty for a non-clearing member.")
     exceeds_lri = serializers.BooleanField()
+    reading = ReadingSerializer(required=False, help_text="Of the file, if one was sent.")
 
 
 class WhatIfApi(APIView):
@@ -163,7 +171,8 @@ class WhatIfApi(APIView):
         """Margin and limits before and after hypothetical trades and price moves. Nothing is stored."""
         body, user = validated(WhatIfSerializer, request), request.user
         member = get_object_or_404(Member.objects.visible_to(user), code=body.get("member", user.firm_code))
-        trades = [*body["trades"], *trades_in(body.get("file"))]
-        return Response(
-            WhatIfResultSerializer(what_if(actor=user, member=member, trades=trades, moves=body["moves"])).data
-        )
+        readings: list[Reading] = []
+        with watching(readings.append, body.get("hidden_rows")):
+            trades = [*body["trades"], *trades_in(body.get("file"))]
+        result = WhatIfResultSerializer(what_if(actor=user, member=member, trades=trades, moves=body["moves"])).data
+        return Response({**result, "reading": ReadingSerializer(readings[0]).data} if readings else result)

@@ -1,26 +1,43 @@
 """Reads closing prices in the layouts that people download. The header tells which layout it is."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from core.tables.columns import Choice, Date, Number
+from core.tables.columns import Choice, Column, Date, Number
+from core.tables.header import title_key
 from core.tables.reader import UPLOAD_LIMITS, header_with, read_table
 from core.tables.source import too_many_rows
 from core.tables.values import Style, folded
-from market.imports.rows import CLOSE, DATE, SYMBOL, Figure
+from market.imports.rows import CLOSE, DATE, SYMBOL, Figure, is_no_value
 
 TRM = "TRM"
 LONGEST_SPAN_DAYS = 10  # Holy Week takes six
 
-PRICE = Number(
+
+@dataclass(frozen=True, kw_only=True)
+class Close(Number):
+    """With `allow_zero`, as in a history, a close of zero is a day without trading."""
+
+    def parse(self, cell: Any, style: Style) -> Any:
+        return None if is_no_value(cell) else super().parse(cell, style) or None
+
+
+PRICE = Close(
     CLOSE,
-    ("price", "closing price", "cierre", "precio", "precio cierre", "precio de cierre", "último"),
+    ("price", "closing price", "cierre", "precio", "precio cierre", "precio de cierre", "último", "valor hoy"),
     required=False,  # the exchange leaves holidays empty
+    header_required=True,
+)
+# The central bank's own titles for it.
+DAILY_TRM = Close(
+    "tasa de cambio representativa del mercado (TRM)",
+    ("tasa representativa del mercado (TRM)", "tasa representativa del mercado"),
+    required=False,
     header_required=True,
 )
 SPANS = (
@@ -33,19 +50,30 @@ SPANS = (
 
 def read_prices(content: bytes, stated: Style, symbol: str = "") -> list[Figure]:
     """`symbol` is for a file that names no instrument; without it, such a file's figures have none."""
-    if header_with(content, SPANS[:1]):
+    titles = {title_key(title) for title in header_with(content, [DATE])}
+
+    def has(column: Column) -> bool:
+        return any(title_key(title) in titles for title in (column.name, *column.aliases))
+
+    if not has(PRICE) and header_with(content, SPANS[:1]):
         figures = _spans(content, stated, symbol or TRM)
+    elif has(DAILY_TRM) and not has(PRICE):
+        figures = _history(content, stated, DAILY_TRM, symbol or TRM)
     elif header_with(content, [DATE, SYMBOL]) or header_with(content, [SYMBOL, PRICE]):
         figures = _one_row_per_price(content, stated)
-    elif not header_with(content, [DATE, PRICE]) and (titles := _share_titles(content)):
-        figures = _one_column_per_share(content, stated, titles)
+    elif not header_with(content, [DATE, PRICE]) and (shares := _share_titles(content)):
+        figures = _one_column_per_share(content, stated, shares)
     else:
-        rows = read_table(content, [DATE, PRICE], stated=stated)
-        figures = (Figure(number, CLOSE, symbol, row["date"], row[CLOSE]) for number, row in rows)
+        figures = _history(content, stated, PRICE, symbol)
     found = list(islice(figures, UPLOAD_LIMITS.rows + 1))
     if len(found) > UPLOAD_LIMITS.rows:
         raise too_many_rows(UPLOAD_LIMITS)
     return found
+
+
+def _history(content: bytes, stated: Style, close: Close, symbol: str) -> Iterator[Figure]:
+    for number, row in read_table(content, [DATE, replace(close, allow_zero=True)], stated=stated):
+        yield Figure(number, CLOSE, symbol, row["date"], row[close.name])
 
 
 def _one_row_per_price(content: bytes, stated: Style) -> Iterator[Figure]:
@@ -61,12 +89,14 @@ def _one_row_per_price(content: bytes, stated: Style) -> Iterator[Figure]:
 def _share_titles(content: bytes) -> list[str]:
     dates = {folded(title) for title in (DATE.name, *DATE.aliases)}
     return list(
-        {folded(title): title for title in header_with(content, [DATE]) if folded(title) not in {"", *dates}}.values()
+        {
+            folded(title): title for title in header_with(content, [DATE]) if title_key(title) not in {"", *dates}
+        }.values()
     )
 
 
 def _one_column_per_share(content: bytes, stated: Style, titles: list[str]) -> Iterator[Figure]:
-    columns = [Number(title, required=False, header_required=True) for title in titles]
+    columns = [Close(title, required=False, header_required=True, allow_zero=True) for title in titles]
     for number, row in read_table(content, [DATE, *columns], stated=stated):
         for title in titles:
             yield Figure(number, CLOSE, title.upper(), row["date"], row[title])

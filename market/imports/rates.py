@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 
 from core.tables import values
 from core.tables.columns import Choice, Date, Number
+from core.tables.header import title_key
 from core.tables.reader import header_with, read_table
 from core.tables.values import BadValue, Style
 from market.definitions import DEFINITIONS
-from market.imports.rows import DATE, SYMBOL, Figure
+from market.imports.rows import DATE, SYMBOL, Figure, is_no_value
 
 # In a column of percentages, anything less is more likely a fraction, as a spreadsheet stores 4.108%.
 LEAST_BARE_PERCENTAGE = Decimal("0.5")
@@ -41,8 +42,31 @@ class Rate(Number):
         return value / 100 if self.in_percent else value
 
 
+@dataclass(frozen=True, kw_only=True)
+class TermRate(Rate):
+    """One term of the central bank's download. The longer terms began later, and are empty before."""
+
+    required: bool = False
+    header_required: bool = True
+    in_percent: bool = True
+
+    def read(self, cell: Any, style: Style) -> Any:
+        return None if is_no_value(cell) else super().read(cell, style)
+
+
 # The Circular's formulas take the nominal rate, not the effective one beside it.
 IBR = Rate("IBR_nominal_porc", ("IBR nominal", "tasa nominal"), in_percent=True)
+_TERM_TITLES = {
+    "ibr_overnight": "overnight",
+    "ibr_1m": "a 1 mes",
+    "ibr_3m": "a 3 meses",
+    "ibr_6m": "a 6 meses",
+    "ibr_12m": "a 12 meses",
+}
+TERMS = tuple(
+    TermRate(name, (f"Indicador Bancario de Referencia (IBR) {term}, nominal", f"IBR {term}, nominal"))
+    for name, term in _TERM_TITLES.items()
+)
 NAMES = {
     **{name: () for name in DEFINITIONS if name.startswith("ibr_")},
     "usury": ("usura",),
@@ -63,6 +87,10 @@ def read_rates(content: bytes, stated: Style) -> list[Figure]:
     if header_with(content, [IBR]):
         rows = read_table(content, [DATE, IBR, TERM], check=_check_overnight, stated=stated)
         return [Figure(number, "ibr_overnight", "", row["date"], row[IBR.name]) for number, row in rows]
+    titles = {title_key(title) for title in header_with(content, [DATE])}
+    if terms := [term for term in TERMS if titles.intersection(map(title_key, term.aliases))]:
+        rows = read_table(content, [DATE, *terms], stated=stated)
+        return [Figure(number, term.name, "", row["date"], row[term.name]) for number, row in rows for term in terms]
     rows = read_table(content, NAMED, check=_check_scale, stated=stated)
     return [Figure(number, row["name"], "", row["date"], row["value"]) for number, row in rows]
 

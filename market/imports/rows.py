@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from core.tables.columns import Code, Date
 from core.tables.reader import MalformedFile, Problem
+from core.tables.values import clean
 
-DATE = Date("date", ("fecha", "día", "day"))
+DATE = Date("date", ("fecha", "día", "day", "periodo"))
 SYMBOL = Code(
     "symbol", ("nemotécnico", "nemo", "especie", "símbolo", "instrument", "instrumento", "ticker"), longest=30
 )
@@ -32,6 +34,11 @@ class Figure:
     @property
     def key(self) -> Key:
         return self.name, self.symbol, self.day
+
+
+def is_no_value(cell: Any) -> bool:
+    """How downloads mark a day without trading or without a rate."""
+    return isinstance(cell, str) and clean(cell).lower() in ("null", "-", "–", ".")
 
 
 def without_repeats(figures: Iterable[Figure]) -> list[Figure]:

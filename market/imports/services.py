@@ -1,11 +1,10 @@
 """Operators load market files: all of a file or none of it, and only what differs from the books."""
 
 import hashlib
-import re
 from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
-from pathlib import PurePath
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -15,12 +14,14 @@ from django.utils.translation import gettext_lazy
 from core import audit, clock, formats, locks
 from core.access import Right
 from core.actors import Actor, require
-from core.approvals.services import four_eyes
+from core.approvals.services import AwaitingApproval, four_eyes
 from core.database import copy_rows
 from core.refusals import Refusal
-from core.tables.reader import UNSTATED, MalformedFile, Problem
+from core.tables.reader import UNSTATED, MalformedFile, Problem, header_with
+from core.tables.readings import Reading, ranges, watching
 from core.tables.values import Style
-from market.imports.prices import LONGEST_SPAN_DAYS, TRM, read_prices
+from market.imports.file_names import guess_symbol
+from market.imports.prices import DAILY_TRM, LONGEST_SPAN_DAYS, TRM, read_prices
 from market.imports.rates import read_fluctuations, read_rates
 from market.imports.rows import CLOSE, Figure, Key, without_repeats
 from market.models import Instrument, Parameter, Price
@@ -44,6 +45,10 @@ class Loaded:
     corrected: int
     unchanged: int
     skipped: int
+    reading: Reading | None = None
+
+    def facts(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "reading"}
 
     def __str__(self) -> str:
         facts = {name: formats.number(getattr(self, name)) for name in ("added", "corrected", "unchanged", "skipped")}
@@ -69,12 +74,16 @@ def load_market_file(
     for field, given, only in (("symbol", symbol, "prices"), ("since", since, "fluctuations")):
         if given and kind != only:
             raise _not_applicable(field)
-    if kind == "prices":
-        read = _with_symbol(read_prices(content, stated, symbol), symbol, name)
-    elif kind == "rates":
-        read = read_rates(content, stated)
-    else:
-        read = read_fluctuations(content, stated, since or clock.today())
+    if kind == "rates" and header_with(content, [DAILY_TRM]):
+        kind = "prices"  # the central bank calls it a rate, and the books keep it as a price
+    readings: list[Reading] = []
+    with watching(readings.append):
+        if kind == "prices":
+            read = _with_symbol(read_prices(content, stated, symbol), symbol, name)
+        elif kind == "rates":
+            read = read_rates(content, stated)
+        else:
+            read = read_fluctuations(content, stated, since or clock.today())
     given_figures = [figure for figure in read if figure.value is not None]
     known = _of_known_instruments(given_figures, skip_unknown)
     figures = without_repeats(known)
@@ -83,13 +92,28 @@ def load_market_file(
     _check_dates_and_bounds(figures)
     source = f"{name[:150]} (SHA-256 {hashlib.sha256(content).hexdigest()[:16]})"
     skipped = len(read) - len(known)
+    reading = _with_skipped_rows(readings[-1], read, known)
     if kind == "prices":
-        return _load_prices(actor, source, figures, skipped)
+        return replace(_load_prices(actor, source, figures, skipped), reading=reading)
     changes, loaded = _compare(figures, _parameters_held(figures), skipped)
     if changes:
         lines = [f"{each.name} {each.symbol or '-'} {each.day} {each.value:f}" for each in changes]
-        set_parameters(actor=actor, source=source, lines=lines)
-    return loaded
+        try:
+            set_parameters(actor=actor, source=source, lines=lines)
+        except AwaitingApproval as waiting:
+            waiting.message = " ".join([str(waiting.message), *reading.understood(), *reading.warnings()])
+            raise
+    return replace(loaded, reading=reading)
+
+
+def _with_skipped_rows(reading: Reading, read: list[Figure], known: list[Figure]) -> Reading:
+    symbols = {figure.symbol for figure in known}
+    rows = {
+        "empty": [figure.row for figure in read if figure.value is None],
+        "unknown": [figure.row for figure in read if figure.value is not None and figure.symbol not in symbols],
+    }
+    skipped = {reason: ranges(numbers) for reason, numbers in rows.items() if numbers}
+    return replace(reading, skipped_rows=reading.skipped_rows | skipped)
 
 
 def _not_applicable(field: str) -> Refusal:
@@ -103,13 +127,14 @@ def _with_symbol(figures: list[Figure], symbol: str, name: str) -> list[Figure]:
         raise _not_applicable("symbol")
     if named != {""}:
         return figures
-    stem = PurePath(name).stem.upper()
-    words = {stem, *re.split(r"[^\w.:-]|_", stem), *re.split(r"[\W_]", stem)}
-    found = list(Instrument.objects.filter(symbol__in=words).values_list("symbol", flat=True))
-    if len(found) != 1:
+    guess = guess_symbol(name, dict(Instrument.objects.values_list("symbol", "name")))
+    if guess is None:
         message = _("Neither the file nor its name tells one known instrument. State its symbol.")
         raise Refusal("missing_symbol", message, field="symbol")
-    return [replace(figure, symbol=found[0]) for figure in figures]
+    if not guess.is_stated:
+        message = _("From its name, this file may be about %(symbol)s. State the symbol, to confirm or correct that.")
+        raise Refusal("confirm_symbol", message % {"symbol": guess.symbol}, field="symbol")
+    return [replace(figure, symbol=guess.symbol) for figure in figures]
 
 
 def _of_known_instruments(figures: list[Figure], skip_unknown: bool) -> list[Figure]:
@@ -167,7 +192,7 @@ def _load_prices(actor: Actor | None, source: str, figures: list[Figure], skippe
     ids = dict(Instrument.objects.values_list("symbol", "id"))
     copy_rows(Price, ["instrument_id", "day", "close"], [(ids[each.symbol], each.day, each.value) for each in changes])
     if changes:
-        audit.record(actor, "prices.loaded", source, **asdict(loaded))
+        audit.record(actor, "prices.loaded", source, **loaded.facts())
     return loaded
 
 
@@ -194,4 +219,4 @@ def set_parameters(*, actor: Actor | None, source: str, lines: list[str]) -> Non
     rows = [(each.name, ids.get(each.symbol), each.day, each.value, source) for each in changes]
     copy_rows(Parameter, ["name", "instrument_id", "effective_from", "value", "source"], rows)
     if changes:
-        audit.record(actor, "parameters.loaded", source, **asdict(loaded))
+        audit.record(actor, "parameters.loaded", source, **loaded.facts())

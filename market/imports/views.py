@@ -16,6 +16,7 @@ from core.actors import Actor
 from core.tables.reader import UPLOAD_LIMITS
 from core.web.forms import DateInput, TableUploadForm, stated_style, uploaded_content
 from core.web.pages import ActPage
+from core.web.readings import ReadingSerializer, announce
 from core.web.viewsets import UploadSerializer, VisibleSet, validated
 from market.imports.services import KINDS, Loaded, load_market_file
 
@@ -55,7 +56,11 @@ class MarketFilePage(ActPage):
         return super().get_context_data(limits=UPLOAD_LIMITS, **kwargs)
 
     def perform(self, form: MarketFileForm) -> HttpResponse:
-        return self.done(str(_load(self.actor, form.cleaned_data)), self.request.path)
+        loaded = _load(self.actor, form.cleaned_data)
+        response = self.done(str(loaded), self.request.path)
+        if loaded.reading:
+            announce(self.request, loaded.reading)
+        return response
 
 
 class MarketFileSerializer(UploadSerializer):
@@ -73,6 +78,7 @@ class MarketFileResultSerializer(serializers.Serializer):
     corrected = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     skipped = serializers.IntegerField()
+    reading = ReadingSerializer()
 
 
 class MarketFileApi(VisibleSet):

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from portal import environment
+from portal.commands.options import reads_tables
 from portal.offline import options
 
 PERCENTAGES = ("fluctuation", "breach_rate", "covering", "worst")
@@ -27,7 +28,11 @@ def _own_fluctuation(text: str) -> tuple[str, Decimal]:
 )
 @click.option("--from", "first", type=options.day, metavar="YYYY-MM-DD", help="Count moves that end on or after it.")
 @click.option("--to", "last", type=options.day, metavar="YYYY-MM-DD", help="Count moves that end on or before it.")
+@click.option(
+    "--symbol", "symbols", multiple=True, metavar="[FILE=]SYMBOL", help="For a file of one share. May be repeated."
+)
 @options.FORMAT
+@reads_tables
 def backtest(
     prices: tuple[Path, ...],
     instruments: Path | None,
@@ -35,6 +40,7 @@ def backtest(
     first: date | None,
     last: date | None,
     form: str,
+    symbols: tuple[str, ...] = (),
 ) -> None:
     """Count, by share, the two-day moves in PRICES (files or folders) that broke through its fluctuation.
 
@@ -54,9 +60,11 @@ def backtest(
     fluctuations = shares.SHIPPED | index | given
     notes: list[str] = []
     rows: list[tuple[Any, ...]] = []
-    for path in dict.fromkeys(_files(prices, files.SUFFIXES)):
+    paths = list(dict.fromkeys(_files(prices, files.SUFFIXES)))
+    stated = _stated_symbols(symbols, paths)
+    for path in paths:
         try:
-            history = read_history(path, fluctuations, notes)
+            history = read_history(path, fluctuations, notes, stated.get(path.name, ""))
         except NotPrices:
             if path in prices:
                 raise
@@ -86,6 +94,18 @@ def backtest(
         output.print_csv(header, rows)
     else:
         output.print_table(header, [list(map(_shown, header, row)) for row in rows])
+
+
+def _stated_symbols(given: Sequence[str], paths: Sequence[Path]) -> dict[str, str]:
+    """By file name, which may be left out when there is one file."""
+    stated = {}
+    for text in given:
+        file, _equals, symbol = text.rpartition("=")
+        name = paths[0].name if len(paths) == 1 and not file else Path(file).name
+        if all(path.name != name for path in paths):
+            raise click.BadParameter(f"{text!r} names none of the files. Write FILE=SYMBOL.", param_hint="--symbol")
+        stated[name] = symbol.strip().upper()
+    return stated
 
 
 def _files(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:

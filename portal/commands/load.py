@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from portal import environment
-from portal.commands.options import FILE, content_of, style_options
+from portal.commands.options import FILE, HIDDEN_ROWS, content_of, style_options
 
 
 @click.command()
@@ -15,6 +15,7 @@ from portal.commands.options import FILE, content_of, style_options
 @click.option("--skip-unknown", is_flag=True, help="Leave out instruments that the clearing house does not know.")
 @click.option("--as", "username", help="Act as this operator, under four-eyes approval, and not as the system.")
 @style_options
+@HIDDEN_ROWS
 def load(
     kind: str,
     file: Path,
@@ -30,22 +31,25 @@ def load(
         from core.approvals.services import AwaitingApproval
         from core.web.forms import stated_style
         from market.imports.services import load_market_file
+        from portal.offline.output import print_notes
 
         actor = None if username is None else User.objects.filter(username__iexact=username).first()
         if username is not None and actor is None:
             raise click.ClickException(f"There is no user {username!r}.")
         try:
-            click.echo(
-                load_market_file(
-                    actor=actor,
-                    kind=kind,
-                    name=file.name,
-                    content=content_of(file),
-                    stated=stated_style(style),
-                    symbol=symbol,
-                    since=since.date() if since else None,
-                    skip_unknown=skip_unknown,
-                )
+            loaded = load_market_file(
+                actor=actor,
+                kind=kind,
+                name=file.name,
+                content=content_of(file),
+                stated=stated_style(style),
+                symbol=symbol,
+                since=since.date() if since else None,
+                skip_unknown=skip_unknown,
             )
         except AwaitingApproval as waiting:
             click.echo(f"{waiting} See /approvals/{waiting.approval.pk}/ in the portal.")
+            return
+        click.echo(loaded)
+        if loaded.reading:
+            print_notes([*loaded.reading.understood(), *loaded.reading.warnings()])

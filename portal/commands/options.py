@@ -11,6 +11,8 @@ from core.tables.readings import Reading, watching
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
+HIDDEN_ROWS = click.option("--hidden-rows", type=click.Choice(["skip", "read"]), help="Where a workbook has any.")
+
 
 def style_options(command: Callable[..., None]) -> Callable[..., None]:
     """The two choices of the upload pages, under the same names."""
@@ -30,7 +32,7 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
         for warning in reading.warnings():
             click.echo(f"Note: {reading.file}: {warning}" if reading.file else f"Note: {warning}", err=True)
 
-    @click.option("--hidden-rows", type=click.Choice(["skip", "read"]), help="Where a workbook has any.")
+    @HIDDEN_ROWS
     @wraps(command)
     def watched(hidden_rows: str | None, **arguments: Any) -> None:
         with watching(note, hidden_rows):

@@ -9,8 +9,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts.models import Alert, Holder, User
-from accounts.screening.outcomes import edition
+from accounts.models import Alert, Holder, User, WatchList
+from accounts.screening.firms import listed_firms
+from accounts.screening.mandatory import missing_notice
+from accounts.screening.outcomes import edition, missing_lists
 from clearing.allocation.views import own_members
 from clearing.arrears.occasions import proposed_measures
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
@@ -158,6 +160,12 @@ def _people_tasks(user: User) -> Iterator[Task]:
     if user.may(Right.OPERATE):
         if not edition():
             yield Task(_("No list is loaded, so no holder is being screened."), reverse("watch-lists"), urgent=True)
+        elif missing := missing_lists():
+            yield Task(missing_notice(missing), reverse("watch-lists"))
+        for each in WatchList.objects.visible_to(user).filter(is_active=True):
+            yield from (Task(f"{each}: {warning}", reverse("watch-lists")) for warning in each.warnings())
+        for firm in listed_firms():
+            yield Task(_("%(firm)s is on a restrictive list.") % {"firm": firm}, reverse("firm-screening"), urgent=True)
         if count := Alert.objects.filter(status=Alert.Status.REVIEW).count():
             text = ngettext("%(count)s similar name awaits review.", "%(count)s similar names await review.", count)
             yield Task(text % {"count": count}, reverse("reviews"))

@@ -84,7 +84,11 @@ LISTS = {
     ),
     "Lista preventiva ficticia (demo)": (
         "preventive",
-        {"NUBARRON CASCABEL, Clodomira": "9990000903", "VENDAVAL ALCORNOQUE, Saturnino": "9990000904"},
+        {
+            "NUBARRON CASCABEL, Clodomira": "9990000903",
+            "VENDAVAL ALCORNOQUE, Saturnino": "9990000904",
+            "Custodia Guadúa Ltda.": "999000905",
+        },
     ),
 }
 WAITING_HOLDERS = (

@@ -13,6 +13,7 @@ from core.tables.columns import Choice, Code, Column, Date, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table
 from core.tables.source import Limits, check_size
 from core.tables.values import BadValue, Style
+from market.imports.prices import Close
 
 LIMITS = Limits(megabytes=200, unpacked_megabytes=1_000, rows=2_000_000)
 SUFFIXES = source.SUFFIXES
@@ -43,9 +44,11 @@ class Fraction(Number):
         return value
 
 
-DATE = Date("date", ("fecha",))
+DATE = Date("date", ("fecha", "periodo"))
 SYMBOL = Code("symbol", ("especie", "nemotécnico", "ticker"), longest=30)
-CLOSE = Number("close", ("cierre", "precio cierre", "price", "precio", "último"), required=False, allow_zero=True)
+CLOSE = Close(
+    "close", ("cierre", "precio cierre", "price", "precio", "último", "valor hoy"), required=False, allow_zero=True
+)
 GROUP = Code("group", ("grupo",))
 
 PRICES = (

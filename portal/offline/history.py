@@ -6,16 +6,20 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from core.refusals import Refusal
 from core.tables import source, values
-from core.tables.columns import Column, Number
+from core.tables.columns import Column
+from core.tables.header import title_key
 from core.tables.reader import HEADER_WITHIN_ROWS
+from market.imports.file_names import guess_symbol
+from market.imports.prices import Close
 from portal.offline import files
 
 Series = dict[date, Decimal]
+LEAP = Decimal(2)  # no fluctuation comes near a price that doubles or halves in a day
 
 
 class NotPrices(Refusal):
@@ -24,19 +28,24 @@ class NotPrices(Refusal):
         super().__init__("not_prices", f"{path.name} has no prices: it needs {wanted}.")
 
 
-def read_history(path: Path, known: Collection[str], notes: list[str]) -> dict[str, Series]:
-    """By symbol. A file has a row per date and symbol, or one share, which its name gives, or a column per share."""
+def read_history(path: Path, known: Collection[str], notes: list[str], stated: str = "") -> dict[str, Series]:
+    """By symbol. A file has a row per date and symbol, or a column per share, or is of one share.
+
+    That one is `stated`, or else the file's name gives it.
+    """
     titles = _header(path, known)
     history: dict[str, Series] = defaultdict(dict)
     if _has(titles, files.CLOSE):
-        symbol = replace(files.SYMBOL, required=_has(titles, files.SYMBOL), default=_named_by(path, known))
+        has_symbols = _has(titles, files.SYMBOL)
+        default = "" if has_symbols else stated or _named_by(path, known)
+        symbol = replace(files.SYMBOL, required=has_symbols, default=default)
         rows = files.read(path, (files.DATE, symbol, replace(files.CLOSE, header_required=True)))
         closes = [(row["symbol"], row["date"], row["close"]) for _number, row in rows]
         if not symbol.required and len(set(closes)) > len({day for _symbol, day, _close in closes}):
             raise Refusal("no_symbol", f"{path.name} has several closes for one date. Add a column named symbol.")
     else:
         symbols = [each for each in known if values.folded(each) in titles]
-        columns = [Number(each, required=False, header_required=True, allow_zero=True) for each in symbols]
+        columns = [Close(each, required=False, header_required=True, allow_zero=True) for each in symbols]
         rows = files.read(path, (files.DATE, *columns))
         closes = [(each, row["date"], row[each]) for _number, row in rows for each in symbols]
         taken = {*map(values.folded, (*symbols, files.DATE.name, *files.DATE.aliases))}
@@ -45,13 +54,21 @@ def read_history(path: Path, known: Collection[str], notes: list[str]) -> dict[s
     for name, day, close in closes:
         if close:
             history[name][day] = close
+    notes += (note for name, series in history.items() for note in _leaps(path, name, series))
     return history
+
+
+def _leaps(path: Path, symbol: str, series: Series) -> Iterator[str]:
+    for before, day in pairwise(sorted(series)):
+        if not 1 / LEAP < series[day] / series[before] < LEAP:
+            step = f"{symbol} goes from {series[before]:,} to {series[day]:,} on {day}"
+            yield f"{path.name}: {step}. That is counted as a move, but may be a split or another company's price."
 
 
 def _header(path: Path, known: Collection[str]) -> dict[str, str]:
     symbols = {values.folded(each) for each in known}
     for cells in _first_rows(path):
-        titles = {values.folded(title): title for title in map(values.clean, cells) if title}
+        titles = {title_key(title): title for title in map(values.clean, cells) if title}
         if _has(titles, files.DATE) and (_has(titles, files.CLOSE) or symbols & titles.keys()):
             return titles
     raise NotPrices(path)
@@ -70,7 +87,12 @@ def _has(titles: Collection[str], column: Column) -> bool:
 
 
 def _named_by(path: Path, known: Collection[str]) -> str:
-    """The one known symbol among the words of a file's name, or else the one word in capitals, or the whole name."""
-    words = re.split(r"[\W_]+", path.stem)
-    found = {word.upper() for word in words if word.upper() in known} or set(filter(str.isupper, words))
-    return found.pop() if len(found) == 1 else path.stem.upper()
+    """The known symbol that a file's name states, or else its one word in capitals, or the whole name."""
+    guess = guess_symbol(path.name, dict.fromkeys(known, ""))
+    if guess and not guess.is_stated:
+        how = f'Confirm that with --symbol "{path.name}={guess.symbol}", or give another symbol.'
+        raise Refusal("confirm_symbol", f"From its name, {path.name} may be about {guess.symbol}. {how}")
+    if guess:
+        return guess.symbol
+    capitals = set(filter(str.isupper, re.split(r"[\W_]+", path.stem)))
+    return capitals.pop() if len(capitals) == 1 else path.stem.upper()

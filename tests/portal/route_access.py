@@ -87,6 +87,7 @@ RULES = [
     (OPERATOR, "api:incidents-list api:incidents-detail"),
     (OPERATOR, "intraday-price market-files api:market-files-list"),
     (OPERATOR, "watch-lists retire-list reviews review api:watch-lists-list api:jobs-list api:jobs-detail"),
+    (OPERATOR, "firm-screening api:firm-screening-list"),
     (OPERATOR, "api:screening-alerts-list api:screening-alerts-detail api:screening-alerts-decision"),
 ]
 ACCESS = {name: who if isinstance(who, tuple) else (who, who) for who, names in RULES for name in names.split()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 ErrorCode = Literal["unknown_format", "malformed", "encoding", "empty", "too_large", "companion_alone"]
@@ -17,6 +18,20 @@ class Listed:
     documents: tuple[str, ...]
     is_person: bool | None
     remarks: str
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One list as read. `covers` has the mandatory lists that its content shows it to be."""
+
+    format: str
+    entries: list[Listed]
+    published_on: date | None = None
+    covers: tuple[str, ...] = ()
+
+    @property
+    def alias_count(self) -> int:
+        return sum(len(entry.aliases) for entry in self.entries)
 
 
 class ListError(ValueError):
@@ -43,6 +58,11 @@ def build_entry(
 
 def surnames_first(surnames: str, given: str) -> str:
     return ", ".join(part for part in (tidy(surnames), tidy(given)) if part)
+
+
+def fullest_name(whole: str, surnames: str, given: str) -> str:
+    parts = surnames_first(surnames, given)
+    return parts if len(parts.split()) >= len(whole.split()) else whole
 
 
 def tidy(text: str) -> str:

@@ -1,15 +1,17 @@
-"""The lists published as XML: OFAC's SDN, the UN's and the EU's. Namespaces change by edition, so any is taken."""
+"""The XML lists of OFAC, the UN, the UK and the EU. Namespaces change by edition, so any is taken."""
 
 import re
 from collections.abc import Callable, Iterator
 
 from lxml import etree
 
-from accounts.screening.lists.entry import Listed, ListError, build_entry, surnames_first
+from accounts.screening.lists.entry import Listed, ListError, build_entry, fullest_name, surnames_first
 from accounts.screening.lists.numbers import is_document_label, keys_in_field, keys_in_remarks
 
 _PROLOGUE = re.compile(r"\s*(?:<\?.*?\?>|<!--.*?-->)", re.DOTALL)
 _FIRST_TAG = re.compile(r"\s*<(?P<doctype>!DOCTYPE\s+)?(?:[\w.-]+:)?(?P<name>[\w.-]+)")
+_UK_GIVEN_NAMES = tuple(f"Name{part}" for part in range(1, 6))
+_UK_DOCUMENTS = ("{*}PassportNumber", "{*}NationalIdentifierNumber", "{*}BusinessRegistrationNumber")
 
 
 def read_xml(file_name: str, text: str) -> tuple[str, list[Listed]]:
@@ -99,13 +101,31 @@ def _eu_entries(root: etree._Element, file_name: str) -> Iterator[Listed]:
 
 
 def _eu_name(alias: etree._Element) -> str:
-    whole = str(alias.get("wholeName", ""))
-    parts = surnames_first(alias.get("lastName", ""), f"{alias.get('firstName', '')} {alias.get('middleName', '')}")
-    return parts if len(parts.split()) >= len(whole.split()) else whole
+    given = f"{alias.get('firstName', '')} {alias.get('middleName', '')}"
+    return fullest_name(alias.get("wholeName", ""), alias.get("lastName", ""), given)
+
+
+def _uk_entries(root: etree._Element, file_name: str) -> Iterator[Listed]:
+    for entry in root.iter("{*}Designation"):
+        kind = _text(entry, "IndividualEntityShip").lower()
+        if kind == "ship":
+            continue
+        named = sorted(entry.iter("{*}Name"), key=lambda name: _text(name, "NameType").lower() != "primary name")
+        names = [surnames_first(_text(name, "Name6"), _text(name, *_UK_GIVEN_NAMES)) for name in named]
+        names += [name.text or "" for name in entry.iter("{*}NameNonLatinScript")]
+        yield build_entry(
+            _text(entry, "UniqueID"),
+            names,
+            (key for number in entry.iter(*_UK_DOCUMENTS) for key in keys_in_field(number.text or "")),
+            is_person=kind == "individual" if kind else None,
+            remarks=_text(entry, "OtherInformation"),
+            place=f"{file_name}:{entry.sourceline}",
+        )
 
 
 _READERS: dict[str, tuple[str, Callable[[etree._Element, str], Iterator[Listed]]]] = {
     "sdnList": ("ofac_xml", _ofac_entries),
     "CONSOLIDATED_LIST": ("un_xml", _un_entries),
+    "Designations": ("uk_xml", _uk_entries),
     "export": ("eu_xml", _eu_entries),
 }

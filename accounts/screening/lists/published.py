@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 
-from accounts.screening.lists.entry import Listed, ListError
+from accounts.screening.lists.editions import covered_by, published_on
+from accounts.screening.lists.entry import Edition, Listed, ListError
 from accounts.screening.lists.markup import read_xml
-from accounts.screening.lists.tables import Table, TableKind, read_ofac_csv, read_uk_csv
+from accounts.screening.lists.tables import Table, TableKind, read_eu_csv, read_ofac_csv, read_uk_csv
 from core.tables.encodings import WrongEncoding, decode_unmarked, wide_encoding
 
 LARGEST_LIST_BYTES = 100 * 1024 * 1024
+_DELIMITERS = ",;\t"  # a spreadsheet may have saved it
 # Latin-1 is left to the usual reading, since a file that declares it is most often Windows-1252.
 _DECLARED_ENCODING = re.compile(
     rb"""\s*<\?xml[^>]*encoding=["'](?!iso-8859-1["'])((?:windows|iso|cp|gb|big5|shift|euc|koi8)[\w-]*)""",
@@ -19,7 +21,13 @@ _DECLARED_ENCODING = re.compile(
 
 
 def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
-    """The format and the entries of one list, given its files by name. It loads whole, or raises ListError."""
+    """The format and the entries of one list."""
+    edition = read_edition(files)
+    return edition.format, edition.entries
+
+
+def read_edition(files: Mapping[str, bytes]) -> Edition:
+    """One list, given its files by name. It loads whole, or raises ListError."""
     file_names = ", ".join(files)
     if sum(map(len, files.values())) > LARGEST_LIST_BYTES:
         raise ListError("too_large", file_names)
@@ -42,22 +50,33 @@ def read_published(files: Mapping[str, bytes]) -> tuple[str, list[Listed]]:
         raise ListError("encoding", garbled[0])
     if not entries:
         raise ListError("empty", file_names)
-    return list_format, entries
+    return Edition(
+        list_format, entries, published_on(list_format, text), covered_by(list_format, "".join(texts.values()))
+    )
+
+
+def ofac_part(content: bytes) -> tuple[TableKind | None, set[str]]:
+    """Which of OFAC's files this is, if any, and the numbers of the entries that its rows are about."""
+    text = content.decode(wide_encoding(content) or "utf-8-sig", "replace").lstrip()
+    kind = next(filter(None, (Table("", text, delimiter).kind() for delimiter in _DELIMITERS)), None)
+    return kind, set(re.findall(r'^"?(\d+)"?[,;\t]', text, re.MULTILINE)) if kind else set()
 
 
 def _read_tables(texts: Mapping[str, str]) -> tuple[str, list[Listed]]:
     tables: dict[TableKind, Table] = {}
     for name, text in texts.items():
-        readings = (Table(name, text.lstrip(), delimiter) for delimiter in ",;\t")  # a spreadsheet may have saved it
+        readings = (Table(name, text.lstrip(), delimiter) for delimiter in _DELIMITERS)
         known = [(kind, table) for table in readings if (kind := table.kind())]
         if not known or known[0][0] in tables:
             raise ListError("unknown_format", name)
         tables.update(known[:1])
     file_names = ", ".join(texts)
+    if len(tables) > 1 and tables.keys() & {"uk", "eu"}:
+        raise ListError("unknown_format", file_names)
     if "uk" in tables:
-        if len(tables) > 1:
-            raise ListError("unknown_format", file_names)
         return "uk_csv", read_uk_csv(tables["uk"])
+    if "eu" in tables:
+        return "eu_csv", read_eu_csv(tables["eu"])
     if "sdn" in tables:
         return "ofac_csv", read_ofac_csv(tables["sdn"], tables.get("alt"), tables.get("comments"))
     # Two columns with no header may just as well be somebody's own table of documents and names.

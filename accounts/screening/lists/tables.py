@@ -1,4 +1,4 @@
-"""The lists published as CSV: OFAC's SDN with its companions, and the UK's consolidated list."""
+"""The lists published as CSV: OFAC's SDN with its companions, the UK's and the EU's."""
 
 import csv
 import io
@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from accounts.screening.lists.entry import Listed, ListError, build_entry, surnames_first
+from accounts.screening.lists.entry import Listed, ListError, build_entry, fullest_name, surnames_first
 from accounts.screening.lists.numbers import keys_in_field, keys_in_remarks
 
-TableKind = Literal["sdn", "alt", "comments", "addresses", "uk"]
+TableKind = Literal["sdn", "alt", "comments", "addresses", "uk", "eu"]
 
 _HEADER_WITHIN_ROWS = 30
 _OFAC_NULL = "-0-"
@@ -21,7 +21,20 @@ _OFAC_CRAFT = {"vessel", "aircraft"}
 _OFAC_WEAK_ALIAS = re.compile(r"[afn]\.k\.a\. '(.+?)'(?=;|\.?$)")
 _IS_PERSON = {"individual": True, "entity": False, "": False}
 _UK_REQUIRED = {"name 6", "name 1", "group type", "group id"}
-_UK_DOCUMENTS = ("passport number", "passport details", "ni number", "national identification number")
+# The UK Sanctions List of 2026 has new titles for the columns of the consolidated list that it replaced.
+_UK_RENAMED = {
+    "unique id": "group id",
+    "designation type": "group type",
+    "individual, entity, ship": "group type",
+    "name type": "alias type",
+}
+_UK_DOCUMENTS = (
+    *("passport number", "passport details", "ni number", "national identification number"),
+    *("national identifier number", "business registration number (s)"),
+)
+_GROUP_ID = re.compile(r"[A-Z]{0,5}\d+")
+_EU_CRAFT = ("vessel", "ship", "aircraft")
+_EU_REQUIRED = {"entity_logicalid", "namealias_wholename"}
 # The older layout files ships as entities; only the way their IMO number is written tells them from their owners.
 _UK_SHIP = re.compile(r"\bIMO: \d{7}|^\(IMO number: \d{7}\)")
 
@@ -41,6 +54,8 @@ class Table:
             return None
         if any(set(_titles(row)) >= _UK_REQUIRED for row in head):
             return "uk"
+        if any(set(_titles(row)) >= _EU_REQUIRED for row in head):
+            return "eu"
         first = [cell.strip() for cell in head[0]] if head else []
         if len(first) < 2 or not first[0].isdigit():
             return None
@@ -68,7 +83,8 @@ def _type(cell: str) -> str:
 
 
 def _titles(row: list[str]) -> list[str]:
-    return [cell.strip().lower() for cell in row]
+    titles = [" ".join(cell.lower().split()) for cell in row]
+    return titles if "group id" in titles else [_UK_RENAMED.get(title, title) for title in titles]
 
 
 def read_ofac_csv(sdn: Table, alt: Table | None, comments: Table | None) -> list[Listed]:
@@ -109,18 +125,51 @@ def _companion_texts(table: Table | None, known: set[str], *, width: int, column
 
 def read_uk_csv(table: Table) -> list[Listed]:
     """One entry per group: the file repeats a group for each of its names, birth dates and addresses."""
+    groups = _grouped_records(table, _UK_REQUIRED, "group id")
+    return [_uk_entry(records, table.file_name) for records in groups if not _is_uk_ship(records[0])]
+
+
+def _grouped_records(table: Table, required: set[str], key: str) -> list[list[dict[str, str]]]:
     header: list[str] = []
     groups: dict[str, list[dict[str, str]]] = defaultdict(list)
     for place, row in table.rows():
         cells = [cell.strip() for cell in row]
         if not header:
-            header = _titles(row) if set(_titles(row)) >= _UK_REQUIRED else []
+            header = _titles(row) if set(_titles(row)) >= required else []
             continue
-        record = dict(zip(header, cells, strict=False))
-        if len(cells) != len(header) or not record["group id"].isdigit():
+        record = dict(reversed([*zip(header, cells, strict=False)]))  # of two columns with one title, the first
+        if len(cells) != len(header) or not _GROUP_ID.fullmatch(record[key]):
             raise ListError("malformed", place)
-        groups[record["group id"]].append(record)
-    return [_uk_entry(records, table.file_name) for records in groups.values() if not _is_uk_ship(records[0])]
+        groups[record[key]].append(record)
+    return list(groups.values())
+
+
+def read_eu_csv(table: Table) -> list[Listed]:
+    """One entry per entity: the file has a row for each of its names, documents and addresses."""
+    groups = _grouped_records(table, _EU_REQUIRED, "entity_logicalid")
+    return [_eu_entry(records, table.file_name) for records in groups if _eu_kind(records[0]) not in _EU_CRAFT]
+
+
+def _eu_kind(record: dict[str, str]) -> str:
+    return _type(record.get("entity_subjecttype_classificationcode") or record.get("entity_subjecttype", ""))
+
+
+def _eu_entry(records: list[dict[str, str]], file_name: str) -> Listed:
+    main, names, keys = records[0], [], set()
+    for record in records:
+        given = f"{record.get('namealias_firstname', '')} {record.get('namealias_middlename', '')}"
+        names.append(fullest_name(record["namealias_wholename"], record.get("namealias_lastname", ""), given))
+        if record.get("identification_typecode") not in ("imo", "swiftbic"):
+            numbers = f"{record.get('identification_number', '')}; {record.get('identification_latinnumber', '')}"
+            keys |= keys_in_field(numbers, country=record.get("identification_countrydescription", ""))
+    return build_entry(
+        main.get("entity_eu_referencenumber") or main["entity_logicalid"],
+        names,
+        keys,
+        is_person=_eu_kind(main) in ("person", "p") if _eu_kind(main) else None,
+        remarks=main.get("entity_remark", ""),
+        place=f"{file_name}: {main['entity_logicalid']}",
+    )
 
 
 def _is_uk_ship(record: dict[str, str]) -> bool:

@@ -52,6 +52,9 @@ class Vocabulary:
                         near[batch[row]][listed[column]] = int(edits[row, column])
         return near
 
+    def bearers(self, word: str) -> int:
+        return self._bearers[word]
+
     def is_common(self, word: str) -> bool:
         return self._bearers[word] >= COMMON_FROM
 
