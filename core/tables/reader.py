@@ -96,9 +96,7 @@ def read_table(
         name: [cells[place] if place < len(cells) else "" for _number, cells in records]
         for name, place in places.items()
     }
-    if stated.day_first is None:
-        stated = replace(stated, day_first=body.day_first)
-    style = _settle_style(columns, cells_of, stated, grid.delimiter, commas_mean_plain)
+    style = _settle_style(columns, cells_of, stated, grid.delimiter, commas_mean_plain, body.day_first)
     rows = Table(Row(number, {}) for number, _cells in records)
     for column in columns:
         title = header.title(places[column.name]) if column.name in places else column.name
@@ -236,7 +234,12 @@ def _find_header(content: bytes, columns: Sequence[Column], limits: Limits) -> t
 
 
 def _settle_style(
-    columns: Sequence[Column], cells_of: dict[str, list[Any]], style: Style, delimiter: str, commas_mean_plain: bool
+    columns: Sequence[Column],
+    cells_of: dict[str, list[Any]],
+    style: Style,
+    delimiter: str,
+    commas_mean_plain: bool,
+    titled_day_first: bool | None,
 ) -> Style:
     """Complete `style` from the cells that read only one way, where they all agree."""
 
@@ -251,7 +254,7 @@ def _settle_style(
             marks = {"."}
         style = replace(style, decimal_mark=marks.pop() if len(marks) == 1 else None)
     if style.day_first is None:
-        orders = {values.day_first_evidence(text) for text in texts(Date)} - {None}
+        orders = {titled_day_first, *map(values.day_first_evidence, texts(Date))} - {None}
         if not orders and (delimiter == ";" or style.decimal_mark == ","):  # as Colombian Excel saves
             orders = {True}
         style = replace(style, day_first=orders.pop() if len(orders) == 1 else None)

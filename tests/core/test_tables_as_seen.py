@@ -142,3 +142,9 @@ def test_a_record_is_never_taken_for_a_footnote():
     names = (Text("name"), Text("document", required=False))
     assert len(read_table(b"name;document\nAna;1\n\nFuente Roble Tadeo;\n", names)) == 2
     assert faults(read, b"id,cuenta,precio\nA,x,1\n\nB\n") == [(4, "precio", "")]
+
+
+def test_a_title_gives_the_order_of_dates_unless_the_cells_contradict_it():
+    text, columns = "Fecha (dd/mm/aaaa),x\n07/03/2026,1\n", [Date("fecha")]
+    assert str(read_table(text.encode(), columns)[0].values["fecha"]) == "2026-03-07"
+    assert faults(read_table, f"{text}07/25/2026,1\n".encode(), columns) == [(2, "Fecha (dd/mm/aaaa)", "07/03/2026")]

@@ -1,9 +1,10 @@
 """What a published list says of itself: its date, and which of the lists of art. 1.11.1.2 it is."""
 
 import re
+from contextlib import suppress
 from datetime import date
 
-from core.tables.values import BadValue, Style, read_date
+from dateutil import parser
 
 _HEAD = 20_000
 _DATE = r"(\d{4}-\d\d-\d\d|\d\d?[-/ ]\w{1,9}[-/ ]\d{2,4})"
@@ -24,10 +25,11 @@ _FTO_PROGRAMME = re.compile(r'["\[>,;\t]FTO["\]<,;\t]')
 def published_on(list_format: str, text: str) -> date | None:
     """OFAC's CSV carries no date."""
     found = _DATED[list_format].search(text[:_HEAD]) if list_format in _DATED else None
-    try:
-        return read_date(found[1], Style(day_first=list_format != "ofac_xml")) if found else None
-    except BadValue:
-        return None
+    if found:
+        day_first = list_format != "ofac_xml" and not found[1][:4].isdigit()
+        with suppress(ValueError):
+            return parser.parse(found[1], dayfirst=day_first).date()
+    return None
 
 
 def covered_by(list_format: str, text: str) -> tuple[str, ...]:

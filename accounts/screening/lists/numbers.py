@@ -1,6 +1,7 @@
 """Finds document numbers in the prose that the lists wrap them in."""
 
 import re
+import unicodedata
 
 from accounts.screening.documents import document_keys, foreign_document_keys
 
@@ -24,6 +25,8 @@ _PIECE = r"[A-Z0-9./-]*\d[A-Za-z0-9./-]*"
 _NUMBER = re.compile(
     rf"(?<![A-Z0-9])(?P<series>(?:(?!ID |NO )[A-Z]{{1,4}}(?:-[A-Z])? )?)(?P<body>{_PIECE}(?: {_PIECE})*)"
 )
+# A number as a spreadsheet saves it again: 79,000,111 or 79000111.0.
+_SAVED_NUMBER = re.compile(r"(?<![\w.,/-])(?:(\d{1,3}(?:,\d{3}){2,3})|(\d{5,})[.,]00?)(?![\w.,/-])")
 _COUNTRY = re.compile(r"\(([A-Z][^()\d]+)\)")
 _NATIONALITY_LETTER = re.compile(r"^[VE][ -]?(?=[\d.]+$)")
 _COLOMBIAN_LABEL = re.compile(r"\b(?:nit|cc|c[eé]dula)\b", re.IGNORECASE)
@@ -52,6 +55,8 @@ def keys_in_field(text: str, *, label: str = "", country: str = "") -> set[str]:
     is_colombian = "colombia" in f"{country} {text}".lower() or (local_label and not country)
     keys_of = document_keys if is_colombian else foreign_document_keys
     keys: set[str] = set()
+    text = "".join(str(unicodedata.decimal(each, each)) for each in text) if not text.isascii() else text
+    text = _SAVED_NUMBER.sub(lambda found: (found[1] or found[2]).replace(",", ""), text)
     for number in _NUMBER.finditer(_DATE.sub(";", _ENUMERATOR.sub(";", " ".join(text.split())))):
         whole = number[0].rstrip(".")
         keys |= keys_of(whole)

@@ -12,6 +12,7 @@ from accounts.sas.identity import normalise_document
 from accounts.sas.onboarding import preview_onboarding
 from accounts.screening.list_files import read_list_edition, read_subjects
 from accounts.screening.lists import Listed
+from accounts.screening.lists.editions import published_on
 from accounts.screening.rules import Screener, verdict
 from accounts.screening.services import load_list
 from portal.cli import Commands
@@ -143,3 +144,22 @@ def test_the_page_shows_a_lists_date_and_warns_when_it_is_old(house):
     browser, old = house.browser("operator"), sample("uk-list.csv").replace(b"06-Jul", b"06-Jun")
     assert "32 days old" in browser.post(reverse("watch-lists"), upload(old), follow=True).text
     assert "UK: This edition is 32 days old" in browser.get(reverse("home")).text
+
+
+@pytest.mark.parametrize("saved", ["79000111.0", '"79,000,111"'])
+def test_a_listed_number_that_a_spreadsheet_saved_again(saved):
+    [entry] = read_list_edition({"list": sample("uk-list.csv").replace(b"79000111", saved.encode())}).entries
+    assert entry.documents == ("79000111", "XK440011")
+
+
+@pytest.mark.parametrize(
+    ("list_format", "text"),
+    [
+        ("ofac_xml", "<Publish_Date>04/03/2026</Publish_Date>"),
+        ("un_xml", '<CONSOLIDATED_LIST dateGenerated="2026-04-03T00:00:09Z">'),
+        ("eu_xml", '<export generationDate="2026-04-03T15:29:22+02:00">'),
+        ("uk_csv", "Last Updated,03/04/2026,,"),
+    ],
+)
+def test_each_publishers_date(list_format, text):
+    assert published_on(list_format, text) == date(2026, 4, 3)

@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("clearing", "0005_give_up_cases_and_contract_fees"),
+        ("clearing", "0006_withheld_shares_and_suspensions"),
     ]
 
     operations = [
