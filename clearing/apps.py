@@ -7,6 +7,7 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
+        from accounts.agents.grants import ON_REVOCATION
         from accounts.sas.life_cycle import LEFTOVERS
         from clearing.allocation.holding import DEFAULTS
         from clearing.arrears.debts import unpaid_debt
@@ -14,10 +15,12 @@ class ClearingConfig(AppConfig):
         from clearing.daily.services import unpaid_debit
         from clearing.default.porting import in_default
         from clearing.derivatives.daily import results_left
+        from clearing.packages.leaving import take_back_accounts
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
 
         DEFAULTS.append(in_default)
         LEFTOVERS.append(results_left)
+        ON_REVOCATION.append(take_back_accounts)
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])
         restrictions.SOURCES.append(unpaid_cash)

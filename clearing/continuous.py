@@ -9,6 +9,7 @@ from clearing.arrears.debts import chase_debts
 from clearing.daily.services import chase_unpaid
 from clearing.delays.opening import declare_late_legs
 from clearing.gross.settlement import send_due_legs
+from clearing.packages.leaving import drop_finished
 from clearing.packages.services import finish_pending_packages
 from core import clock, locks
 
@@ -18,7 +19,7 @@ def move_on() -> int:
     """How many things moved; one may free another once the depository has answered."""
     locks.take(locks.Lock.BOOKS)
     now = clock.now()
-    steps = (review_waiting, declare_late_legs, send_due_legs, chase_debts, chase_unpaid)
+    steps = (review_waiting, declare_late_legs, send_due_legs, drop_finished, chase_debts, chase_unpaid)
     return finish_pending_packages() + sum(step(now) for step in steps)
 
 

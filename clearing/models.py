@@ -13,7 +13,7 @@ from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
 from clearing.gross.models import RepoPledge
 from clearing.interest.models import Bid, InvestmentChoice
-from clearing.netting.models import Instruction, InstructionTally, Payment
+from clearing.netting.models import DeliveryRelease, Instruction, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade, Upload
@@ -29,6 +29,7 @@ __all__ = [
     "Default",
     "Delay",
     "DelayStep",
+    "DeliveryRelease",
     "EarlySettlement",
     "Escrow",
     "Extension",

@@ -10,10 +10,11 @@ from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
+from accounts.agents.grants import revoke
 from accounts.members.models import usual_segments
 from accounts.members.records import keep_change
 from accounts.members.segments import check_clears, in_order, open_standard_accounts
-from accounts.models import Account, AccountGrant, Agent, Member, MembershipRecord, User
+from accounts.models import Account, Agent, Member, MembershipRecord, User
 from accounts.sas.identity import normalise_nit
 from accounts.sas.life_cycle import check_empty
 from accounts.screening.firms import screen_entrant, screen_firms
@@ -164,7 +165,7 @@ def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) ->
         _check_member_may_leave(firm)
     elif status == Member.Status.WITHDRAWN and isinstance(firm, Agent):
         _check_agent_may_leave(firm)
-        AccountGrant.objects.filter(group=firm.group).delete()
+        revoke(firm)
     administrators = users_with(Right.MANAGE_USERS, firm)
     has_left = firm.status == Member.Status.WITHDRAWN
     firm.status = status

@@ -9,10 +9,11 @@ from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from accounts.agents.grants import revoke
 from accounts.positions.models import Position
 from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
-from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, Account, AccountGrant
+from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, Account
 from accounts.sas.opening import Registry
 from accounts.sas.suitability import check_suitable, contracts_held, unsuitability
 from accounts.segments import is_standard
@@ -61,8 +62,8 @@ def edit_account(*, actor: User | None, account: Account, values: dict[str, Any]
     check_account(account, registry.siblings(account))
     check_suitable(account, rightly_held)
     account.save()
-    dropped = [agent.group_id for agent in agents_before - {account.custodian, account.payment_agent} if agent]
-    AccountGrant.objects.filter(content_object=account, group__in=dropped).delete()
+    for agent in filter(None, agents_before - {account.custodian, account.payment_agent}):
+        revoke(agent, account)
     audit.record(actor, "account.edited", account, account.member.code, values=model_to_dict(account, EDITABLE_FIELDS))
 
 

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_noop
 from accounts.models import Account, Member
 from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
-from clearing.financing import escrow
 from clearing.packages.fallback import report_not_admitted
+from clearing.packages.leaving import withdraw_trade
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Reason, Side, Trade
@@ -86,6 +86,10 @@ def review(trade: Trade, now: datetime) -> bool:
         _reject(trade, trade.reason or Reason.OUTSIDE_SESSION)
     elif not all(fraction.account.member.can_trade for fraction in fractions):
         _reject(trade, Reason.INACTIVE_MEMBER)
+    elif not _has_usable_accounts(trade, fractions):
+        _reject(trade, Reason.INVALID_ACCOUNT)
+    elif not (trade.instrument and product.is_eligible(trade.instrument)):
+        _reject(trade, Reason.INELIGIBLE_INSTRUMENT)
     elif not (reason := product.lacks(trade, fractions, now)):
         _accept(trade, fractions)
     elif reason == Reason.AWAITING_AGENT and now >= _end_of_admission(trade):
@@ -97,6 +101,13 @@ def review(trade: Trade, now: datetime) -> bool:
         trade.reason = reason
         trade.save(update_fields=["reason"])
     return before != (trade.status, trade.reason, trade.escrows.count())
+
+
+def _has_usable_accounts(trade: Trade, fractions: list[Fraction]) -> bool:
+    """One may have been suspended or closed while the trade waited (art. 4.2.1.1(3))."""
+    accounts = {fraction.account_id for fraction in fractions}
+    usable = Account.objects.taking_trades(trade.product_type.book, trade.date)
+    return usable.filter(pk__in=accounts).count() == len(accounts)
 
 
 def _end_of_admission(trade: Trade) -> datetime:
@@ -117,8 +128,7 @@ def _accept(trade: Trade, fractions: list[Fraction]) -> None:
 
 def _reject(trade: Trade, reason: str) -> None:
     trade.status = Trade.Status.REJECTED
-    escrow.give_back(trade)
-    trade.package_items.update(is_active=False)
+    withdraw_trade(trade, open_fractions(trade))
     _decide(trade, reason)
     for member in Member.objects.filter(code__in=[trade.buyer, trade.seller]):
         notify(

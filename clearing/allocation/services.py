@@ -15,7 +15,7 @@ from accounts.sas.suitability import check_suitable
 from accounts.users.models import require_for
 from clearing.allocation.holding import HeldSide, check_not_in_default, held_side, quantities_by_account
 from clearing.allocation.rules import fraction_amounts
-from clearing.financing.escrow import give_back
+from clearing.packages.payers import follow_payers
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record, Trade
 from core import audit, clock, formats, locks
@@ -153,8 +153,8 @@ def allocate(
     ):
         item.is_active = kept.get(item.account.code) == item.quantity
         item.save(update_fields=["is_active"])
-    if trade.product_type.waits:
-        give_back(trade)  # what was collected from the old accounts is asked for anew
+    if closing[0].is_gross:
+        follow_payers(trade)
     action = "allocation.corrected" if corrects else "trade.allocated"
     audit.record(actor, action, trade, held.member.code, side=side, fractions=kept)
     return record

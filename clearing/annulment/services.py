@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from clearing.financing.escrow import give_back
+from clearing.packages.leaving import withdraw_trade
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.legs import Leg, has_started
 from clearing.trades.models import Record, Trade
@@ -25,7 +25,7 @@ def check_annullable(trade: Trade, now: datetime) -> None:
     if trade.legs.filter(kind=Leg.Kind.EARLY).exists():
         raise Refusal("settles_early", _("This trade's early settlement has been approved."), article)
     if has_started(trade):
-        raise Refusal("opening_sent", _("The opening leg has been sent to the depository."), article)
+        raise Refusal("opening_sent", _("The opening leg has settled, or the depository has it now."), article)
 
 
 @transaction.atomic
@@ -50,9 +50,8 @@ def annul_trade(*, actor: User | None, trade: Trade, note: str = "") -> None:
     replace_fractions(fractions, [])
     trade.status, trade.reason = Trade.Status.ANNULLED, ""
     trade.save(update_fields=["status", "reason"])
+    withdraw_trade(trade, fractions)
     trade.legs.update(status=Leg.Status.CANCELLED)
-    give_back(trade)
-    trade.package_items.update(is_active=False)
     trade.early_settlements.filter(status="pending").update(status="lapsed")
     holders = {fraction.account.member for fraction in fractions}
     for member in sorted({trade.buyer, trade.seller, *(each.code for each in holders)}):

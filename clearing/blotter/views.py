@@ -9,6 +9,7 @@ from clearing.allocation.services import check_allocatable
 from clearing.annulment.services import check_annullable
 from clearing.early.services import check_can_settle_early
 from clearing.netting.models import instructions_of
+from clearing.packages.history import title_of
 from clearing.trades.models import Side, Trade, reason_article
 from core import clock
 from core.access import Right
@@ -40,7 +41,10 @@ class TradePage(Page):
             "article": reason_article(trade.reason, trade.product),
             "sides": [self._side(trade, side) for side in sides],
             "first_fractions": [fraction for fraction in history if fraction.opened_by_id is None],
-            "records": [(record, [each for each in history if each.opened_by_id == record.pk]) for record in records],
+            "records": [
+                (record, title_of(record, history), [each for each in history if each.opened_by_id == record.pk])
+                for record in records
+            ],
             "instructions": instructions if self.actor.may(Right.READ_BOOKS) else [],
             "allocation_closed": refusal_of(lambda: check_allocatable(trade, now)),
             "annulment_closed": refusal_of(lambda: check_annullable(trade, now)),

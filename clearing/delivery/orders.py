@@ -17,6 +17,7 @@ from clearing.delivery.confirmations import DISTRIBUTION, LATE, PAYMENT, RECEIPT
 from clearing.delivery.shares import Moves
 from clearing.delivery.withholding import LATE_PAYMENT, movements_of
 from clearing.netting.models import Instruction, Payment
+from clearing.netting.releases import release_pledged
 from clearing.netting.rows import rows_of
 from core import ledger, locks, transfers
 from core.incidents.setbacks import Remedy, Setback, words
@@ -59,6 +60,8 @@ def _ask(day: date, stage: str, which: Q, days_more: int) -> dict[str, int]:
     require_answers()
     oldest = sessions.calendar().add(day, -int(Parameters(day)["delay_days"]) - days_more)
     late = Instruction.objects.filter(which, status=Status.DELAYED, payment__business_date__gte=oldest)
+    release_pledged(late)
+    release_pledged(of_day(day).filter(which))
     _order(day, f"late-{stage}", LATE, _by_payer(shares.deliverable(rows_of(late))))
     return _order(day, stage, RECEIPT, _by_payer(shares.deliverable(rows_of(of_day(day).filter(which)))))
 

@@ -1,16 +1,29 @@
+from typing import Any
+
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from clearing.early.effects import effects_for
 from clearing.early.models import EarlySettlement
 from clearing.early.services import decide_early_settlement, plan_early_settlement, request_early_settlement
 from clearing.early.views import EarlyFilters
 from clearing.trades.models import Trade
 from core.access import Right
 from core.web.viewsets import DecisionSerializer, ReadApi, code_of, validated
+
+
+class EarlyEffectSerializer(serializers.Serializer):
+    account = serializers.CharField()
+    payer = serializers.CharField(help_text="The member or agent that settles for the account.")
+    day = serializers.DateField()
+    shares = serializers.IntegerField(help_text="Positive when received.")
+    cash = serializers.IntegerField(help_text="Positive when received.")
+    awaited_agent = serializers.CharField(allow_null=True)
+    admit_by = serializers.DateTimeField(allow_null=True, help_text="After it, the member settles and is reported.")
 
 
 class EarlySettlementSerializer(serializers.ModelSerializer):
@@ -21,7 +34,15 @@ class EarlySettlementSerializer(serializers.ModelSerializer):
         fields = "__all__"
 
 
-class EarlySettlementPreviewSerializer(EarlySettlementSerializer):
+class EarlySettlementDetailSerializer(EarlySettlementSerializer):
+    effects = serializers.SerializerMethodField(help_text="On the caller's accounts.")
+
+    @extend_schema_field(EarlyEffectSerializer(many=True))
+    def get_effects(self, request: EarlySettlement) -> Any:
+        return EarlyEffectSerializer(effects_for(self.context["request"].user, request), many=True).data
+
+
+class EarlySettlementPreviewSerializer(EarlySettlementDetailSerializer):
     id = serializers.IntegerField(read_only=True, allow_null=True, help_text="Null, since nothing is stored.")
 
 
@@ -37,8 +58,11 @@ class EarlySettlementApi(ReadApi):
 
     access = {"read": Right.READ_BOOKS, "write": Right.MAINTAIN}
     queryset = EarlySettlement.objects.select_related("trade")
-    serializer_class = EarlySettlementSerializer
+    serializer_class = EarlySettlementDetailSerializer
     filterset_class = EarlyFilters
+
+    def get_serializer_class(self) -> type[EarlySettlementSerializer]:
+        return EarlySettlementSerializer if self.action == "list" else self.serializer_class
 
     @extend_schema(request=AskEarlySerializer, responses={200: EarlySettlementPreviewSerializer, 201: serializer_class})
     def create(self, request: Request) -> Response:

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Agent, Member, User
 from clearing import exchange
-from clearing.allocation.rules import fraction_amounts
+from clearing.early.effects import brought_forward, leg_of
 from clearing.early.models import EarlySettlement
+from clearing.gross.settlement import agents_deadline
 from clearing.trades.answers import EarlyTerms
 from clearing.trades.fractions import open_fractions, replace_fractions
 from clearing.trades.legs import Leg
@@ -39,7 +40,8 @@ def _terms_of(trade: Trade) -> EarlyTerms:
     return terms
 
 
-def check_can_settle_early(trade: Trade, now: datetime) -> None:
+def check_can_settle_early(trade: Trade, now: datetime, *, is_answer: bool = False) -> None:
+    """It is asked for within the acceptance session, and answered for as long as it could still settle that day."""
     terms = _terms_of(trade)
     article, today = terms.article, now.date()
     if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
@@ -49,7 +51,8 @@ def check_can_settle_early(trade: Trade, now: datetime) -> None:
     if trade.records.filter(type=Record.Type.PORTING).exists():
         raise Refusal("ported", _("A trade that has changed member cannot settle early."), article)
     trade.product_type.check_early(trade, today)
-    sessions.require_open(terms.session, now, article)
+    if not (is_answer and sessions.is_open(trade.product_type.sessions.legs_open, now)):
+        sessions.require_open(terms.session, now, article)
 
 
 def _check_final_accounts(trade: Trade, sides: list[str]) -> None:
@@ -127,7 +130,7 @@ def decide_early_settlement(*, actor: User, request: EarlySettlement, approve: b
     if request.status != Status.PENDING or request.requested_at.astimezone(clock.BOGOTA).date() != now.date():
         raise Conflict("already_decided", _("This has already been decided."))
     if approve:
-        check_can_settle_early(request.trade, now)
+        check_can_settle_early(request.trade, now, is_answer=True)
         _check_final_accounts(request.trade, Side.values)
         _apply(request)
     _conclude(request, Status.APPROVED if approve else Status.REJECTED if is_counterparty else Status.WITHDRAWN, actor)
@@ -146,23 +149,17 @@ def _apply(request: EarlySettlement) -> None:
     trade, has_return_leg = request.trade, request.trade.product_type.has_return_leg
     note = f"{request.old_date} → {request.new_date}"
     record = Record.objects.create(type=Record.Type.EARLY, at=clock.now(), actor=audit.SYSTEM, trade=trade, note=note)
-    closing, opening = open_fractions(trade), []
-    for fraction in closing:
-        fraction.closed_by = record
-        shares = fraction_amounts(
-            request.new_amount, {each.account.code: each.quantity for each in closing if each.side == fraction.side}
-        )
-        amount = shares[fraction.account.code] if has_return_leg else None
-        opening.append(
-            fraction.successor(settlement_date=request.new_date, return_amount=amount, is_gross=True, opened_by=record)
-        )
+    closing = open_fractions(trade)
+    opening = brought_forward(request, closing)
+    for fraction, successor in zip(closing, opening, strict=True):
+        fraction.closed_by = successor.opened_by = record
     replace_fractions(closing, opening)
     trade.settlement_date, trade.return_amount = request.new_date, request.new_amount if has_return_leg else None
     trade.save(update_fields=["settlement_date", "return_amount"])
-    kind = Leg.Kind.RETURN if has_return_leg else Leg.Kind.EARLY
-    Leg.objects.update_or_create(
-        trade=trade, kind=kind, defaults={"due_on": request.new_date, "status": Leg.Status.SCHEDULED}
-    )
+    leg = leg_of(request, record.at)
+    terms = {"due_on": leg.due_on, "status": leg.status, "is_late_for_agents": leg.is_late_for_agents}
+    Leg.objects.update_or_create(trade=trade, kind=leg.kind, defaults=terms)
+    _warn_of_admission(request, leg)
     for whom in (exchange.EXCHANGE, exchange.DEPOSITORY):
         exchange.tell(
             whom, f"early:{request.pk}", trade=trade.trade, date=str(request.new_date), amount=request.new_amount
@@ -188,6 +185,19 @@ def _conclude(request: EarlySettlement, status: str, actor: User | None) -> None
     notify(
         readers, NOTICES[status], request.path, trade=trade.trade, day=str(request.new_date), amount=request.new_amount
     )
+
+
+def _warn_of_admission(request: EarlySettlement, leg: Leg) -> None:
+    """The new date also brings the agents' cut-off forward, so those who must act are told the hour."""
+    waiting = [each for each in open_fractions(request.trade) if each.awaits_agent and leg.kind == Leg.Kind.EARLY]
+    for member, agent in dict.fromkeys((each.account.member, each.marked_agent) for each in waiting):
+        notify(
+            [*users_with(Right.PACKAGE, member), *users_with(Right.PACKAGE, agent)],
+            gettext_noop("Trade %(trade)s settles early, so its agent must admit it before %(deadline)s."),
+            "/packages/",
+            trade=request.trade.trade,
+            deadline=f"{agents_deadline(leg):%Y-%m-%d %H:%M}",
+        )
 
 
 forward(__name__, {"clearing.released": "ARTICLES=EARLY_ARTICLES SESSIONS=EARLY_SESSIONS"})

@@ -8,6 +8,8 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import User
+from clearing.early.effects import effects_for
 from clearing.early.models import EarlySettlement
 from clearing.early.services import (
     check_can_settle_early,
@@ -42,6 +44,10 @@ def changes_of(request: EarlySettlement) -> list[tuple[Text, Any]]:
         formula = trade.product_type.early.formula.format(initial=initial, final=old, days=days)
         facts.append((_("Re-pricing by days (assumed formula)"), formula))
     return facts
+
+
+def effects_in_words(user: User, request: EarlySettlement) -> list[str]:
+    return [f"{each.account}: {each.text} {each.warning}".strip() for each in effects_for(user, request)]
 
 
 class EarlyFilters(django_filters.FilterSet):
@@ -132,7 +138,9 @@ class AskEarlyPage(ReviewedActPage):
 
     def effect(self, form: EarlyForm) -> list[tuple[Text, Any]]:
         request, automatic = plan_early_settlement(**self._terms(form))
-        return [*changes_of(request), (_("Approval"), _("Automatic") if automatic else _("By the counterparty"))]
+        approval = (_("Approval"), _("Automatic") if automatic else _("By the counterparty"))
+        effects = [(_("Who pays and who delivers"), text) for text in effects_in_words(self.actor, request)]
+        return [*changes_of(request), approval, *effects]
 
     def confirm(self, form: EarlyForm) -> HttpResponse:
         return self.done(_("The request is recorded."), request_early_settlement(**self._terms(form)).path)
@@ -151,6 +159,7 @@ class EarlyPage(ActPage):
             item=item,
             trade=item.trade,
             facts=[(_("Asked for by"), item.trade.role_on(item.side)), *changes_of(item)],
+            effects=effects_in_words(self.actor, item),
             may_decide=may_act and self.actor.firm_code == item.counterparty,
             may_withdraw=may_act and self.actor.firm_code == item.requester,
             **kwargs,

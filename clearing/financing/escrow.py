@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from clearing.financing.models import Escrow
+from clearing.financing.models import Escrow, MimlUse
 from clearing.trades.models import Fraction, Trade
 from core import ledger, locks, transfers
 from core.transfers import Listener, Movement, Outcome
@@ -11,7 +11,8 @@ from core.transfers import Listener, Movement, Outcome
 ESCROW = f"{ledger.HOUSE}:escrow"
 SUBJECT = "escrow"
 Status = Escrow.Status
-IN_FLIGHT = (Status.ASKED, Status.UNWANTED, Status.RETURNING)
+GOING_BACK = (Status.UNWANTED, Status.RETURNING)
+IN_FLIGHT = (Status.ASKED, *GOING_BACK)
 
 
 def cash_source(fraction: Fraction) -> str:
@@ -40,10 +41,29 @@ def is_in_flight(trade: Trade) -> bool:
 
 
 def give_back(trade: Trade) -> None:
-    trade.escrows.filter(status=Status.ASKED).update(status=Status.UNWANTED)
-    trade.escrows.filter(status=Status.REFUSED).update(status=Status.RETURNED)
-    for escrow in trade.escrows.filter(status=Status.HELD):
-        _return(escrow)
+    keep_only(trade, {})
+
+
+def keep_only(trade: Trade, amounts: Mapping[str, int]) -> bool:
+    """Gives back all but what its source still owes. Says whether anything is on its way back."""
+    for escrow in trade.escrows.filter(status__in=[Status.ASKED, Status.REFUSED, Status.HELD]).order_by("id"):
+        if amounts.get(escrow.source) == escrow.amount:
+            continue
+        if escrow.status == Status.HELD:
+            _return(escrow)
+        else:
+            escrow.status = Status.UNWANTED if escrow.status == Status.ASKED else Status.RETURNED
+            escrow.save(update_fields=["status"])
+    return trade.escrows.filter(status__in=GOING_BACK).exists()
+
+
+def collect_again(trade: Trade, amounts: Mapping[str, int], now: datetime, retry_after: timedelta) -> int:
+    """From the present payers of a trade that was accepted against what was collected. Returns how many it asked."""
+    before = list(trade.escrows.all())
+    if not before or MimlUse.objects.filter(trade=trade).exists():
+        return 0
+    collect(trade, before[0].asset, amounts, now, retry_after)
+    return trade.escrows.count() - len(before)
 
 
 def _return(escrow: Escrow) -> None:

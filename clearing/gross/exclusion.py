@@ -22,8 +22,9 @@ def check_exclusion(leg: Leg, exclude: bool, now: datetime) -> None:
         raise Refusal("not_a_return_leg", _("Only a repo's return leg can be excluded."), ARTICLE)
     if not leg.trade.legs.filter(kind=Leg.Kind.OPENING, status=Leg.Status.SETTLED).exists():
         raise Refusal("not_opened", _("The opening leg has not settled yet."), ARTICLE)
-    window = sessions.windows(leg.due_on)[sessions.Session.REPO_RETURN]
-    deadline = clock.at(leg.due_on, window.opens if exclude else window.closes)
+    day = sessions.calendar().on_or_after(leg.due_on)
+    window = sessions.windows(day)[sessions.Session.REPO_RETURN]
+    deadline = clock.at(day, window.opens if exclude else window.closes)
     if now >= deadline or leg.attempts:
         raise Refusal(
             "too_late", _("This was possible until %(moment)s.") % {"moment": formats.moment(deadline)}, ARTICLE

@@ -1,6 +1,8 @@
 """Pledges a repo's shares when it opens, and releases them in two steps."""
 
+from collections.abc import Callable, Mapping
 from datetime import date
+from decimal import Decimal
 
 from clearing.gross.models import RepoPledge
 from clearing.trades.legs import Leg
@@ -20,14 +22,18 @@ def pledge_holding(fraction: Fraction) -> Holding:
     return Holding.objects.get_or_create(purpose=Purpose.REPO, **place)[0]
 
 
-def release_first_part(day: date) -> int:
-    """On the day of the return leg, by the previous close. The rest goes with that leg."""
+def release_first_part(day: date, previous_closes: Callable[[date], Mapping[int, Decimal]] | None = None) -> int:
+    """On the day of the return leg, by the previous close. The rest goes with that leg.
+
+    `previous_closes` restates that close where the share has been split since.
+    """
     legs = Leg.objects.filter(kind=Leg.Kind.RETURN, due_on__lte=day, attempts=0)
     pledges = list(RepoPledge.objects.filter(is_reviewed=False, trade__legs__in=legs).select_related("trade"))
     if not pledges:
         return 0
     basis = Basis(day)
-    before = Basis(basis.previous_day, closing=True).terms
+    restated = previous_closes(day) if previous_closes else {}
+    before = Basis(basis.previous_day, closing=True).at_prices(restated).terms
     for pledge in pledges:
         trade = pledge.trade
         fraction = Fraction.objects.open().get(trade=trade, side="buy", account=pledge.account_id)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account, Agent, Member, User
 from accounts.products import product_choices
 from clearing.trades.models import Fraction, Side
-from core.database import BULK_KEY, only_changes
+from core.database import BULK_KEY, append_only, only_changes
 from core.tallies import tallied, total_field
 from market.models import Instrument
 
@@ -154,6 +154,19 @@ class Instruction(models.Model):
             trade__instrument=self.instrument_id,
         )
         return fractions.filter(side=self.side) if self.side else fractions
+
+
+class DeliveryRelease(models.Model):
+    """Collateral that was released so that an instruction could deliver it, and is not released for it again."""
+
+    request = models.OneToOneField("guarantees.CollateralRequest", models.PROTECT, related_name="+")
+    instruction = models.ForeignKey(Instruction, models.PROTECT, related_name="+", db_constraint=False)
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.instruction_id} {self.request_id}"
 
 
 class InstructionTally(models.Model):

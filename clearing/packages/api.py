@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -7,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.models import Agent
+from accounts.models import Account, Agent
 from clearing.packages import board
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS
@@ -28,7 +29,7 @@ class PackageItemSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = PackageItem
-        exclude = ["package"]
+        exclude = ["package", "retaken_from"]
 
 
 class PackageEventSerializer(serializers.ModelSerializer):
@@ -40,12 +41,24 @@ class PackageEventSerializer(serializers.ModelSerializer):
 class PackageSerializer(serializers.ModelSerializer):
     member = code_of("member")
     agent = code_of("agent", allow_null=True)
-    items = PackageItemSerializer(many=True)
+    items = serializers.SerializerMethodField()
     events = serializers.SerializerMethodField()
 
     class Meta:
         model = Package
         exclude = ["next_state"]
+
+    @extend_schema_field(PackageItemSerializer(many=True))
+    def get_items(self, package: Package) -> Any:
+        items = [item for item in package.items.all() if self._may_see(item)]
+        return PackageItemSerializer(items, many=True).data
+
+    def _may_see(self, item: PackageItem) -> bool:
+        return not self.context["request"].user.agent or item.account_id in self._granted
+
+    @cached_property
+    def _granted(self) -> set[int]:
+        return set(Account.objects.visible_to(self.context["request"].user).values_list("id", flat=True))
 
     @extend_schema_field(PackageEventSerializer(many=True))
     def get_events(self, package: Package) -> Any:
@@ -62,6 +75,7 @@ class PackageStepSerializer(serializers.Serializer):
     action = serializers.ChoiceField(list(STEPS))
     agent = serializers.SlugRelatedField("code", queryset=Agent.objects.all(), required=False)
     fund_administrator = serializers.CharField(max_length=20, required=False)
+    is_new_administrator = serializers.BooleanField(required=False, help_text="Its code differs from the last one.")
     cause = serializers.CharField(max_length=300, required=False)
     is_last_resort = serializers.BooleanField(required=False)
     items = _ids(source="item_ids", required=False, help_text="What to exclude.")
@@ -90,7 +104,9 @@ class PackageApi(ReadApi):
     @action(detail=True, methods=["post"])
     def steps(self, request: Request, pk: str) -> Response:
         """The member transfers or retakes; the agent pre-admits, admits, returns or excludes."""
-        act_on_package(actor=self.actor, package=self.get_object(), **validated(PackageStepSerializer, request))
+        package, step = self.get_object(), validated(PackageStepSerializer, request)
+        board.check_step_is_clear(step["action"], has_items=bool(step.get("item_ids")))
+        act_on_package(actor=self.actor, package=package, **step)
         return self.retrieve(request)
 
 

@@ -7,15 +7,17 @@ import django_filters
 from django.db.models import Count, Min, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User
+from accounts.models import Account, User
 from accounts.products import product_choices
-from clearing.packages.models import Package, PackageEvent
+from clearing.packages.contents import changeable
+from clearing.packages.models import Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS
+from clearing.trades.flows import Flow, flows_of
 from clearing.trades.models import Side
 from clearing.trades.product import PRODUCTS
 from core import clock
 from core.access import Right
-from core.refusals import Text
+from core.refusals import Refusal, Text
 from core.web.filters import CodeFilter, DayFilter, OneOf
 from market import sessions
 
@@ -42,6 +44,28 @@ def events_seen_by(user: User, package: Package) -> list[PackageEvent]:
     events = list(package.events.all())
     transfers = [index for index, event in enumerate(events) if event.action == PackageEvent.Action.TRANSFER]
     return events[transfers[-1] :] if user.agent and transfers else events
+
+
+def items_seen_by(user: User, package: Package) -> list[PackageItem]:
+    """An agent no longer sees those of an account that it has lost."""
+    items = package.items.select_related("trade", "account__holder").order_by("id")
+    return list(items.filter(account__in=Account.objects.visible_to(user)) if user.agent else items)
+
+
+def taken_on_by_admitting(package: Package) -> list[Flow]:
+    if package.state not in STEPS["admit"].states:
+        return []
+    return flows_of(changeable(package.items.all(), clock.now()))
+
+
+def check_step_is_clear(action: str, *, has_items: bool, has_cause: bool = False) -> None:
+    """Whoever ticked trades or typed a cause did not mean to admit them all."""
+    if has_items and action != "exclude":
+        message = _("Nothing was done: some trades are marked to be excluded. Exclude them first, or unmark them.")
+        raise Refusal("items_marked", message)
+    if has_cause and action in ("pre_admit", "admit"):
+        message = _("Nothing was done: a cause is for returning or excluding. Choose one of those, or clear it.")
+        raise Refusal("cause_given", message, field="cause")
 
 
 def actions_of(user: User) -> list[PackageEvent.Action]:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
-from clearing.packages.models import NotAdmitted
+from clearing.packages.contents import place_of, same_place
+from clearing.packages.models import NotAdmitted, PackageItem
 from clearing.trades.models import Fraction
 from core import clock, locks
 from core.access import Right
@@ -37,10 +39,24 @@ def fall_back(fractions: Sequence[Fraction]) -> None:
         notify(users_with(Right.PACKAGE, member), text, "/not-admitted/")
 
 
+def report_retaken(fractions: QuerySet[Fraction]) -> int:
+    """Of those that now settle, the funds' that their member retook as a last resort, and no agent admitted since."""
+    unreported = PackageItem.objects.filter(retaken_from__isnull=False).exclude(same_place(NotAdmitted.objects.all()))
+    under_member = fractions.filter(closed_by=None, agent=None)
+    agents = {place_of(each): each.retaken_from_id for each in unreported.filter(same_place(under_member))}
+    if not agents:
+        return 0
+    retaken = list(under_member.filter(same_place(unreported)))
+    for fraction in retaken:
+        fraction.marked_agent_id = agents[place_of(fraction)]  # for the report only
+    report_not_admitted(retaken, rejected=False)
+    return len(retaken)
+
+
 def end_cash_admission(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
     since = sessions.calendar().add(day, -1)
     due = Fraction.objects.open().filter(settlement_date__gt=since, settlement_date__lte=day, is_gross=False)
     waiting = list(due.filter(marked_agent__isnull=False, agent=None).select_related("account__member"))
     fall_back(waiting)
-    return {"not_admitted": len(waiting)}
+    return {"not_admitted": len(waiting) + report_retaken(due)}

@@ -39,6 +39,9 @@ class Package(models.Model):
 
     class Meta:
         verbose_name = _("package")
+        indexes = [
+            models.Index(fields=["state"], condition=models.Q(state__in=["S", "T", "P", "E"]), name="open_packages")
+        ]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
@@ -47,6 +50,10 @@ class Package(models.Model):
     @property
     def path(self) -> str:
         return f"/packages/{self.pk}/"
+
+    @property
+    def is_with_agent(self) -> bool:
+        return (self.next_state or self.state) in (self.State.TRANSFERRED, self.State.PRE_ADMITTED, self.State.ADMITTED)
 
     @property
     def tone(self) -> str:
@@ -69,6 +76,9 @@ class PackageItem(models.Model):
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.BigIntegerField(_("amount"))
     is_active = models.BooleanField(default=True)
+    retaken_from = models.ForeignKey(
+        Agent, models.PROTECT, null=True, related_name="+", help_text="Of a fund's trade, retaken as a last resort."
+    )
 
     objects = ItemQuerySet.as_manager()
 
@@ -93,6 +103,9 @@ class PackageEvent(models.Model):
         ADMIT = "admit", _("Admit")
         RETURN = "return", _("Return")
         EXCLUDE = "exclude", _("Exclude")
+        DROP = "drop", _("Left the package: settled, annulled, rejected or past its cut-off")
+        REVOKE = "revoke", _("Back with the member: the agent no longer has the account")
+        END = "end", _("Ended: no trade is left in it")
 
     package = models.ForeignKey(Package, models.PROTECT, related_name="events")
     action = models.CharField(_("action"), max_length=10, choices=Action)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 import django_tables2 as tables
@@ -9,8 +10,9 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from accounts.models import Agent, User
+from accounts.models import Agent, Holder, User
 from clearing.packages import board
+from clearing.packages.administrators import known_codes
 from clearing.packages.models import NotAdmitted, Package
 from clearing.packages.rules import STEPS
 from clearing.packages.services import MOST_ITEMS, act_on_package, candidates, create_package, settle_without_agent
@@ -20,6 +22,7 @@ from core.refusals import Forbidden, Refusal
 from core.web.bulk import Tick, act_on_each, ticked
 from core.web.columns import Figure, Pesos, badge
 from core.web.pages import ActPage, ListPage
+from market import sessions
 
 
 class StepForm(forms.Form):
@@ -29,6 +32,7 @@ class StepForm(forms.Form):
         Agent.objects.filter(status=Agent.Status.ACTIVE).order_by("code"), label=_("Agent"), required=False
     )
     fund_administrator = forms.CharField(label=_("Fund administrator's code"), max_length=20, required=False)
+    is_new_administrator = forms.BooleanField(label=_("The administrator's code has changed"), required=False)
     is_last_resort = forms.BooleanField(label=_("Retake as a last resort: the agent cannot settle"), required=False)
     cause = forms.CharField(label=_("Cause, to return or exclude"), max_length=300, required=False)
 
@@ -43,6 +47,11 @@ def _chosen_action(request: HttpRequest, user: User) -> str:
     if (action := request.POST.get("action", "")) not in offered:
         raise Refusal("invalid", _("Choose an action."))
     return action
+
+
+def _take_step(user: User, package: Package, action: str, form: StepForm, items: Sequence[int] = ()) -> Package:
+    board.check_step_is_clear(action, has_items=bool(items), has_cause=bool(form.cleaned_data.get("cause")))
+    return act_on_package(actor=user, package=package, action=action, item_ids=items, **form.cleaned_data)
 
 
 class PackageTable(tables.Table):
@@ -91,11 +100,7 @@ class PackageBoard(ListPage):
             messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))
         elif not chosen:
             messages.error(request, _("Select at least one row."))
-        elif count := act_on_each(
-            request,
-            chosen,
-            lambda each: act_on_package(actor=self.actor, package=each, action=action, **form.cleaned_data),
-        ):
+        elif count := act_on_each(request, chosen, lambda each: _take_step(self.actor, each, action, form)):
             text = ngettext("Done for %(count)s package.", "Done for %(count)s packages.", count)
             messages.success(request, text % {"count": count})
         return redirect(request.get_full_path())
@@ -112,14 +117,19 @@ class PackagePage(ActPage):
     def get_form_kwargs(self) -> dict[str, Any]:
         package = self.get_object()
         marked = package.items.values_list("account__custodian", flat=True).first()
-        initial = {"agent": package.agent_id or marked, "fund_administrator": package.fund_administrator}
+        known = known_codes(package.member_id, Holder.objects.filter(accounts__in=package.items.values("account")))
+        administrator = package.fund_administrator or min(known, default="")
+        initial = {"agent": package.agent_id or marked, "fund_administrator": administrator}
         return super().get_form_kwargs() | {"user": self.actor, "initial": initial}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        package = self.get_object()
+        package, calendar = self.get_object(), sessions.calendar()
+        items = board.items_seen_by(self.actor, package)
         return super().get_context_data(
             package=package,
-            items=package.items.select_related("trade", "account__holder").order_by("id"),
+            items=[(each, calendar.on_or_after(each.trade.settlement_date or each.trade.date)) for each in items],
+            ticked=set(ticked(self.request, MOST_ITEMS)),
+            flows=board.taken_on_by_admitting(package),
             events=board.events_seen_by(self.actor, package),
             actions=[(each, package.state in STEPS[each].states) for each in board.actions_of(self.actor)],
             countdowns=board.countdowns(),
@@ -128,10 +138,10 @@ class PackagePage(ActPage):
 
     def perform(self, form: StepForm) -> HttpResponse:
         action, items = _chosen_action(self.request, self.actor), ticked(self.request, MOST_ITEMS)
-        package = act_on_package(
-            actor=self.actor, package=self.get_object(), action=action, item_ids=items, **form.cleaned_data
+        package = _take_step(self.actor, self.get_object(), action, form, items)
+        return self.done(
+            _("The package is now in state %(state)s.") % {"state": package.get_state_display()}, package.path
         )
-        return self.done(_("The package is now in state %(state)s.") % {"state": package.state}, package.path)
 
 
 class FractionTable(tables.Table):

@@ -12,6 +12,7 @@ from accounts.positions import models as positions
 from clearing.fees import clearing_fees
 from clearing.fees.models import Fee
 from clearing.trades.answers import Articles, EarlyTerms, FeeDue, PenaltyRates, Sessions
+from clearing.trades.legs import has_started
 from clearing.trades.models import Record, Trade
 from clearing.trades.product import Product
 from clearing.trades.unsettled import not_netted
@@ -34,13 +35,13 @@ class CashTrade(Product):
         agents=Session.CASH_AGENTS,
         agents_when_due=Session.CASH_AGENTS_DUE,
     )
-    early = EarlyTerms(article="4.4.4.3", session=Session.CASH_EARLY)
+    early = EarlyTerms(article="4.4.4.3", session=Session.CASH_ACCEPTANCE)
     is_netted = True
 
     def check_allocatable(self, trade: Trade, now: datetime) -> None:
         article = self.articles.allocation
-        if trade.legs.exists():
-            raise Refusal("settles_early", _("This trade's early settlement has been approved."), article)
+        if has_started(trade):
+            raise Refusal("settles_early", _("This trade has settled early, or the depository has it now."), article)
         if trade.status != Trade.Status.ACCEPTED or trade.settlement_date is None:
             raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), article)
         due = sessions.calendar().on_or_after(trade.settlement_date)
@@ -52,7 +53,7 @@ class CashTrade(Product):
         sessions.require_open(session, now, article)
 
     def open_to_agents(self, today: date) -> Q:
-        return not_netted(today)
+        return not_netted(today) | Q(is_gross=True)  # one that settles early is never netted
 
     def penalty_rate(self, rates: PenaltyRates) -> Decimal:
         return min(rates.ibr + rates.spread, rates.usury)
@@ -64,7 +65,6 @@ class CashTrade(Product):
         traded = clearing_fees.amounts_by_member(accepted.filter(~Exists(deliveries), trade__date=basis.day))
         yield from clearing_fees.per_million(Fee.Concept.CASH, traded, rate)
         residual_accounts = Account.objects.filter(kind=Account.Kind.RESIDUAL, book=self.book)
-        left = clearing_fees.amounts_by_member(
-            accepted.filter(account__in=residual_accounts, settlement_date=basis.day)
-        )
+        due = accepted.filter(settlement_date__gt=basis.previous_day, settlement_date__lte=basis.day)
+        left = clearing_fees.amounts_by_member(due.filter(account__in=residual_accounts))
         yield from clearing_fees.per_million(Fee.Concept.RESIDUAL, left, rate, times=basis.parameters["fee_residual"])

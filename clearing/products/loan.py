@@ -1,20 +1,21 @@
 """Securities loans (TTV): the shares go free of payment, and come back with the borrower's premium."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
 from accounts.positions import models as positions
+from clearing.corporate.previous_close import previous_closes
 from clearing.fees import clearing_fees
 from clearing.fees.models import Fee
 from clearing.financing import escrow
 from clearing.financing.models import Escrow
 from clearing.products.two_legs import TwoLegs
 from clearing.trades.answers import Articles, EarlyTerms, FeeDue, Party, Roles, Sessions, Terms
-from clearing.trades.models import Fraction, Reason, Trade
+from clearing.trades.models import Fraction, Reason, Side, Trade
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Report
 from core.money import round_pesos
@@ -60,14 +61,19 @@ class Loan(TwoLegs):
         """Its agents, then the lender's shares, then the borrower's collateral (art. 4.2.1.2)."""
         if any(fraction.awaits_agent for fraction in fractions):
             return Reason.AWAITING_AGENT
-        borrower, lender = sorted(fractions, key=lambda fraction: fraction.side)
-        owed = {escrow.shares_source(lender): trade.quantity}
+        [borrower] = [fraction for fraction in fractions if fraction.side == Side.BUY]
+        owed = self.owed_ahead(trade, fractions)
         if escrow.is_in_flight(trade) or not escrow.collect(trade, trade.symbol, owed, now, self.retry_after(trade)):
             return Reason.AWAITING_SHARES
-        price, fluctuation = exposures.refresh().terms.quotes[trade.instrument_id or 0]
+        price = previous_closes(now.date()).get(trade.instrument_id or 0)
+        _latest, fluctuation = exposures.refresh().terms.quotes[trade.instrument_id or 0]
         exposure = Exposure.objects.filter(account=borrower.account_id).first()
         free = exposure.collateral - exposure.required if exposure else 0
         return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL
+
+    def owed_ahead(self, trade: Trade, fractions: Sequence[Fraction]) -> Mapping[str, int]:
+        """The shares are in the lender's account, whoever settles for it."""
+        return {escrow.shares_source(each): each.quantity for each in fractions if each.side == Side.SELL}
 
     def has_waited_enough(self, trade: Trade, reason: str, now: datetime) -> bool:
         """The lender has a time in which to find its shares."""

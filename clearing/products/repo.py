@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Member
 from accounts.positions import models as positions
+from clearing.corporate.previous_close import previous_closes
 from clearing.fees import clearing_fees
 from clearing.fees.models import Fee
 from clearing.financing import escrow
@@ -25,6 +26,7 @@ from core.money import PESO, round_pesos
 from guarantees.basis import Basis
 from guarantees.collateral.holdings import change_holding
 from market import sessions
+from market.models import Instrument
 from market.parameters import Parameters
 from market.sessions import Session, Window
 
@@ -61,6 +63,9 @@ class Repo(TwoLegs):
     def listing(self, conditions: Conditions) -> Listing:
         return Listing(known=conditions.shares, eligible=conditions.repo_eligible)
 
+    def is_eligible(self, instrument: Instrument) -> bool:
+        return instrument.is_eligible and instrument.is_repo_eligible
+
     def lacks(self, trade: Trade, fractions: Sequence[Fraction], now: datetime) -> str:
         """Its cash, unless it is within the MMO and the MIML (art. 4.2.1.1)."""
         if trade.options.get("free_of_payment"):
@@ -74,13 +79,19 @@ class Repo(TwoLegs):
             return ""
         if any(fraction.awaits_agent for fraction in buying):
             return Reason.AWAITING_AGENT
-        owed: Counter[str] = Counter()
-        for fraction in buying:
-            owed[escrow.cash_source(fraction)] += fraction.amount
+        owed = self.owed_ahead(trade, fractions)
         return "" if escrow.collect(trade, PESO, owed, now, self.retry_after(trade)) else Reason.AWAITING_CASH
 
+    def owed_ahead(self, trade: Trade, fractions: Sequence[Fraction]) -> Mapping[str, int]:
+        """Once it is accepted, the member answers for what no agent has admitted yet (art. 4.4.6.1)."""
+        owed: Counter[str] = Counter()
+        for fraction in _buying(fractions):
+            if trade.status == Trade.Status.ACCEPTED or not fraction.awaits_agent:
+                owed[escrow.cash_source(fraction)] += fraction.amount
+        return owed
+
     def prepare_legs(self, now: datetime) -> bool:
-        return sessions.is_open(self.sessions.acceptance, now) and release_first_part(now.date()) > 0
+        return sessions.is_open(self.sessions.acceptance, now) and release_first_part(now.date(), previous_closes) > 0
 
     def leg_hour(self, leg: Leg, windows: Mapping[Session, Window], *, awaits_agent: bool) -> time:
         if leg.kind != Leg.Kind.RETURN:

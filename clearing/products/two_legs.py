@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
+from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -9,6 +10,7 @@ from clearing.trades.answers import CashFlow, PlannedLeg
 from clearing.trades.legs import Leg, has_started
 from clearing.trades.models import Fraction, Side, Trade
 from clearing.trades.product import Product
+from core import clock
 from core.refusals import Refusal
 from market import sessions
 from market.parameters import Parameters
@@ -30,13 +32,13 @@ class TwoLegs(Product):
         return timedelta(minutes=int(Parameters(trade.date)["retry_minutes"]))
 
     def check_allocatable(self, trade: Trade, now: datetime) -> None:
-        """A repo until its opening leg is sent (art. 4.3.1.6); a loan until it is accepted (art. 4.3.1.7)."""
+        """A repo until its opening leg settles (art. 4.3.1.6); a loan until it is accepted (art. 4.3.1.7)."""
         article = self.articles.allocation
         if trade.status not in (Trade.Status.ACCEPTED, Trade.Status.WAITING):
             raise Refusal("not_accepted", _("Only an accepted trade can be allocated."), article)
         trade.check_not_fixed(article)
         if has_started(trade):
-            raise Refusal("opening_sent", _("The opening leg has been sent to the depository."), article)
+            raise Refusal("opening_sent", _("The opening leg has settled, or the depository has it now."), article)
         sessions.require_open(self.sessions.allocation, now, article)
 
     def legs_of(self, trade: Trade) -> list[PlannedLeg]:
@@ -52,6 +54,8 @@ class TwoLegs(Product):
 
     def check_early(self, trade: Trade, today: date) -> None:
         assert self.early
-        if trade.date == today or not trade.legs.filter(status=Leg.Status.SETTLED).exists():
+        opening = trade.legs.filter(kind=Leg.Kind.OPENING, status=Leg.Status.SETTLED)
+        opened_at = opening.aggregate(at=Max("instructions__settled_at"))["at"]
+        if opened_at is None or opened_at.astimezone(clock.BOGOTA).date() >= today:
             message = _("A repo or loan cannot settle early on the day of its opening leg.")
             raise Refusal("opening_day", message, self.early.article)

@@ -15,6 +15,11 @@ class LegQuerySet(models.QuerySet["Leg"]):
     def unfinished(self) -> Self:
         return self.exclude(status__in=Leg.FINISHED)
 
+    def begun(self) -> Self:
+        """Settled, ended, in delay or in the depository's hands. One that was only tried has not begun."""
+        was_only_tried = models.Q(status__in=[Leg.Status.FAILED, Leg.Status.SCHEDULED])
+        return self.filter(~was_only_tried | models.Q(instructions__status="delayed"), attempts__gt=0)
+
 
 class Leg(models.Model):
     """What settles gross, whole and between its original pair: a repo's or loan's leg, or an early cash trade."""
@@ -43,6 +48,9 @@ class Leg(models.Model):
     sent_at = models.DateTimeField(null=True)
     short_of = models.CharField(max_length=30, blank=True, help_text="The asset that its last attempt lacked.")
     is_switched = models.BooleanField(default=False, help_text="Its cash is now asked of the clearing member.")
+    is_late_for_agents = models.BooleanField(
+        db_default=False, default=False, help_text="Brought forward after the agents' cut-off, so they have longer."
+    )
 
     objects = LegQuerySet.as_manager()
 
@@ -70,5 +78,5 @@ class Leg(models.Model):
 
 
 def has_started(trade: Trade) -> bool:
-    """Whether any leg has gone to the depository."""
-    return trade.legs.filter(attempts__gt=0).exists()
+    """Whether a leg bars any further change to the trade (arts. 4.2.3.2, 4.3.1.6, 4.4.6.9)."""
+    return Leg.objects.filter(trade=trade).begun().exists()

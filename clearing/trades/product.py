@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from clearing.trades.reference import Reference
     from guarantees.basis import Basis
     from guarantees.limits.checker import LimitChecker
+    from market.models import Instrument
 
 
 class Product(ABC):
@@ -76,6 +77,10 @@ class Product(ABC):
         """Its own reason to reject a trade that does not wait, or nothing."""
         return ""
 
+    def is_eligible(self, instrument: Instrument) -> bool:
+        """Asked again for as long as a trade waits."""
+        return instrument.is_eligible
+
     def has_valid_term(self, trade: Trade) -> bool:
         return bool(
             trade.end_date and trade.end_date > trade.date and sessions.calendar().is_business_day(trade.end_date)
@@ -84,6 +89,10 @@ class Product(ABC):
     def lacks(self, trade: Trade, fractions: Sequence[Fraction], now: datetime) -> str:
         """The reason for which a trade still waits, or nothing."""
         return ""
+
+    def owed_ahead(self, trade: Trade, fractions: Sequence[Fraction]) -> Mapping[str, int]:
+        """What each ledger account gives beforehand, where acceptance depends on that."""
+        return {}
 
     def has_waited_enough(self, trade: Trade, reason: str, now: datetime) -> bool:
         """Whether it is rejected before its session ends."""

@@ -31,11 +31,11 @@ def unsettled(today: date) -> Q:
 
 
 def open_to_agents(today: date) -> Q:
-    """Those that wait for acceptance, or are unsettled with no leg sent, as far as their product allows."""
+    """Those that wait for acceptance, or are unsettled with no leg begun, as far as their product allows."""
     allowed = Q(pk=None)
     for code, product in PRODUCTS.items():
         if (which := product.open_to_agents(today)) is not None:
             allowed |= Q(which, trade__product=code)
     accepted = Q(unsettled(today), allowed, trade__status=Trade.Status.ACCEPTED)
-    started = Leg.objects.filter(trade=OuterRef("trade"), attempts__gt=0)
+    started = Leg.objects.filter(trade=OuterRef("trade")).begun()
     return Q(accepted | Q(trade__status=Trade.Status.WAITING), ~Exists(started))

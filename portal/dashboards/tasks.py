@@ -18,7 +18,7 @@ from clearing.arrears.occasions import proposed_measures
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.services import candidates
-from core import clock, formats, jobs
+from core import formats, jobs
 from core.access import Right
 from core.models import Approval, Incident
 from guarantees.models import CollateralRequest, MarginCall
@@ -87,7 +87,7 @@ def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
         )
     waiting = unallocated.filter(account__book="cash").values_list("settlement_date").annotate(Count("id"))
     for due, count in waiting.order_by("settlement_date"):
-        deadline = clock.at(due, sessions.windows(due)[Session.CASH_ALLOCATION_DUE].closes)
+        deadline = sessions.closing_of(Session.CASH_ALLOCATION_DUE, sessions.calendar().on_or_after(due))
         text = ngettext(
             "%(count)s trade must be allocated before %(deadline)s.",
             "%(count)s trades must be allocated before %(deadline)s.",
@@ -114,7 +114,7 @@ def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
                 "%(count)s repo or loan waits for acceptance.", "%(count)s repos or loans wait for acceptance.", count
             )
             yield Task(text % {"count": count}, reverse("miml"), urgent=True)
-        for leg in Leg.objects.filter(status=Leg.Status.EXCLUDED, due_on=day, trade__seller=user.firm_code):
+        for leg in Leg.objects.filter(status=Leg.Status.EXCLUDED, due_on__lte=day, trade__seller=user.firm_code):
             text = _("The return leg of %(trade)s is excluded until you send it.") % {"trade": leg.trade}
             yield Task(text, f"{reverse('legs')}?status={leg.status}", urgent=True)
     if user.may(Right.OPERATE):

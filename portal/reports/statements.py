@@ -126,6 +126,7 @@ def _outside_the_net(member: Member, day: date) -> list[dict[str, Any]]:
     instructions = Instruction.objects.filter(member=member, settlement_date=day).filter(
         Q(leg__isnull=False) | Q(agent__isnull=False, client=None)
     )
+    instructions = instructions.exclude(status=Instruction.Status.CLOSED, settled_at=None)  # replaced or annulled
     rows = instructions.values("product", "type", payer=F("agent__code")).order_by("product", "type", "payer")
     settled = Count("id", filter=Q(status=Instruction.Status.SETTLED))
     return [dict(row) for row in rows.annotate(count=Count("id"), settled=settled, total=Sum("cash"))]

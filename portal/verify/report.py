@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, contracts, deliveries, positions, settlement, tallies
+from portal.verify import balances, chain, contracts, deliveries, packages, positions, settlement, tallies
 from portal.verify.comparison import Finding
 
 COMPARISONS = (
@@ -16,6 +16,7 @@ COMPARISONS = (
     *deliveries.CHECKS,
     *balances.CHECKS,
     *tallies.CHECKS,
+    *packages.CHECKS,
 )
 
 

@@ -1,0 +1,54 @@
+"""The shares and cash that fractions have still to move, leg by leg."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clearing.trades.legs import Leg
+from clearing.trades.models import Fraction
+from market import sessions
+
+
+class Flow(NamedTuple):
+    """Of one share on one day. No figure is negative."""
+
+    day: date
+    symbol: str
+    delivers: int
+    takes: int
+    pays: int
+    receives: int
+
+
+def flows_of(fractions: Sequence[Fraction]) -> list[Flow]:
+    calendar = sessions.calendar()
+    finished = Leg.objects.filter(trade__in=[each.trade_id for each in fractions], status__in=Leg.FINISHED)
+    done = set(finished.values_list("trade", "kind"))
+    flows = []
+    for fraction in fractions:
+        trade, product = fraction.trade, fraction.trade.product_type
+        legs = [Leg(trade=trade, **planned._asdict()) for planned in product.legs_of(trade)]
+        for leg in legs or [Leg(trade=trade, due_on=fraction.settlement_date)]:
+            if (trade.pk, leg.kind) not in done:
+                shares, cash = product.flow_of(leg, fraction)
+                figures = (max(-shares, 0), max(shares, 0), max(-cash, 0), max(cash, 0))
+                flows.append(Flow(calendar.on_or_after(leg.due_on), trade.symbol, *figures))
+    return summed(flows)
+
+
+def summed(flows: Iterable[Flow]) -> list[Flow]:
+    groups = defaultdict(list)
+    for flow in flows:
+        groups[flow.day, flow.symbol].append(flow)
+    return [
+        Flow(
+            day,
+            symbol,
+            delivers=sum(each.delivers for each in group),
+            takes=sum(each.takes for each in group),
+            pays=sum(each.pays for each in group),
+            receives=sum(each.receives for each in group),
+        )
+        for (day, symbol), group in sorted(groups.items())
+    ]
