@@ -8,13 +8,16 @@ class ClearingConfig(AppConfig):
 
     def ready(self) -> None:
         from accounts.agents.grants import ON_REVOCATION
-        from accounts.sas.life_cycle import LEFTOVERS
+        from accounts.members.services import DEPARTURES
+        from accounts.sas.life_cycle import KEPT_INACTIVE, LEFTOVERS
         from clearing.allocation.holding import DEFAULTS
         from clearing.arrears.debts import unpaid_debt
         from clearing.arrears.restrictions import unpaid_cash
         from clearing.daily.services import unpaid_debit
+        from clearing.default.clients import kept_inactive
         from clearing.default.porting import in_default
         from clearing.derivatives.daily import results_left
+        from clearing.membership.leaving import leaving_members, settle_departure
         from clearing.packages.leaving import take_back_accounts
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
@@ -24,3 +27,6 @@ class ClearingConfig(AppConfig):
         ON_REVOCATION.append(take_back_accounts)
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])
         restrictions.SOURCES.append(unpaid_cash)
+        restrictions.SOURCES.append(leaving_members)
+        DEPARTURES.append(settle_departure)
+        KEPT_INACTIVE.append(kept_inactive)

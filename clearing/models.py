@@ -2,7 +2,7 @@ from clearing.arrears.models import Debt, Measure, Occasion
 from clearing.arrears.waivers import Waiver
 from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import Claim, CorporateAction
-from clearing.default.models import Default
+from clearing.default.models import ClientDefault, Default, DefaultWithdrawal, Recovery
 from clearing.delays.models import Delay, DelayStep, Suspension
 from clearing.delivery.models import Withheld
 from clearing.depository.models import Shortage
@@ -23,10 +23,12 @@ __all__ = [
     "Bid",
     "Charge",
     "Claim",
+    "ClientDefault",
     "CorporateAction",
     "DailySettlement",
     "Debt",
     "Default",
+    "DefaultWithdrawal",
     "Delay",
     "DelayStep",
     "DeliveryRelease",
@@ -50,6 +52,7 @@ __all__ = [
     "PackageItem",
     "Payment",
     "Record",
+    "Recovery",
     "RepoPledge",
     "Shortage",
     "Suspension",

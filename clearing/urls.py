@@ -10,8 +10,7 @@ from clearing.blotter.api import TradeApi
 from clearing.blotter.views import TradePage
 from clearing.corporate.views import ClaimApi, ClaimList, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
-from clearing.default import views as default
-from clearing.default.api import DefaultApi
+from clearing.default import urls as default
 from clearing.delays import api as delays_api
 from clearing.delays import suspension_views as suspensions
 from clearing.delays import views as delays
@@ -70,12 +69,7 @@ urlpatterns = [
     path("fees/", FeeList.as_view(), name="fees"),
     path("fees/<str:member>/pdf/", FeePdf.as_view(), name="fees-pdf"),
     path("interest/", InterestPage.as_view(), name="interest"),
-    path("defaults/", default.DefaultList.as_view(), name="defaults"),
-    path("defaults/new/", default.DeclarePage.as_view(), name="declare-default"),
-    path("defaults/drill/<str:member>/", default.DrillPage.as_view(), name="default-drill"),
-    path("defaults/<int:pk>/", default.DefaultPage.as_view(), name="default"),
-    path("defaults/<int:pk>/pdf/", default.DefaultPdf.as_view(), name="default-pdf"),
-    path("defaults/<int:pk>/close-out/", default.CloseOutPage.as_view(), name="default-close-out"),
+    *default.urlpatterns,
     *membership.urlpatterns,
 ]
 
@@ -106,6 +100,6 @@ API = {
     "fees": FeeApi,
     "bids": BidApi,
     "investment-choices": InvestmentChoiceApi,
-    "defaults": DefaultApi,
+    **default.API,
     **membership.API,
 }

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -105,8 +106,9 @@ def remove_from_segment(*, actor: User | None, member: Member, segment: str, gro
 
 
 def check_no_default_open(member: Member, segments: list[str]) -> None:
-    """A clearing member cannot step out of a waterfall that is about to run (our reading of art. 1.7.2.10)."""
-    declared = Member.objects.filter(default_stage=Member.DefaultStage.DECLARED, segments__overlap=segments)
-    if not member.clearing_member_id and (defaulter := declared.first()):
+    """Nobody leaves in default, and no clearing member steps out of a waterfall that is about to run (our reading)."""
+    clearers = Q(pk=None) if member.clearing_member_id else Q(clearing_member=None, segments__overlap=segments)
+    declared = Member.objects.filter(clearers | Q(pk=member.pk), default_stage=Member.DefaultStage.DECLARED)
+    if defaulter := declared.first():
         message = _("The default of %(member)s must be closed out first.") % {"member": defaulter.code}
         raise Refusal("default_open", message, "1.7.2.10")

@@ -1,6 +1,6 @@
 """Operators admit, suspend and withdraw members and agents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.contrib.auth.models import Group
@@ -12,11 +12,10 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.agents.grants import revoke
 from accounts.members.models import usual_segments
-from accounts.members.records import keep_change
-from accounts.members.segments import check_clears, in_order, open_standard_accounts
+from accounts.members.records import keep_change, record_change
+from accounts.members.segments import check_clears, check_no_default_open, in_order, open_standard_accounts
 from accounts.models import Account, Agent, Member, MembershipRecord, User
 from accounts.sas.identity import normalise_nit
-from accounts.sas.life_cycle import check_empty
 from accounts.screening.firms import screen_entrant, screen_firms
 from core import audit, locks
 from core.access import Duty, Right
@@ -32,6 +31,8 @@ STATUS_NOTICES = {
     "suspended": gettext_noop("The clearing house has suspended %(firm)s."),
     "withdrawn": gettext_noop("%(firm)s has withdrawn from the clearing house."),
 }
+# Packages above this one settle what a withdrawing member has pending, or refuse to let it go.
+DEPARTURES: list[Callable[[Member, MembershipRecord], None]] = []
 
 
 @transaction.atomic
@@ -152,17 +153,20 @@ def _unless_it_suspends(*, status: str, **_arguments: Any) -> bool:
 )
 @transaction.atomic
 def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) -> None:
-    """A suspended firm takes on nothing new and settles what it has. It withdraws only when nothing is left."""
+    """A suspended firm takes on nothing new and settles what it has. It withdraws only when nothing is open.
+
+    Recording a member's withdrawal again settles whatever it has left.
+    """
     require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.ACCOUNTS)
     locks.take(locks.Lock.BOOKS)
     firm.refresh_from_db()
+    if status == Member.Status.WITHDRAWN and isinstance(firm, Member):
+        _let_go(actor, firm)
     if firm.status == status:
         return
-    if status == Member.Status.ACTIVE and getattr(firm, "default_stage", ""):
-        raise Refusal("in_default", _("A member in default cannot be reinstated while its default stands."), "1.7.2.2")
-    if status == Member.Status.WITHDRAWN and isinstance(firm, Member):
-        _check_member_may_leave(firm)
+    if status == Member.Status.ACTIVE and isinstance(firm, Member):
+        _clear_of_default(firm)
     elif status == Member.Status.WITHDRAWN and isinstance(firm, Agent):
         _check_agent_may_leave(firm)
         revoke(firm)
@@ -176,10 +180,23 @@ def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) ->
     notify(administrators, STATUS_NOTICES[status], firm=str(firm))
 
 
-def _check_member_may_leave(member: Member) -> None:
+def _clear_of_default(member: Member) -> None:
+    if member.default_stage == Member.DefaultStage.DECLARED:
+        raise Refusal("in_default", _("A member in default cannot be reinstated while its default stands."), "1.7.2.2")
+    member.default_stage = ""
+    member.save(update_fields=["default_stage"])
+
+
+def _let_go(actor: User | None, member: Member) -> None:
     if member.cleared_members.exclude(status=Member.Status.WITHDRAWN).exists():
         raise Refusal("clears_for_others", _("The member still clears for other members."), "1.2.4.1")
-    check_empty(member.accounts.all(), "1.2.4.1")
+    if member.status != Member.Status.WITHDRAWN:
+        check_no_default_open(member, member.segments)
+    record = record_change(actor, member, MembershipRecord.Kind.WITHDRAWN)
+    for settle in DEPARTURES:
+        settle(member, record)
+    member.leaves_on = None
+    member.save(update_fields=["leaves_on"])
 
 
 def _check_agent_may_leave(agent: Agent) -> None:

@@ -26,6 +26,8 @@ def begin_creation(actor: User | None, member: Member) -> None:
     locks.take(locks.Lock.ACCOUNTS)
     if not Member.objects.filter(pk=member.pk, status=Member.Status.ACTIVE).exists():
         raise Refusal("inactive_member", _("The member is not active."), "1.4.1.1")
+    if Member.objects.filter(pk=member.pk, leaves_on__isnull=False).exists():
+        raise Refusal("member_leaving", _("A member that is leaving takes on nothing new."), "1.2.4.1")
     if actor is not None:
         sessions.require_open(sessions.Session.ACCOUNT_CREATION, clock.now(), "4.7.1.1")
 

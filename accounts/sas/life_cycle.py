@@ -28,13 +28,15 @@ Status = Account.Status
 
 # Packages above this one add what else an account can still hold, and say so in words.
 LEFTOVERS: list[Callable[[QuerySet[Account]], str]] = []
+# And why an account may not be reactivated.
+KEPT_INACTIVE: list[Callable[[Account], str]] = []
 
 
-def check_empty(accounts: QuerySet[Account], article: str = "") -> None:
+def check_empty(accounts: QuerySet[Account], article: str = "", ignoring: object = None) -> None:
     if Position.objects.filter(account__in=accounts).exists():
         raise Refusal("open_positions", _("There are still open positions."), article)
     for leftover in LEFTOVERS:
-        if message := leftover(accounts):
+        if leftover is not ignoring and (message := leftover(accounts)):
             raise Refusal("not_empty", message, article)
 
 
@@ -83,6 +85,8 @@ def set_account_status(*, actor: User | None, account: Account, status: str) -> 
         and account.holder.screening in (Holder.Screening.BLOCKED, "declined")
     ):
         raise Refusal("holder_blocked", _("The holder's screening does not allow it."), "1.11.1.2")
+    if status == Status.ACTIVE and (reason := next(filter(None, (why(account) for why in KEPT_INACTIVE)), "")):
+        raise Refusal("kept_inactive", reason)
     if status == Status.CLOSED:
         check_empty(Account.objects.filter(pk=account.pk))
         dependants = Account.objects.filter(Q(omnibus=account) | Q(cash_account=account)).exclude(status=Status.CLOSED)

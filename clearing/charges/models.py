@@ -45,6 +45,8 @@ class Charge(models.Model):
         INTEREST = "interest", _("Interest on cash collateral")
         FEES = "fees", _("The month's fees")
         DEFAULT = "default", _("Close-out of a default")
+        RECOVERY = "recovery", _("Recovery after a default")
+        FROM_COLLATERAL = "from_collateral", _("Paid out of collateral on leaving")
 
     computed_on = models.DateField(_("computed on"), db_index=True)
     member = models.ForeignKey(Member, related_name="+", verbose_name=_("member"), **BULK_KEY)

@@ -12,8 +12,10 @@ from rest_framework.response import Response
 from clearing.default import porting
 from clearing.default.close_out import close_out
 from clearing.default.models import Default
-from clearing.default.plan import last_prices, plan_close_out
-from clearing.default.report import report_for
+from clearing.default.plan import plan_close_out
+from clearing.default.recoveries import record_recovery
+from clearing.default.report import recoveries_for, report_for
+from clearing.default.resources import last_prices
 from clearing.default.views import CLEARERS, DEFAULTS, account_named
 from core.access import Right
 from core.web.viewsets import ReadApi, code_of, validated
@@ -22,19 +24,36 @@ from core.web.viewsets import ReadApi, code_of, validated
 class DefaultSerializer(serializers.ModelSerializer):
     member = code_of("member")
     report = serializers.SerializerMethodField()
+    recoveries = serializers.SerializerMethodField()
+    is_withdrawn = serializers.BooleanField(help_text="Then `closed_at` is when, and there is no report.")
 
     class Meta:
         model = Default
-        exclude = ["reason"]
+        exclude = ["reason", "was_suspended"]
 
     @extend_schema_field(serializers.DictField(allow_null=True))
     def get_report(self, default: Default) -> Any:
         return report_for(self.context["request"].user, default.report)
 
+    @extend_schema_field(serializers.ListField(child=serializers.DictField()))
+    def get_recoveries(self, default: Default) -> Any:
+        return recoveries_for(self.context["request"].user, default)
 
-class DeclarationSerializer(serializers.Serializer):
-    member = serializers.SlugRelatedField("code", queryset=CLEARERS)
+
+class DefaultReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=300)
+
+
+class DeclarationSerializer(DefaultReasonSerializer):
+    member = serializers.SlugRelatedField("code", queryset=CLEARERS)
+
+
+class RecoverySerializer(serializers.Serializer):
+    amount = serializers.IntegerField(min_value=1, max_value=10**15)
+    reference = serializers.CharField(max_length=80, help_text="One reference is recorded once.")
+    recovered_by = serializers.SlugRelatedField(
+        "code", queryset=CLEARERS, default=None, help_text="Left out: the clearing house has the cash."
+    )
 
 
 class PortSerializer(serializers.Serializer):
@@ -52,6 +71,11 @@ class DrillSerializer(PricesSerializer):
 
 class CloseOutSerializer(PricesSerializer):
     taker = serializers.SlugRelatedField("code", queryset=CLEARERS)
+    takers = serializers.DictField(
+        child=serializers.SlugRelatedField("code", queryset=CLEARERS),
+        default=dict,
+        help_text="By segment, a member that takes its positions in place of `taker`.",
+    )
 
 
 class DefaultApi(ReadApi):
@@ -87,6 +111,21 @@ class DefaultApi(ReadApi):
     def close_out(self, request: Request, pk: str) -> Response:
         """Close out what is left, with a price for every instrument held."""
         close_out(actor=self.actor, default=self.get_object(), **validated(CloseOutSerializer, request))
+        return Response(status=202)
+
+    @extend_schema(request=DefaultReasonSerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def withdrawal(self, request: Request, pk: str) -> Response:
+        """Withdraw a default that was declared by mistake."""
+        terms = validated(DefaultReasonSerializer, request)
+        porting.withdraw_default(actor=self.actor, default=self.get_object(), **terms)
+        return Response(status=202)
+
+    @extend_schema(request=RecoverySerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def recoveries(self, request: Request, pk: str) -> Response:
+        """Record cash recovered from the defaulter, and repay those who bore its loss."""
+        record_recovery(actor=self.actor, default=self.get_object(), **validated(RecoverySerializer, request))
         return Response(status=202)
 
     @extend_schema(request=DrillSerializer, responses={200: dict})

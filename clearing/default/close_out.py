@@ -1,142 +1,187 @@
-"""Another member takes over what is left at recorded prices, and the loss runs down the waterfall (art. 1.7.2.10)."""
+"""Another member takes over what is left at recorded prices, and the loss runs down the waterfalls (art. 1.7.2.10)."""
 
-from collections.abc import Iterable
-from itertools import count
-from math import ceil
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, Sum
+from django.db.models import F, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from accounts.models import Account, Member, Position, User
+from accounts.members.segments import in_order
+from accounts.models import Account, Member, User
+from accounts.segments import SEGMENTS, segment_of
 from clearing.arrears.debts import CREDIT_LINE, RETAINED
 from clearing.arrears.models import Debt
 from clearing.charges.models import Charge, DailySettlement
 from clearing.daily.services import HOUSE_DAILY
-from clearing.default import plan
+from clearing.default import plan, resources
+from clearing.default.losses import AccountResult, own_account, ported_to
 from clearing.default.models import Default
-from clearing.default.porting import check_can_move, move_positions
+from clearing.default.porting import check_can_move, holding_positions, move_positions
+from clearing.default.pot import CAPITAL, POT, Pot
+from clearing.default.report import who_pays
+from clearing.default.resources import Prices, own_resources
+from clearing.default.rules import HOUSE, Borne
 from clearing.delays.closing import MARKET
-from core import audit, clock, ledger, locks
+from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
-from core.ledger import Transfer
 from core.money import PESO
 from core.notifications import notify, users_with
-from core.refusals import Refusal
-from core.workings import working
-from guarantees.collateral.holdings import change_holding, structure_of
-from guarantees.collateral.models import Holding, Purpose
-from guarantees.models import PaidToDate
-from guarantees.requests.execution import void_waiting_releases
+from core.refusals import Refusal, Text
+from guarantees.basis import Basis
+from guarantees.calls.models import MarginCall
+from guarantees.collateral.holdings import structure_of
+from guarantees.collateral.models import Purpose
+from guarantees.fund.models import FundPart
+from guarantees.fund.parts import keep_parts
+from guarantees.limits.letters import end_letters_of
 
-POT, CAPITAL = f"{ledger.HOUSE}:default", f"{ledger.HOUSE}:capital"
+Takers = Mapping[str, Member]  # by segment
 
 
-@four_eyes("default.close", gettext_lazy("Close out a defaulter"), Right.OPERATE)
+def _effect(
+    default: Default, prices: Prices, voluntary: dict[str, int] | None = None, **_takers: Any
+) -> list[tuple[Text, str]]:
+    check_can_move(default, clock.today())
+    return who_pays(plan.plan_close_out(default.member, prices, voluntary))
+
+
+@four_eyes("default.close", gettext_lazy("Close out a defaulter"), Right.OPERATE, effect=_effect)
 @transaction.atomic
 def close_out(
-    *, actor: User | None, default: Default, taker: Member, prices: plan.Prices, voluntary: dict[str, int] | None = None
+    *,
+    actor: User | None,
+    default: Default,
+    taker: Member,
+    prices: Prices,
+    voluntary: dict[str, int] | None = None,
+    takers: Takers | None = None,
 ) -> None:
+    """`takers` names, for any segment, a member that takes its positions in place of `taker`."""
     require(actor, Right.OPERATE)
+    locks.take(locks.Lock.ACCOUNTS)
     locks.take(locks.Lock.BOOKS)
     check_can_move(default, clock.today())
-    member, active = default.member, Member.objects.filter(clearing_member=None, status=Member.Status.ACTIVE)
-    if not {taker.code, *(voluntary or ())} <= set(active.exclude(pk=member.pk).values_list("code", flat=True)):
-        raise Refusal("inactive_member", _("Choose another active clearing member."), "1.7.2.4", field="taker")
+    member = Member.objects.get(pk=default.member_id)
+    accounts = list(holding_positions(resources.accounts_of(member)))
+    in_order(takers or ())  # refuses a segment that does not exist
+    named = {code: _checked_taker(member, (takers or {}).get(code, taker)) for code in SEGMENTS}
     report = plan.plan_close_out(member, prices, voluntary) | {"taker": taker.code}
     if report["uncovered"]:
         raise Refusal("uncovered", _("The loss exceeds every resource: the segment would have to cease."), "1.7.2.10")
-    holders = Position.objects.filter(account__in=plan.accounts_of(member)).values("account")
-    paid_to = PaidToDate.objects.filter(account__in=plan.accounts_of(member)).values("account")
-    for account in Account.objects.filter(Q(pk__in=holders) | Q(pk__in=paid_to)).order_by("id"):
-        move_positions(
-            actor, account, taker.accounts.filter(kind="own", book=account.book).earliest("id"), [Purpose.REPO]
-        )
-    _Booking(default, prices).book(report, taker)
+    for segment in report["segments"]:
+        segment["taker"] = named[segment["segment"]].code
+    booking = _Booking(default, member, report, prices)
+    for account in accounts:
+        move_positions(actor, account, _account_of_taker(named, account), [Purpose.REPO])
+    booking.book(named)
+    end_margin_calls(member)
+    end_letters_of(member)
+    Member.objects.filter(pk=member.pk).update(default_stage=Member.DefaultStage.CLOSED_OUT)
     default.closed_at, default.report = clock.now(), report
     default.save(update_fields=["closed_at", "report"])
     audit.record(actor, "default.closed", default, member.code, loss=report["loss"])
-    for each in active:
+    for each in plan.sound_clearers(member):
         text = gettext_noop("The default of %(member)s is closed out. See who bears the loss.")
         notify(users_with(Right.SIGN, each), text, default.path, member=member.code)
 
 
+def _checked_taker(defaulter: Member, taker: Member) -> Member:
+    able = plan.sound_clearers(defaulter).filter(pk=taker.pk, status=Member.Status.ACTIVE, leaves_on=None).first()
+    if able is None:
+        raise Refusal("inactive_member", _("Choose another active clearing member."), "1.7.2.4", field="taker")
+    return able
+
+
+def _account_of_taker(takers: Takers, account: Account) -> Account:
+    segment = segment_of(account.book)
+    taker = takers[segment.code]
+    if segment.code not in taker.segments:
+        message = _("The clearing member %(member)s is not in the segment “%(segment)s”.")
+        facts = {"member": taker.code, "segment": segment.label}
+        raise Refusal("outside_segment", message % facts, "1.1.2.1", field="taker")
+    return own_account(taker, account.book)
+
+
+def end_margin_calls(member: Member) -> None:
+    """They asked for cover for positions that it no longer has."""
+    MarginCall.objects.filter(member=member, met_at=None).update(status=MarginCall.Status.MET, met_at=clock.now())
+
+
 class _Booking:
-    """Everything passes through one ledger account, which ends empty."""
+    """Made before the positions move, so that it knows which clients had been ported."""
 
-    def __init__(self, default: Default, prices: plan.Prices) -> None:
-        self.default, self.prices, self.lines = default, prices, count(1)
+    def __init__(self, default: Default, member: Member, report: dict[str, Any], prices: Prices) -> None:
+        self.member, self.report = member, report
+        self.pot = Pot(f"default:{default.pk}", default.path, resources.with_closes(prices))
+        self.results = [AccountResult(**row) for row in report["accounts"]]
+        self.borne = [Borne(**row) for row in report["borne"] if row["amount"]]
+        gaining = Account.objects.filter(
+            pk__in=[each.id for each in self.results if not each.is_own and each.balance < 0]
+        )
+        self.owners = {account.pk: ported_to(account) or account for account in gaining}
 
-    def book(self, report: dict[str, Any], taker: Member) -> None:
-        member = self.default.member
-        self._clear_arrears(member)
-        self._charge(taker.pk, sum(row["loss"] for row in report["accounts"]))
-        for row in (each for each in report["accounts"] if not each["is_own"]):
-            self._seize(plan.client_resources(row["id"]), row["covered"])
-            if row["loss"] < 0:
-                self._credit(Account.objects.get(pk=row["id"]), -row["loss"])
-        if report["loss"] < 0:
-            self._credit(member.accounts.earliest("id"), -report["loss"])
-        for layer, who, _available, amount in (each.values() for each in report["borne"] if each["amount"]):
-            if who == plan.HOUSE:
-                self._post(PESO, CAPITAL, POT, amount)
-            elif layer <= 5:
-                self._seize(plan.own_resources(Member.objects.get(code=who), min(layer, 3)), amount)
-            else:
-                self._charge(Member.objects.get(code=who).pk, -amount)
+    def book(self, takers: Takers) -> None:
+        keep_parts(Basis(clock.today()))
+        self._clear_arrears()
+        owed: Counter[Member] = Counter()
+        for result in self.results:
+            owed[takers[result.segment]] += result.loss
+            self.pot.seize(resources.client_resources(result.id), result.covered)
+            if result.id in self.owners:
+                self.pot.credit(self.owners[result.id], -result.balance)
+        for taker, amount in owed.items():
+            self.pot.charge(taker, amount)
+        self._execute_own_guarantees()
+        self._collect_from_others()
+        if self.report["loss"] < 0:
+            self.pot.credit(own_account(self.member), -self.report["loss"])
 
-    def _post(self, asset: str, source: str, target: str, amount: int) -> None:
-        if amount:
-            ends = (source, target) if amount > 0 else (target, source)
-            ledger.post([Transfer(f"default:{self.default.pk}:{next(self.lines)}", asset, *ends, abs(amount))])
-
-    def _clear_arrears(self, member: Member) -> None:
-        now = clock.now()
+    def _clear_arrears(self) -> None:
+        member, pot, now = self.member, self.pot, clock.now()
         for debt in Debt.objects.filter(member=member, paid_at=None):
-            self._post(PESO, POT, CREDIT_LINE, debt.amount)
+            pot.post(PESO, POT, CREDIT_LINE, debt.amount)
             for symbol, _owner, quantity in debt.retained:
-                self._post(symbol, RETAINED, MARKET, quantity)
-                self._post(PESO, MARKET, POT, int(quantity * self.prices[symbol]))
+                pot.post(symbol, RETAINED, MARKET, quantity)
+                pot.post(PESO, MARKET, POT, int(quantity * pot.prices[symbol]))
         Debt.objects.filter(member=member, paid_at=None).update(paid_at=now)
-        self._post(PESO, HOUSE_DAILY, POT, plan.unpaid_charges(member).aggregate(sum=Sum("amount", default=0))["sum"])
+        unpaid = resources.unpaid_charges(member).aggregate(total=Sum("amount", default=0))["total"]
+        pot.post(PESO, HOUSE_DAILY, POT, unpaid)
         Charge.objects.filter(structure_of(member.pk), settlement=None).update(is_paid_apart=True)
         DailySettlement.objects.filter(member=member, paid_at=None).update(paid_at=now)
 
-    def _charge(self, member: int, amount: int) -> None:
-        """Paid, or collected, in the next daily settlement."""
-        if amount:
-            facts = working("{:$}", amount) | {"path": self.default.path}
-            Charge.objects.create(
-                computed_on=clock.today(), member_id=member, concept=Charge.Concept.DEFAULT, amount=amount, facts=facts
-            )
-            self._post(PESO, POT, HOUSE_DAILY, amount)
+    def _execute_own_guarantees(self) -> None:
+        """Each holding is sold once. What layer 3 needs beyond the fund comes from unused position guarantees."""
+        member, pot = self.member, self.pot
+        own = [row for row in self.borne if row.who == member.code]
+        guarantees, rest = (sum(row.amount for row in own if row.layer == layer) for layer in (2, 3))
+        from_fund = min(rest, resources.worth(own_resources(member, 3), pot.prices))
+        rest -= from_fund
+        pot.seize(own_resources(member, 2), guarantees)
+        pot.seize(own_resources(member, 3), from_fund)
+        for segment in SEGMENTS:
+            posted = plan.position_guarantees(member, segment)
+            used = sum(row.amount for row in own if row.layer == 1 and row.segment == segment)
+            more = min(rest, resources.worth(posted, pot.prices) - used)
+            rest -= more
+            pot.seize(posted, used + more)
 
-    def _credit(self, account: Account, amount: int) -> None:
-        """A surplus stays as cash collateral, which its owner can have released."""
-        self._keep(account.member, account, Purpose.POSITION, amount)
-
-    def _keep(self, member: Member, account: Account | None, purpose: str, amount: int) -> None:
-        holding = Holding.objects.get_or_create(member=member, account=account, purpose=purpose, instrument=None)[0]
-        self._post(PESO, POT, holding.ledger_account, amount)
-        change_holding(holding, quantity=amount)
-
-    def _seize(self, holdings: Iterable[Holding], amount: int) -> None:
-        """Securities are sold in whole units, and the change stays with their owner."""
-        for holding in holdings:
-            unit = plan.unit_value(holding.instrument, self.prices)
-            if amount <= 0 or not unit:
-                continue
-            void_waiting_releases(holding)
-            quantity = min(holding.quantity - holding.leaving, ceil(amount / unit))
-            proceeds = int(quantity * unit)
-            change_holding(holding, quantity=-quantity)
-            self._post(holding.asset, holding.ledger_account, MARKET if holding.instrument else POT, quantity)
-            if holding.instrument:
-                self._post(PESO, MARKET, POT, proceeds)
-            amount -= proceeds
-            if amount < 0:
-                self._keep(holding.member, holding.account, holding.purpose, -amount)
+    def _collect_from_others(self) -> None:
+        """Contributions are executed. A letter's issuer, and the later layers, pay in the next daily settlement."""
+        members = Member.objects.in_bulk(field_name="code")
+        from_funds: Counter[Member] = Counter()
+        for row in self.borne:
+            if row.who == HOUSE:
+                self.pot.post(PESO, CAPITAL, POT, row.amount)
+            elif row.layer == 5:
+                from_funds[members[row.who]] += row.amount
+                part = FundPart.objects.filter(member=members[row.who], segment=row.segment)
+                part.update(amount=F("amount") - row.amount)
+            elif row.who != self.member.code:
+                self.pot.charge(members[row.who], -row.amount)
+        for member, amount in from_funds.items():
+            self.pot.seize(own_resources(member, 3), amount)

@@ -2,35 +2,38 @@
 
 from datetime import date
 from typing import Any
+from uuid import uuid4
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.services import set_firm_status
-from accounts.models import Account, Member, User
+from accounts.models import Account, Holder, Member, Position, User
+from accounts.sas.checks import CLIENT_KINDS
 from clearing import exchange
-from clearing.default.models import Default
-from clearing.default.plan import accounts_of
+from clearing.default.merging import move_into, move_pledges
+from clearing.default.models import Default, DefaultWithdrawal
+from clearing.default.resources import accounts_of
 from clearing.delays.closing import settle_in_cash
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet
-from clearing.gross.models import RepoPledge
 from clearing.packages.models import PackageItem
-from clearing.trades.fractions import move_fractions
-from clearing.trades.legs import Leg
-from clearing.trades.models import Fraction, Record
+from clearing.trades.models import Fraction
 from clearing.trades.unsettled import unsettled
 from core import audit, clock, jobs, ledger, locks, transfers
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
+from core.database import save_valid
 from core.ledger import Transfer
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Refusal
+from core.tables.values import folded
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
+from guarantees.limits.letters import warn_applicants_of
 from guarantees.models import PaidToDate
 from guarantees.requests.execution import void_waiting_releases
 
@@ -42,28 +45,66 @@ ARTICLE = "1.7.2.2"
 def declare_default(*, actor: User | None, member: Member, reason: str) -> Default:
     """The member is blocked, with those it clears for. What they have still settles until it is moved."""
     require(actor, Right.OPERATE)
+    locks.take(locks.Lock.ACCOUNTS)
+    locks.take(locks.Lock.BOOKS)
+    member.refresh_from_db()
+    is_open = Default.objects.filter(member=member, closed_at=None).exists()
+    if member.clearing_member_id or is_open or member.status == Member.Status.WITHDRAWN:
+        message = _("Only a clearing member that is not yet in default is declared so.")
+        raise Conflict("already_decided", message, ARTICLE)
+    was_suspended = member.status == Member.Status.SUSPENDED
+    default = Default.objects.create(member=member, reason=reason, declared_at=clock.now(), was_suspended=was_suspended)
     set_firm_status(actor=actor, firm=member, status=Member.Status.SUSPENDED)
-    if member.clearing_member_id or Default.objects.filter(member=member, closed_at=None).exists():
-        raise Conflict(
-            "already_decided", _("Only a clearing member that is not yet in default is declared so."), ARTICLE
-        )
-    default = Default.objects.create(member=member, reason=reason, declared_at=clock.now())
+    warn_applicants_of(member)
+    member.default_stage = Member.DefaultStage.DECLARED
+    member.save(update_fields=["default_stage"])
     exchange.tell(exchange.EXCHANGE, f"default:{default.pk}", member=member.code)
     audit.record(actor, "default.declared", default, member.code, reason=reason)
-    for each in Member.objects.all():
-        text = gettext_noop("%(member)s has been declared in default.")
-        notify(users_with(Right.SIGN, each), text, default.path, member=str(member))
+    _tell_every_member(default, gettext_noop("%(member)s has been declared in default."))
     return default
 
 
+def _tell_every_member(default: Default, text: str) -> None:
+    for each in Member.objects.all():
+        notify(users_with(Right.SIGN, each), text, default.path, member=str(default.member))
+
+
+@four_eyes("default.withdraw", gettext_lazy("Withdraw a default"), Right.OPERATE, DefaultWithdrawal)
+@transaction.atomic
+def withdraw_default(*, actor: User | None, default: Default, reason: str) -> DefaultWithdrawal:
+    """The member is as it was before, and its letters count again. What was ported or settled in cash stays so."""
+    require(actor, Right.OPERATE)
+    locks.take(locks.Lock.ACCOUNTS)
+    locks.take(locks.Lock.BOOKS)
+    default.refresh_from_db()
+    if default.closed_at:
+        raise Conflict("already_decided", _("Only a default that has not been closed out can be withdrawn."), ARTICLE)
+    withdrawal = DefaultWithdrawal(default=default, at=clock.now(), reason=reason)
+    save_valid(withdrawal)
+    default.closed_at = withdrawal.at
+    default.save(update_fields=["closed_at"])
+    member = default.member
+    Member.objects.filter(pk=member.pk).update(default_stage="")
+    if not default.was_suspended:
+        set_firm_status(actor=actor, firm=member, status=Member.Status.ACTIVE)
+    exchange.tell(exchange.EXCHANGE, f"default:{default.pk}:withdrawn", member=member.code, withdrawn=True)
+    audit.record(actor, "default.withdrawn", default, member.code, reason=reason)
+    _tell_every_member(default, gettext_noop("The declaration of default of %(member)s has been withdrawn."))
+    return withdrawal
+
+
 def in_default(clearer: Member) -> str:
-    is_open = Default.objects.filter(member=clearer, closed_at=None).exists()
+    is_open = Member.objects.filter(pk=clearer.pk, default_stage=Member.DefaultStage.DECLARED).exists()
     return _("Nothing is released while a default is being managed.") if is_open else ""
 
 
 def check_can_move(default: Default, today: date) -> None:
     if Default.objects.get(pk=default.pk).closed_at:
         raise Conflict("already_decided", _("This has already been decided."))
+    check_no_settlement_running(today)
+
+
+def check_no_settlement_running(today: date) -> None:
     if transfers.unanswered() or (jobs.has_run("netting", today) and not jobs.has_run("settlement_end", today)):
         raise Refusal("settlement_running", _("Positions are not moved while a settlement is under way."), ARTICLE)
 
@@ -90,28 +131,51 @@ def delays_of(member: Member) -> DelayQuerySet:
 def port_account(*, actor: User | None, default: Default, account: Account, target: Account) -> None:
     require(actor, Right.OPERATE)
     locks.take(locks.Lock.BOOKS)
-    check_can_move(default, today := clock.today())
-    clients = accounts_of(default.member).filter(kind__in=["isa", "isa_gross", "osa_client"])
-    takes = Account.objects.taking_trades(account.book, today).filter(pk=target.pk, kind=account.kind).exists()
-    if not (clients.filter(pk=account.pk).exists() and takes and target.member.can_trade):
+    check_can_move(default, clock.today())
+    port_client(actor, accounts_of(default.member), account, target)
+
+
+def port_client(actor: User | None, defaulters: QuerySet[Account], account: Account, target: Account) -> None:
+    """From one of a defaulter's accounts to the same person's at a sound member (art. 1.4.2.5(2))."""
+    account, target = (Account.objects.get(pk=each.pk) for each in (account, target))
+    is_a_clients = defaulters.filter(pk=account.pk, kind__in=CLIENT_KINDS).exists()
+    takes = Account.objects.taking_trades(account.book, clock.today()).filter(pk=target.pk, kind=account.kind).exists()
+    if not (is_a_clients and takes and target.member.can_trade):
         message = _("Port a client's account to an active one of the same kind and segment, at an active member.")
         raise Refusal("invalid_account", message, "1.4.2.5", field="target")
-    holders = {each.holder and (each.holder.document_type, each.holder.document_number) for each in (account, target)}
-    if len(holders) > 1:
-        raise Refusal("other_holder", _("Both accounts must belong to the same person."), "1.4.2.5", field="target")
+    if target.member.leaves_on or target.member.clearer.leaves_on:
+        raise Refusal("member_leaving", _("A member that is leaving takes on nothing new."), "1.2.4.1", field="target")
+    if _person(account.holder) != _person(target.holder) or account.is_unknown_foreign != target.is_unknown_foreign:
+        message = _("Both accounts must belong to the same person: the document, the name and the fund must match.")
+        raise Refusal("other_holder", message, "1.4.2.5", field="target")
     move_positions(actor, account, target, [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO])
     for code in (account.member.code, target.member.code):
         audit.record(actor, "account.ported", account, code, target=str(target))
 
 
+def _person(holder: Holder | None) -> tuple[str, ...]:
+    """Funds share their manager's NIT, so the document alone tells nothing."""
+    return (*holder.identity, folded(holder.name)) if holder else ()
+
+
+def holding_positions(accounts: QuerySet[Account]) -> QuerySet[Account]:
+    """With those that have a derivative's result to date."""
+    held, paid = (model.objects.filter(account__in=accounts).values("account") for model in (Position, PaidToDate))
+    return accounts.filter(Q(pk__in=held) | Q(pk__in=paid)).order_by("id")
+
+
 def move_positions(actor: User | None, account: Account, target: Account, purposes: list[str]) -> None:
     if delays_of(account.member.clearer).filter(Q(seller__account=account) | Q(buyer__account=account)).exists():
         raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
+    if (
+        target.cash_account is None
+        and Position.objects.filter(account=account, instrument__is_deliverable=True).exists()
+    ):
+        message = _("Deliverable share futures need a linked cash account of the same holder. Create that one first.")
+        raise Refusal("cash_account_missing", message, "2.3.1.1")
     own = Fraction.objects.open().filter(unsettled(clock.today()), account=account, trade__status="accepted")
     fractions = list(own.select_related("trade"))
-    move_fractions(
-        fractions, Record.Type.PORTING, actor, target.member.code, account=target, agent_id=None, marked_agent_id=None
-    )
+    move_into(target, fractions, actor)
     PackageItem.objects.filter(account=account, trade__in=[each.trade_id for each in fractions]).update(is_active=False)
     for paid in PaidToDate.objects.filter(account=account):
         sum_there = PaidToDate.objects.get_or_create(
@@ -119,9 +183,7 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
         )[0]
         PaidToDate.objects.filter(pk=sum_there.pk).update(amount=sum_there.amount + paid.amount)
         paid.delete()
-    RepoPledge.objects.filter(account=account, trade__in=Leg.objects.unfinished().values("trade")).update(
-        account=target
-    )
+    move_pledges(account, target)
     for holding in HOLDINGS.filter(account=account, purpose__in=purposes, quantity__gt=0):
         void_waiting_releases(holding)
         place: dict[str, Any] = {
@@ -131,7 +193,7 @@ def move_positions(actor: User | None, account: Account, target: Account, purpos
             "instrument": holding.instrument,
         }
         arrival = Holding.objects.get_or_create(**place)[0]
-        key = f"port:{holding.pk}:{clock.now():%Y%m%d%H%M%S}"
+        key = f"port:{holding.pk}:{uuid4().hex}"  # a holding can be ported again after a new deposit
         ledger.post([Transfer(key, holding.asset, holding.ledger_account, arrival.ledger_account, holding.quantity)])
         change_holding(holding, quantity=-holding.quantity)
         change_holding(arrival, quantity=holding.quantity)

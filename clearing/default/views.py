@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
@@ -6,12 +8,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Member
+from accounts.models import Account, Member, User
+from accounts.segments import SEGMENTS
 from clearing.default import porting
 from clearing.default.close_out import close_out
 from clearing.default.models import Default
-from clearing.default.plan import last_prices, plan_close_out
-from clearing.default.report import report_for
+from clearing.default.plan import plan_close_out, sound_clearers
+from clearing.default.recoveries import record_recovery, still_owed, who_is_repaid
+from clearing.default.report import recoveries_for, report_for
+from clearing.default.resources import last_prices
 from core import formats
 from core.access import Right
 from core.actors import require
@@ -32,10 +37,44 @@ def account_named(name: str, field: str) -> Account:
     raise Refusal("invalid_account", _("Write an existing account as MEMBER/ACCOUNT."), field=field)
 
 
+def price_fields(closes: Mapping[str, Decimal | None]) -> dict[str, forms.Field]:
+    return {
+        f"price:{symbol}": NumberField(
+            label=symbol,
+            decimals=6,
+            below=10**10,
+            allow_zero=True,
+            initial="" if close is None else formats.number(close, 2),
+        )
+        for symbol, close in closes.items()
+    }
+
+
+def typed_under(form: forms.Form, prefix: str) -> dict[str, Any]:
+    given = form.cleaned_data.items()
+    return {name.removeprefix(prefix): value for name, value in given if name.startswith(prefix) and value is not None}
+
+
+def story_of(user: User, default: Default) -> dict[str, Any]:
+    return {
+        "default": default,
+        "report": report_for(user, default.report),
+        "recoveries": recoveries_for(user, default),
+        "still_owed": sum(each.amount for each in still_owed(default)),
+    }
+
+
+def default_pdf(user: User, default: Default) -> HttpResponse:
+    return pdf_response(f"default-{default.member.code}", render_pdf("reports/default.html", story_of(user, default)))
+
+
 class DefaultTable(tables.Table):
     member = tables.Column(_("Member"), linkify=lambda record: record.path)
     declared_at = tables.Column(_("Declared"))
     closed_at = tables.Column(_("Closed out"))
+
+    def render_closed_at(self, record: Default, value: Any) -> str:
+        return f"{formats.moment(value)} · {_('Withdrawn')}" if record.is_withdrawn else formats.moment(value)
 
 
 class DefaultList(ListPage):
@@ -75,8 +114,9 @@ class DefaultPage(ActPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         default = self.get_object()
-        report, delays = report_for(self.actor, default.report), porting.delays_of(default.member).count()
-        return super().get_context_data(default=default, report=report, delays=delays, **kwargs)
+        cleared = default.member.cleared_members.exclude(status=Member.Status.WITHDRAWN)
+        delays = porting.delays_of(default.member).count()
+        return super().get_context_data(**story_of(self.actor, default), cleared=cleared, delays=delays, **kwargs)
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(self.actor, Right.OPERATE)
@@ -95,9 +135,49 @@ class DefaultPdf(UserView):
     queryset = DEFAULTS.exclude(closed_at=None)
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        default = self.get_object()
-        context = {"default": default, "report": report_for(self.actor, default.report)}
-        return pdf_response(f"default-{default.member.code}", render_pdf("reports/default.html", context))
+        return default_pdf(self.actor, self.get_object())
+
+
+class WithdrawPage(ActPage):
+    access = Right.OPERATE
+    template_name = "membership/act.html"
+    title = _("Withdraw a default")
+    intro = _("For one declared by mistake. Accounts already ported, and delays settled in cash, stay so.")
+    button = _("Ask for approval")
+    queryset = DEFAULTS
+    form_class = form_for(Default, "reason")
+
+    def perform(self, form: Any) -> HttpResponse:
+        porting.withdraw_default(actor=self.actor, default=(default := self.get_object()), **form.cleaned_data)
+        return self.done(_("Done"), default.path)
+
+
+class RecoveryForm(forms.Form):
+    amount = NumberField(label=_("Amount"))
+    reference = forms.CharField(label=_("Reference"), max_length=80, help_text=_("The document that supports it."))
+    recovered_by = forms.ModelChoiceField(
+        CLEARERS,
+        label=_("Recovered by"),
+        required=False,
+        empty_label=_("The clearing house, which has the cash"),
+        help_text=_("A member hands it over in the next daily settlement."),
+    )
+
+
+class RecoveryPage(ReviewedActPage):
+    access = Right.OPERATE
+    template_name = "default/reviewed.html"
+    title = _("Record a recovery")
+    intro = _("It goes back to those who bore the loss, in the order of art. 1.7.2.10. A second operator must approve.")
+    queryset = DEFAULTS
+    form_class = RecoveryForm
+
+    def effect(self, form: forms.Form) -> Any:
+        return who_is_repaid(self.get_object(), **form.cleaned_data)
+
+    def confirm(self, form: forms.Form) -> HttpResponse:
+        record_recovery(actor=self.actor, default=(default := self.get_object()), **form.cleaned_data)
+        return self.done(_("Done"), default.path)
 
 
 class DrillPage(ReviewedActPage):
@@ -111,25 +191,13 @@ class DrillPage(ReviewedActPage):
 
     def get_form(self, form_class: Any = None) -> forms.Form:
         form = super().get_form()
-        for symbol, close in last_prices(self.member()).items():
-            shown = formats.number(close, 2) if close is not None else ""
-            form.fields[f"price:{symbol}"] = NumberField(
-                label=symbol, decimals=6, below=10**10, allow_zero=True, initial=shown
-            )
-        for code in CLEARERS.exclude(pk=self.member().pk).values_list("code", flat=True):
+        form.fields |= price_fields(last_prices(self.member()))
+        for code in sound_clearers(self.member()).values_list("code", flat=True):
             form.fields[f"voluntary:{code}"] = NumberField(label=code, required=False)
         return form
 
     def terms(self, form: forms.Form) -> dict[str, Any]:
-        def named(prefix: str) -> dict[str, Any]:
-            given = form.cleaned_data.items()
-            return {
-                name.removeprefix(prefix): value
-                for name, value in given
-                if name.startswith(prefix) and value is not None
-            }
-
-        return {"prices": named("price:"), "voluntary": named("voluntary:")}
+        return {"prices": typed_under(form, "price:"), "voluntary": typed_under(form, "voluntary:")}
 
     def effect(self, form: forms.Form) -> Any:
         return report_for(self.actor, plan_close_out(self.member(), **self.terms(form)))
@@ -148,10 +216,20 @@ class CloseOutPage(DrillPage):
 
     def get_form(self, form_class: Any = None) -> forms.Form:
         form = super().get_form()
-        form.fields["taker"] = forms.ModelChoiceField(CLEARERS.exclude(pk=self.member().pk), label=_("Taken over by"))
+        others = sound_clearers(self.member())
+        form.fields["taker"] = forms.ModelChoiceField(others, label=_("Taken over by"))
+        for code in self.member().segments[1:]:
+            form.fields[f"taker:{code}"] = forms.ModelChoiceField(
+                others.filter(segments__contains=[code]),
+                label=_("In “%(segment)s”, taken over by") % {"segment": SEGMENTS[code].label},
+                required=False,
+                empty_label=_("The same member"),
+            )
         return form
 
     def confirm(self, form: forms.Form) -> HttpResponse:
-        default = self.get_object()
-        close_out(actor=self.actor, default=default, taker=form.cleaned_data["taker"], **self.terms(form))
+        default, takers = self.get_object(), typed_under(form, "taker:")
+        close_out(
+            actor=self.actor, default=default, taker=form.cleaned_data["taker"], takers=takers, **self.terms(form)
+        )
         return self.done(_("Done"), default.path)

@@ -28,7 +28,7 @@ def accrue_fees(day: date) -> dict[str, int]:
         fees += _monthly_fees(basis)
     Fee.objects.bulk_create(fee for fee in fees if fee.amount)
     if ends_month:
-        _bill(day)
+        bill(day, Q())
     return {"fees": len(fees)}
 
 
@@ -49,8 +49,8 @@ def _monthly_fees(basis: Basis) -> Iterator[Fee]:
         yield Fee(member=member, day=day, concept=Concept.RELEASES, amount=amount, working=arithmetic)
 
 
-def _bill(day: date) -> None:
-    unbilled = Fee.objects.filter(is_billed=False)
+def bill(day: date, which: Q) -> None:
+    unbilled = Fee.objects.filter(which, is_billed=False)
     Charge.objects.bulk_create(
         Charge(
             computed_on=day,

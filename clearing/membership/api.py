@@ -14,6 +14,8 @@ from accounts.members.filters import MemberFilterSet
 from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.models import Member, MembershipRecord
 from accounts.segments import segment_choices
+from clearing.membership.leaving import accept_plan_to_leave, end_plan_to_leave
+from clearing.membership.moving import move_to_clearer
 from clearing.membership.standing import segments_of
 from clearing.membership.views import MEMBERS, RECORDS, certificate
 from core.access import Right
@@ -49,6 +51,14 @@ class SegmentSerializer(GroundsSerializer):
     segment = serializers.ChoiceField(segment_choices())
 
 
+class MoveSerializer(GroundsSerializer):
+    clearer = serializers.SlugRelatedField("code", queryset=Member.objects.all())
+
+
+class LeavingSerializer(GroundsSerializer):
+    leaves_on = serializers.DateField()
+
+
 class MembershipApi(ReadApi):
     """Each member's segments, with what they ask of it (art. 1.1.2.1)."""
 
@@ -73,6 +83,24 @@ class MembershipApi(ReadApi):
     def removal(self, request: Request, code: str) -> Response:
         """Take the member out of a segment."""
         return self._ask(remove_from_segment, SegmentSerializer)
+
+    @extend_schema(request=MoveSerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, code: str) -> Response:
+        """Move a non-clearing member to another clearing member."""
+        return self._ask(move_to_clearer, MoveSerializer)
+
+    @extend_schema(request=LeavingSerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def leaving(self, request: Request, code: str) -> Response:
+        """Accept or postpone its plan to leave. It can then only reduce its risk (art. 1.2.4.1)."""
+        return self._ask(accept_plan_to_leave, LeavingSerializer)
+
+    @extend_schema(request=GroundsSerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def staying(self, request: Request, code: str) -> Response:
+        """End its plan to leave."""
+        return self._ask(end_plan_to_leave, GroundsSerializer)
 
 
 class MembershipRecordSerializer(serializers.ModelSerializer):

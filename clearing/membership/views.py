@@ -9,13 +9,16 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.segments import admit_to_segment, remove_from_segment
-from accounts.models import Member, MembershipRecord
+from accounts.models import Member, MembershipRecord, Position
 from accounts.segments import SEGMENTS
+from clearing.membership.leaving import accept_plan_to_leave, end_plan_to_leave
+from clearing.membership.moving import move_to_clearer
 from clearing.membership.standing import segments_of
 from core import formats
 from core.access import Right
 from core.refusals import Text
 from core.web.columns import Badge
+from core.web.forms import DateInput
 from core.web.pages import ActPage, ListPage, Page, UserView, facts_of
 from core.web.pdf import pdf_response, render_pdf
 
@@ -65,6 +68,7 @@ class MemberPage(OfMember, Page):
             facts=facts_of(member, ["kind", "clearing_member"]),
             segments=segments_of(member),
             can_enter=len(member.segments) < len(SEGMENTS),
+            open_positions=Position.objects.filter(account__member=member).count(),
             records=RECORDS.filter(member=member).order_by("-id"),
         )
 
@@ -116,6 +120,32 @@ class LeaveSegmentPage(MemberActPage):
 
     def more_fields(self, member: Member) -> dict[str, forms.Field]:
         return _segment_field(member.segments)
+
+
+class MovePage(MemberActPage):
+    title = _("Move a member to another clearing member")
+    intro = _("Its accounts, positions and collateral go with it, within the new clearing member's limit.")
+    service = move_to_clearer
+
+    def more_fields(self, member: Member) -> dict[str, forms.Field]:
+        able = Member.objects.filter(kind=Member.Kind.GENERAL, status=Member.Status.ACTIVE)
+        others = able.exclude(pk=member.clearer.pk)
+        return {"clearer": forms.ModelChoiceField(others, label=_("New clearing member"), to_field_name="code")}
+
+
+class LeavesPage(MemberActPage):
+    title = _("Accept a plan to leave")
+    intro = _("The member, with those that it clears for, can then only reduce its risk (art. 1.2.4.1).")
+    service = accept_plan_to_leave
+
+    def more_fields(self, member: Member) -> dict[str, forms.Field]:
+        return {"leaves_on": forms.DateField(label=_("Plans to leave on"), widget=DateInput, initial=member.leaves_on)}
+
+
+class StaysPage(MemberActPage):
+    title = _("End a plan to leave")
+    intro = _("The member can then trade as before.")
+    service = end_plan_to_leave
 
 
 def certificate(record: MembershipRecord) -> HttpResponse:

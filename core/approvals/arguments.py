@@ -20,6 +20,9 @@ _SCALARS: dict[str, Any] = {"date": date.fromisoformat, "time": time.fromisoform
 _PURPOSES = {
     "target": gettext_lazy("To"),
     "taker": gettext_lazy("Taken over by"),
+    "takers": gettext_lazy("Taken over by"),
+    "clearer": gettext_lazy("New clearing member"),
+    "recovered_by": gettext_lazy("Recovered by"),
     "prices": gettext_lazy("Price"),
     "voluntary": gettext_lazy("Voluntary contributions"),
 }

@@ -1,10 +1,10 @@
 """Stand-by letters of credit, and the conditions of art. 1.6.5.12."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from dateutil.relativedelta import relativedelta
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
@@ -19,12 +19,15 @@ from core.notifications import notify, users_with
 from core.refusals import Refusal
 from guarantees import exposures
 from guarantees.limits.models import StandbyLetter
-from guarantees.limits.standing import standings
+from guarantees.limits.standing import letters_in_force, standings
 from market import sessions
 from market.parameters import Parameters
 
 ARTICLE = "1.6.5.12"
-DAYS_TO_REPLACE = 5
+DAYS_TO_REPLACE = 5  # for the LRI
+DAYS_TO_REPLACE_FOR_LMC = 10
+
+gettext_noop("The stand-by letter %(letter)s counts only until %(day)s. Replace it.")  # stored notices have it
 
 
 @four_eyes("letter.accept", gettext_lazy("Accept a stand-by letter"), Right.OPERATE)
@@ -33,11 +36,12 @@ def accept_letter(*, actor: User | None, letter: StandbyLetter) -> None:
     """A renewal is a new letter that starts when the old one ends."""
     require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.BOOKS)
-    parties = (letter.applicant, letter.issuer)
+    parties = [Member.objects.get(pk=pk) for pk in (letter.applicant_id, letter.issuer_id)]
     others = StandbyLetter.objects.filter(
         issuer=letter.issuer, starts_on__lte=letter.expires_on, expires_on__gte=letter.starts_on
     )
-    issued = sum(each.amount for each in others.filter(Q(ended_on=None) | Q(ended_on__gte=letter.starts_on)))
+    still_counting = Q(ended_on=None) | Q(ended_on__gte=letter.starts_on) | Q(lmc_ended_on__gte=letter.starts_on)
+    issued = sum(each.amount for each in others.filter(still_counting))
     cap = letter.issuer.technical_equity * Parameters(clock.today())["letter_cap"]
     shortest, longest = (letter.starts_on + relativedelta(months=months) for months in (6, 12))
     for holds, code, message, field in (
@@ -82,28 +86,73 @@ def accept_letter(*, actor: User | None, letter: StandbyLetter) -> None:
 
 @transaction.atomic
 def cancel_letter(*, actor: User | None, letter: StandbyLetter) -> None:
-    """Only if the applicant stays within its limits without it."""
-    _end(actor, letter, business_days=0)
-    standing = standings(exposures.refresh())[letter.applicant_id]
-    if min(standing.lri.headroom, standing.lmc.headroom) < 0:
+    """Only if the applicant is not in default, and stays within its limits without it."""
+    _begin(actor, letter)
+    _end(actor, letter, _yesterday())
+    standing = standings(exposures.refresh()).get(letter.applicant_id)
+    if standing is None:  # it has withdrawn
+        return
+    is_in_default = standing.member.default_stage == Member.DefaultStage.DECLARED
+    if is_in_default or min(standing.lri.headroom, standing.lmc.headroom) < 0:
         raise Refusal("letter_needed", _("The applicant still needs this letter to stay within its limits."), ARTICLE)
 
 
 @transaction.atomic
 def disqualify_letter(*, actor: User | None, letter: StandbyLetter) -> None:
-    """Its issuer no longer qualifies, so the applicant has five business days to replace it."""
-    _end(actor, letter, business_days=DAYS_TO_REPLACE)
-    text = gettext_noop("The stand-by letter %(letter)s counts only until %(day)s. Replace it.")
+    """Its issuer no longer qualifies. The applicant has five business days for its LRI, and ten for its LMC."""
+    _begin(actor, letter)
+    calendar, today = sessions.calendar(), clock.today()
+    _end(actor, letter, calendar.add(today, DAYS_TO_REPLACE), calendar.add(today, DAYS_TO_REPLACE_FOR_LMC))
+    text = gettext_noop(
+        "The stand-by letter %(letter)s counts for the LRI until %(day)s, and for the LMC until %(later)s. Replace it."
+    )
+    _tell_applicant(letter, text, day=str(letter.ended_on), later=str(letter.lmc_ended_on or letter.ended_on))
+
+
+def warn_applicants_of(issuer: Member) -> None:
+    """Called as it is declared in default, from when its letters do not count."""
+    for letter in letters_in_force(clock.today(), for_lmc=True).filter(issuer=issuer):
+        text = gettext_noop("The stand-by letter %(letter)s no longer counts: its issuer is in default. Replace it.")
+        _tell_applicant(letter, text)
+
+
+def end_letters_of(member: Member) -> None:
+    """Those that it issued or received, once it has been closed out."""
+    for letter in _unexpired().filter(Q(applicant=member) | Q(issuer=member)):
+        _end(None, letter, _yesterday())
+
+
+def wind_up_letters_of(member: Member) -> None:
+    """It is leaving: those that it received end, and those that it issued must be replaced."""
+    for letter in _unexpired().filter(applicant=member):
+        _end(None, letter, _yesterday())
+    for letter in _unexpired().filter(issuer=member, ended_on=None):
+        disqualify_letter(actor=None, letter=letter)
+
+
+def _unexpired() -> QuerySet[StandbyLetter]:
+    return StandbyLetter.objects.filter(expires_on__gte=clock.today()).order_by("id")
+
+
+def _yesterday() -> date:
+    return clock.today() - timedelta(days=1)
+
+
+def _tell_applicant(letter: StandbyLetter, text: str, **facts: str) -> None:
     path = f"/guarantees/limits/{letter.applicant.code}/"
-    notify(users_with(Right.READ_FIRM, letter.applicant), text, path, letter=letter.reference, day=str(letter.ended_on))
+    notify(users_with(Right.READ_FIRM, letter.applicant), text, path, letter=letter.reference, **facts)
 
 
-def _end(actor: User | None, letter: StandbyLetter, business_days: int) -> None:
+def _begin(actor: User | None, letter: StandbyLetter) -> None:
     require(actor, Right.OPERATE, Duty.RISK)
     locks.take(locks.Lock.BOOKS)
     letter.refresh_from_db()
-    today = clock.today()
-    last_day = sessions.calendar().add(today, business_days) if business_days else today - timedelta(days=1)
-    letter.ended_on = min(last_day, letter.ended_on or last_day)
-    letter.save(update_fields=["ended_on"])
+
+
+def _end(actor: User | None, letter: StandbyLetter, last_day: date, last_day_for_lmc: date | None = None) -> None:
+    """A second act can only bring its end forward."""
+    for_lmc = min(last_day_for_lmc or last_day, letter.lmc_ended_on or letter.ended_on or date.max)
+    letter.ended_on = min(last_day, letter.ended_on or date.max)
+    letter.lmc_ended_on = for_lmc if for_lmc > letter.ended_on else None
+    letter.save(update_fields=["ended_on", "lmc_ended_on"])
     audit.record(actor, "letter.ended", letter, letter.applicant.code, last_day=letter.ended_on)

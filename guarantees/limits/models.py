@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Self
 
 from django.db import models
@@ -25,16 +26,21 @@ class StandbyLetter(models.Model):
     is_irrevocable = models.BooleanField(_("irrevocable, on first demand and payable in pesos"), default=False)
     issuer_qualifies = models.BooleanField(_("the issuer is supervised, may issue it and is rated AAA"), default=False)
     ended_on = models.DateField(_("counts until, if ended early"), null=True, blank=True, editable=False)
+    lmc_ended_on = models.DateField(_("counts for the LMC until, if later"), null=True, blank=True, editable=False)
 
     objects = LetterQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("stand-by letter")
         verbose_name_plural = _("stand-by letters")
-        triggers = only_changes("ended_on")
+        triggers = only_changes("ended_on", "lmc_ended_on")
 
     def __str__(self) -> str:
         return self.reference
+
+    def counts_for_lri(self, day: date) -> bool:
+        """Given that it is in force for the LMC."""
+        return self.ended_on is None or day <= self.ended_on
 
 
 class LimitCall(models.Model):

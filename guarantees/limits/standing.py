@@ -52,9 +52,17 @@ class Standing(NamedTuple):
     lmc: Gauge
 
 
-def letters_in_force(day: date) -> QuerySet[StandbyLetter]:
-    running = StandbyLetter.objects.filter(starts_on__lte=day, expires_on__gte=day)
-    return running.filter(Q(ended_on=None) | Q(ended_on__gte=day))
+def letters_in_force(day: date, for_lmc: bool = False) -> QuerySet[StandbyLetter]:
+    """None of an issuer in default. One that is to be replaced counts longer for the LMC (art. 1.6.5.12)."""
+    running = StandbyLetter.objects.filter(starts_on__lte=day, expires_on__gte=day, issuer__default_stage="")
+    counts = Q(ended_on=None) | Q(ended_on__gte=day)
+    return running.filter(counts | Q(lmc_ended_on__gte=day) if for_lmc else counts)
+
+
+def _letters_of(member: Member, letters: list[StandbyLetter]) -> tuple[int, int]:
+    """Received, and issued."""
+    received = sum(letter.amount for letter in letters if letter.applicant_id == member.pk)
+    return received, sum(letter.amount for letter in letters if letter.issuer_id == member.pk)
 
 
 def standings(
@@ -62,20 +70,16 @@ def standings(
 ) -> dict[int, Standing]:
     lri_use = exposures.lri_use() if lri_use is None else lri_use
     own, parameters = holdings.members_own(basis, counting), basis.parameters
-    letters = list(letters_in_force(basis.day))
+    letters = list(letters_in_force(basis.day, for_lmc=True))
+    for_lri = [letter for letter in letters if letter.counts_for_lri(basis.day)]
     latest = MemberClose.objects.exclude(limits=None).order_by("member", "-business_date").distinct("member")
     call_risk = dict(latest.values_list("member", "limits__call_risk"))
     result = {}
     for member in Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN):
-        added = (
-            own[member.pk, Purpose.INDIVIDUAL],
-            own[member.pk, Purpose.EXTRAORDINARY],
-            sum(letter.amount for letter in letters if letter.applicant_id == member.pk),
-            sum(letter.amount for letter in letters if letter.issuer_id == member.pk),
-        )
+        posted = (own[member.pk, Purpose.INDIVIDUAL], own[member.pk, Purpose.EXTRAORDINARY])
         lri, lmc = (
-            Limit(round_pesos(member.technical_equity * parameters[each]), *added)
-            for each in ("lri_share", "lmc_share")
+            Limit(round_pesos(member.technical_equity * parameters[share]), *posted, *_letters_of(member, counted))
+            for share, counted in (("lri_share", for_lri), ("lmc_share", letters))
         )
         result[member.pk] = Standing(
             member,

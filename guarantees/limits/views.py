@@ -51,7 +51,8 @@ class LimitPage(Page):
             standing=standing,
             shares={name: parameters[f"{name}_share"] for name in ("lri", "lmc")},
             last_close=member.closes.order_by("business_date").last(),
-            letters=letters_in_force(clock.today()).filter(Q(applicant=member) | Q(issuer=member)),
+            letters=letters_in_force(clock.today(), for_lmc=True).filter(Q(applicant=member) | Q(issuer=member)),
+            lri_letters=letters_in_force(clock.today()),
             chart=margin_chart(Member.objects.under(member.pk)),
         )
 

@@ -58,7 +58,7 @@ EXPLANATIONS = (
     # Fees, interest, and whatever one member has paid before another. Guarantees go on to collateral.
     f"""SELECT 'house:daily COP', -c.amount FROM clearing_charge c JOIN ({PAID_SETTLEMENTS}) s ON s.id = c.settlement_id
         WHERE concept !~ '_guarantee$'""",
-    _balances("^house:(daily|capital)$") + " AND key ~ '^default:'",
+    _balances("^house:(daily|capital)$") + " AND key ~ '^(default|leaving):'",
 )
 
 HOUSE = Comparison(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, contracts, deliveries, packages, positions, settlement, tallies
+from portal.verify import balances, chain, contracts, deliveries, membership, packages, positions, settlement, tallies
 from portal.verify.comparison import Finding
 
 COMPARISONS = (
@@ -15,6 +15,7 @@ COMPARISONS = (
     *settlement.CHECKS,
     *deliveries.CHECKS,
     *balances.CHECKS,
+    *membership.CHECKS,
     *tallies.CHECKS,
     *packages.CHECKS,
 )

@@ -11,6 +11,7 @@ from accounts.models import Holder, User
 from accounts.sas.onboarding import preview_onboarding
 from accounts.users.tokens import issue_token
 from accounts.webhooks.services import register_webhook
+from clearing.default.clients import report_default
 from clearing.delays.models import Suspension
 from clearing.delays.suspensions import suspend_share
 from clearing.derivatives.give_up import request_give_up
@@ -31,7 +32,7 @@ from tests.portal.route_access import ACCESS
 CLIENTS = b"document_type,document_number,name,country,ciiu,tax_status\nCC,52999888,Eva Ruiz,CO,0010,taxpayer\n"
 # What a field of each name may say so as to get past the look-ups, and on to the rules.
 KNOWN = {
-    "member taker buyer seller": ["M01", "M02", "M03", "M04"],
+    "member taker buyer seller clearer recovered_by": ["M01", "M02", "M03", "M04"],
     "agent custodian payment_agent": ["A01"],
     "account target buyer_account seller_account": ["T0101", "T0102", "P0101", "C0001"],
     "omnibus": ["O0001"],
@@ -87,6 +88,8 @@ def fill(house):
     register_webhook(actor=m01, url="https://hooks.test.invalid/in")
     suspend_share(actor=None, suspension=Suspension(instrument=house.shares["ISA"], starts_on=LATER, reason="Merger"))
     house.user("M01.inquiry")
+    papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
+    report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     for member in ("M03", "M02"):  # the second stays waiting for approval
         asked = house.api("operator.2").post("/api/v1/defaults/", {"member": member, "reason": "Unpaid"}).json()

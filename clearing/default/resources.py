@@ -1,0 +1,86 @@
+"""What a defaulter holds and owes, and what it is worth at a close-out's prices."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.models import Account, Member, Position
+from accounts.sas.models import HOUSE_KINDS
+from clearing.arrears.models import Debt
+from clearing.charges.models import Charge
+from core import clock
+from core.refusals import Refusal
+from guarantees.collateral.holdings import HOLDINGS, structure_of
+from guarantees.collateral.models import Holding, Purpose
+from market.instruments import latest_closes
+from market.models import Instrument
+
+Prices = Mapping[str, Decimal]
+
+
+def accounts_of(member: Member) -> QuerySet[Account]:
+    return Account.objects.filter(structure_of(member.pk))
+
+
+def unpaid_charges(member: Member) -> QuerySet[Charge]:
+    """What daily settlements have not collected or paid, without the guarantees that they would have topped up."""
+    not_yet_due = structure_of(member.pk) & Q(settlement=None)
+    overdue = Q(settlement__member=member, settlement__paid_at=None)  # also of a member that has moved away since
+    charges = Charge.objects.filter(not_yet_due | overdue, is_paid_apart=False)
+    return charges.exclude(concept__endswith="_guarantee")
+
+
+def last_prices(member: Member) -> dict[str, Decimal | None]:
+    """Every instrument that a close-out must price, with its last close."""
+    retained = [each[0] for debt in Debt.objects.filter(member=member, paid_at=None) for each in debt.retained]
+    return closes_for(accounts_of(member), Holding.objects.filter(structure_of(member.pk)), retained)
+
+
+def closes_for(
+    accounts: QuerySet[Account], holdings: QuerySet[Holding], more: Iterable[str] = ()
+) -> dict[str, Decimal | None]:
+    held = Position.objects.filter(account__in=accounts).values("instrument")
+    pledged = holdings.filter(quantity__gt=0).values("instrument")
+    closes = latest_closes(clock.today())
+    instruments = Instrument.objects.filter(Q(pk__in=held) | Q(pk__in=pledged) | Q(symbol__in=more))
+    return {each.symbol: closes[each.pk].price if each.pk in closes else None for each in instruments}
+
+
+def check_priced(symbols: Iterable[str], prices: Prices) -> None:
+    if missing := sorted(set(symbols) - set(prices)):
+        raise Refusal("no_price", _("%(symbol)s has no closing price.") % {"symbol": ", ".join(missing)})
+
+
+def with_closes(prices: Prices) -> Prices:
+    """Other members' contributions are sold at the close-out's price, or else at the last close."""
+    closes = latest_closes(clock.today())
+    symbols = Instrument.objects.filter(pk__in=closes).values_list("pk", "symbol")
+    return defaultdict(Decimal, {symbol: closes[pk].price for pk, symbol in symbols} | dict(prices))
+
+
+def unit_value(instrument: Instrument | None, prices: Prices) -> Decimal:
+    if instrument is None:
+        return Decimal(1)
+    return prices[instrument.symbol] / (100 if instrument.kind == Instrument.Kind.TES else 1)
+
+
+def worth(holdings: Iterable[Holding], prices: Prices) -> int:
+    return sum(int((each.quantity - each.leaving) * unit_value(each.instrument, prices)) for each in holdings)
+
+
+def own_resources(member: Member, layer: int) -> QuerySet[Holding]:
+    """A member's own holdings of the kinds in layers 1 to 3, cash first."""
+    house_accounts = Q(purpose=Purpose.POSITION, account__kind__in=HOUSE_KINDS)
+    which = (
+        house_accounts,
+        Q(purpose__in=[Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY]),
+        Q(purpose=Purpose.DEFAULT_FUND),
+    )
+    return HOLDINGS.filter(which[layer - 1], member=member, quantity__gt=0).order_by("-instrument", "id")
+
+
+def client_resources(account: int) -> QuerySet[Holding]:
+    return HOLDINGS.filter(account=account, purpose=Purpose.POSITION, quantity__gt=0).order_by("-instrument", "id")
