@@ -126,10 +126,10 @@ def decide_default(*, actor: User | None, case: ClientDefault, approve: bool) ->
 @four_eyes("default.client_lift", gettext_lazy("Lift the default of a client or member"), Right.OPERATE)
 @transaction.atomic
 def lift_default(*, actor: User | None, case: ClientDefault) -> None:
-    """It has paid, or was declared by mistake. An account that screening has blocked meanwhile stays suspended."""
+    """It has paid, or was declared by mistake. An account that was held or blocked meanwhile stays suspended."""
     begin_step(actor, case, Status.ACCEPTED)
     if case.account:
-        suspended = case.accounts().filter(pk__in=case.was_active, status=Account.Status.SUSPENDED)
+        suspended = case.accounts().filter(pk__in=case.was_active, status=Account.Status.SUSPENDED, is_held=False)
         blocked = [Holder.Screening.BLOCKED, Holder.Screening.DECLINED]
         suspended.exclude(holder__screening__in=blocked).update(status=Account.Status.ACTIVE)
     else:

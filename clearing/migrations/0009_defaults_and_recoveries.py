@@ -19,7 +19,7 @@ def mark_defaulters(apps: Any, _schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0005_operators_profiles"),
-        ("clearing", "0006_withheld_shares_and_suspensions"),
+        ("clearing", "0008_packages_and_releases"),
     ]
 
     operations = [
