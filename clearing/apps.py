@@ -12,13 +12,18 @@ class ClearingConfig(AppConfig):
         from accounts.sas.life_cycle import KEPT_INACTIVE, LEFTOVERS
         from clearing.allocation.holding import DEFAULTS
         from clearing.arrears.debts import unpaid_debt
+        from clearing.arrears.missed_calls import forgive_missed_call, note_missed_call
         from clearing.arrears.restrictions import unpaid_cash
-        from clearing.daily.services import unpaid_debit
+        from clearing.corporate.share_events import read_share_events
+        from clearing.daily.services import charge_without_call, unpaid_debit
         from clearing.default.clients import kept_inactive
         from clearing.default.porting import in_default
         from clearing.derivatives.daily import results_left
         from clearing.membership.leaving import leaving_members, settle_departure
         from clearing.packages.leaving import take_back_accounts
+        from guarantees.calls.cancellation import WHEN_CANCELLED
+        from guarantees.calls.services import WHEN_MISSED
+        from guarantees.derivatives import events
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
 
@@ -30,3 +35,6 @@ class ClearingConfig(AppConfig):
         restrictions.SOURCES.append(leaving_members)
         DEPARTURES.append(settle_departure)
         KEPT_INACTIVE.append(kept_inactive)
+        WHEN_MISSED.append(note_missed_call)
+        WHEN_CANCELLED.extend([forgive_missed_call, charge_without_call])
+        events.READERS.append(read_share_events)

@@ -1,4 +1,4 @@
-from clearing.arrears.models import Debt, Measure, Occasion
+from clearing.arrears.models import Debt, Measure, MissedCall, Occasion
 from clearing.arrears.waivers import Waiver
 from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import Claim, CorporateAction
@@ -45,6 +45,7 @@ __all__ = [
     "Measure",
     "MimlAssignment",
     "MimlUse",
+    "MissedCall",
     "NotAdmitted",
     "Occasion",
     "Package",

@@ -10,11 +10,14 @@ from hashlib import sha256
 from typing import Any
 
 from core.database import query
+from guarantees.derivatives.events import share_events
 from guarantees.derivatives.reference import Derivatives
-from guarantees.margin.haircuts import Asset, bond_haircut, share_haircut
+from guarantees.margin.financing_rules import NET_OF_REPOS
+from guarantees.margin.haircuts import Asset, assumed_bond_haircut, share_haircut
 from guarantees.margin.models import ShareOffset
 from guarantees.margin.rules import Offset, Quote, Terms
 from market import sessions
+from market.definitions import PRODUCT_FLUCTUATIONS
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter
 from market.parameters import Parameters
@@ -35,7 +38,7 @@ def stamp_of(day: date) -> str:
                   (SELECT array_agg((id, clearing_member_id) ORDER BY id) FROM accounts_member
                    WHERE clearing_member_id IS NOT NULL)::text"""
     )
-    return sha256(f"{day} {counts[0]}".encode()).hexdigest()
+    return sha256(f"{day} {counts[0]} {share_events(day)}".encode()).hexdigest()
 
 
 class Basis:
@@ -51,10 +54,13 @@ class Basis:
         self.prices = {instrument: close.price for instrument, close in self.closes.items()}
         self.derivatives = Derivatives(day, self.instruments)
         self.fluctuations = self.parameters.by_instrument("fluctuation")
-        offsets = ShareOffset.objects.filter(effective_from__lte=day).order_by("priority", "-effective_from", "-id")
+        self.product_fluctuations = {
+            product: self.parameters.by_instrument(name) for product, name in PRODUCT_FLUCTUATIONS.items()
+        }
+        offsets = ShareOffset.objects.in_force(day)
         self.offsets = [
             Offset(each.share_a_id, each.share_b_id, Decimal(each.delta_a), Decimal(each.delta_b), each.credit)
-            for each in offsets.distinct("priority")
+            for each in offsets
             if each.credit
         ]
 
@@ -73,25 +79,53 @@ class Basis:
         parameters = self.parameters
         curve = [(days, rate) for name, days in IBR_TENORS.items() if (rate := parameters.get(name)) is not None]
         timing = (self.day, self.next_day, not self.closing)
-        market = self.derivatives.market(self.prices, parameters.get("ibr_overnight") or Decimal(0))
-        return Terms(
-            quotes, parameters["block_credit"], self.offsets, *timing, curve, parameters["haircut_weight"], market
-        )
+        priced_on = {pk: close.day for pk, close in self.closes.items()}
+        market = self.derivatives.market(self.prices, parameters.get("ibr_overnight") or Decimal(0), priced_on)
+        product_quotes = {
+            product: {pk: Quote(self.prices.get(pk), fluctuation) for pk, fluctuation in own.items()}
+            for product, own in self.product_fluctuations.items()
+        }
+        weight = parameters["haircut_weight"]
+        return Terms(quotes, parameters["block_credit"], self.offsets, *timing, curve, weight, market, product_quotes)
+
+    def _call_moves(self, quotes: Mapping[int, Quote]) -> dict[int, Decimal]:
+        stated, share = self.parameters.by_instrument("call_fluctuation"), self.parameters["call_share"]
+        return {pk: stated.get(pk, quote.fluctuation * share) for pk, quote in quotes.items()}
 
     @cached_property
     def call_fluctuations(self) -> dict[int, Decimal]:
-        usual = {pk: quote.fluctuation * self.parameters["call_share"] for pk, quote in self.terms.quotes.items()}
-        return usual | self.parameters.by_instrument("call_fluctuation")
+        return self._call_moves(self.terms.quotes)
 
-    def stressed(self, direction: int) -> Terms:
-        """Every price moved by its call fluctuation, and margined with it (arts. 1.6.6.5, 4.5.2.12(E))."""
-        quotes = {
-            pk: Quote(self.prices[pk] * (1 + direction * move) if pk in self.prices else None, move)
+    @cached_property
+    def call_triggers(self) -> dict[int, Decimal]:
+        """A share has one price, so the least of its products' call fluctuations triggers (our reading)."""
+        by_product = [self._call_moves(quotes) for quotes in self.terms.product_quotes.values()]
+        return {
+            pk: min([move, *(moves[pk] for moves in by_product if pk in moves)])
             for pk, move in self.call_fluctuations.items()
         }
+
+    def stressed(self, direction: int) -> Terms:
+        """Every price moved by its call fluctuation, for the LMC.
+
+        Shares are margined with that fluctuation (art. 4.5.2.12(E)), and derivatives as usual (art. 1.6.6.5).
+        """
+
+        def moved(quotes: Mapping[int, Quote]) -> dict[int, Quote]:
+            return {
+                pk: Quote(self.prices[pk] * (1 + direction * move) if pk in self.prices else None, move)
+                for pk, move in self._call_moves(quotes).items()
+            }
+
+        terms = self.terms
         groups = self.derivatives.call_fluctuations(self.parameters["call_share"])
-        market = self.terms.derivatives.moved({code: direction * move for code, move in groups.items()}, groups)
-        return replace(self.terms, quotes=quotes, intraday=False, derivatives=market)
+        return replace(
+            terms,
+            quotes=moved(terms.quotes),
+            product_quotes={product: moved(quotes) for product, quotes in terms.product_quotes.items()},
+            intraday=False,
+            derivatives=terms.derivatives.moved({code: direction * move for code, move in groups.items()}),
+        )
 
     @cached_property
     def daily_volumes(self) -> dict[int, Decimal]:
@@ -105,32 +139,37 @@ class Basis:
     def assets(self) -> dict[int, Asset]:
         parameters = self.parameters
         volumes, durations = self.daily_volumes, parameters.by_instrument("modified_duration")
-        buckets = parameters.tiers("tes_duration", "tes_fluctuation")
+        least, buckets = (parameters.tiers("tes_duration", name) for name in ("tes_haircut", "tes_fluctuation"))
+        published = parameters.by_instrument("haircut")
         assets = {}
         for pk, instrument in self.instruments.items():
-            price, fluctuation = self.terms.quotes[pk]
+            price, fluctuation = self.terms.quote(pk, NET_OF_REPOS)
             if instrument.kind == Instrument.Kind.TES:
-                assets[pk] = Asset(price and price / 100, bond_haircut(durations.get(pk), buckets))
+                assumed = assumed_bond_haircut(instrument.symbol, durations.get(pk), least, buckets)
+                assets[pk] = Asset(price and price / 100, published.get(pk) or assumed)
             elif instrument.kind == Instrument.Kind.SHARE:
                 cap = volumes[pk] * parameters["concentration_cap"] if pk in volumes else None
-                haircut = share_haircut(fluctuation, parameters["haircut_weight"])
-                assets[pk] = Asset(price, haircut, True, instrument.is_repo_eligible, cap)
+                haircut = published.get(pk, share_haircut(fluctuation, parameters["haircut_weight"]))
+                # CRCC prints 0% for a share that covers only its own sale (our reading).
+                covers_anything = instrument.is_repo_eligible and published.get(pk) != 0
+                assets[pk] = Asset(price, haircut, True, covers_anything, cap)
         return assets
 
     def sources(self) -> dict[str, dict[str, Any]]:
         """Whence each instrument's price and fluctuation come, by id, as a breakdown shows it."""
-        rows = Parameter.objects.filter(name="fluctuation", effective_from__lte=self.day).order_by(
-            "effective_from", "id"
-        )
-        fluctuations = {row.instrument_id: row for row in rows}
+        names = ["fluctuation", *PRODUCT_FLUCTUATIONS.values()]
+        rows = Parameter.objects.filter(name__in=names, effective_from__lte=self.day).order_by("effective_from", "id")
+        stated = {(row.name, row.instrument_id): {"fluctuation": str(row.value), "source": row.source} for row in rows}
         fresh = self.day if self.closing else self.previous_day
         return {
             str(pk): {
                 "symbol": instrument.symbol,
                 "priced_on": str(self.closes[pk].day) if pk in self.closes else None,
                 "is_stale": pk in self.closes and self.closes[pk].day < fresh,
-                "fluctuation": str(fluctuations[pk].value) if pk in fluctuations else None,
-                "source": fluctuations[pk].source if pk in fluctuations else None,
+                **stated.get(("fluctuation", pk), {"fluctuation": None, "source": None}),
+                "products": {
+                    product: stated[name, pk] for product, name in PRODUCT_FLUCTUATIONS.items() if (name, pk) in stated
+                },
             }
             for pk, instrument in self.instruments.items()
         }

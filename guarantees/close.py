@@ -94,13 +94,14 @@ def _close_structure(basis: Basis, clearing_member: int) -> list[Shortfall]:
             totals[each.member].update(required=required, collateral=cover[pk], shortfall=missing)
             call_risk.add(each, required)
             stress.add(each, lines, required, cover[pk])
-            held_instruments.update(line.instrument for line in lines)
+            held_instruments.update((line.instrument for line in lines), each.book.net_quantities())
             if missing:
                 shortfalls.append(Shortfall(each.member, pk, Purpose.POSITION, required, cover[pk]))
         copy_rows(AccountClose, ("business_date", "account_id", "required", "collateral", "lines"), rows)
         LargePosition.objects.bulk_create(_large_positions(basis, books))
     stress.store()
-    standing = standings(basis, {clearing_member: sum(each["shortfall"] for each in totals.values())})
+    lri_use = sum(each["shortfall"] for each in totals.values())
+    standing = standings(basis, {clearing_member: lri_use}, lmc_use={clearing_member: call_risk.of(clearing_member)})
     sources = {pk: source for pk, source in basis.sources().items() if int(pk) in held_instruments}
     MemberClose.objects.bulk_create(
         MemberClose(
@@ -125,6 +126,14 @@ def _limits(standing: Standing, call_risk: CallRisk) -> dict[str, object]:
     }
 
 
+def extraordinary_shortfalls(day: date, clearing_member: int) -> list[Shortfall]:
+    """What the close of `day`, which is the last, would find now."""
+    basis = Basis(day, closing=True)
+    standing = {pk: each for pk, each in standings(basis, {}).items() if pk == clearing_member}
+    shortfalls = _member_shortfalls(basis, standing, {pk: each.lmc.use for pk, each in standing.items()})
+    return [each for each in shortfalls if each.purpose == Purpose.EXTRAORDINARY]
+
+
 def _member_shortfalls(
     basis: Basis, standing: Mapping[int, Standing], call_risk: Mapping[int, int]
 ) -> Iterator[Shortfall]:
@@ -137,9 +146,9 @@ def _member_shortfalls(
             if own[pk, purpose] < least:
                 yield Shortfall(pk, account=None, purpose=purpose, required=least, held=own[pk, purpose])
         coming = max(0, minimum(basis, member, Purpose.INDIVIDUAL) - lmc.limit.individual)
-        held = lmc.limit.extraordinary
+        held = each.extraordinary
         for_calls = [call.risk - lmc.limit.individual for call in MarginCall.objects.filter(member=member, met_at=None)]
-        needed = max([call_risk.get(pk, 0) - (lmc.limit.total - held), *for_calls]) - coming
+        needed = max([call_risk.get(pk, 0) - (lmc.limit.total - lmc.limit.extraordinary), *for_calls]) - coming
         if needed > held:
             yield Shortfall(pk, account=None, purpose=Purpose.EXTRAORDINARY, required=needed, held=held)
 

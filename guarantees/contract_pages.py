@@ -29,6 +29,7 @@ class ContractTable(tables.Table):
     strike = Figure(_("Strike"))
     close = Figure(_("Close"), orderable=False)
     model_value = Figure(_("Model value"), orderable=False)
+    dividends = Figure(_("Dividends, at present value"), orderable=False)
     fluctuation = Figure(_("Fluctuation"), write=formats.percent, orderable=False)
 
     class Meta:
@@ -53,6 +54,7 @@ class ContractList(ListPage):
             contract.close, contract.fluctuation = basis.prices.get(contract.pk), group and group.fluctuation
             with suppress(MissingPrice):
                 contract.model_value = round(basis.terms.derivatives.value(contract.pk), 2)
+                contract.dividends = round(basis.terms.derivatives.dividends(contract.pk), 2) or None
             return contract
 
         return complete

@@ -1,4 +1,4 @@
-from guarantees.calls.models import IntradayPrice, MarginCall
+from guarantees.calls.models import CallCancellation, IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
 from guarantees.derivatives.models import GroupParameters, OffsetParameters, PaidToDate
 from guarantees.fund.models import AccountStress, Contribution, FundPart, MemberStress
@@ -16,6 +16,7 @@ from guarantees.margin.models import (
 __all__ = [
     "AccountClose",
     "AccountStress",
+    "CallCancellation",
     "CollateralRequest",
     "Contribution",
     "Exposure",

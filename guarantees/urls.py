@@ -8,8 +8,11 @@ from guarantees.limits import views as limits
 from guarantees.margin_pages import views as margin
 from guarantees.margin_pages.api import MarginApi, MarginCloseApi
 from guarantees.requests import forms
+from guarantees.requests import operator_views as operators
 from guarantees.requests import views as requests
 from guarantees.requests.api import CollateralRequestApi, HoldingApi
+from guarantees.risk_tables import views as risk_tables
+from guarantees.risk_tables.loading_views import RiskTableApi, RiskTablePage
 from guarantees.whatif.views import WhatIfApi, WhatIfPage
 
 pages = [
@@ -30,6 +33,11 @@ pages = [
     path("calls/", calls.CallList.as_view(), name="margin-calls"),
     path("calls/price/", calls.PricePage.as_view(), name="intraday-price"),
     path("calls/<int:pk>/", calls.CallPage.as_view(), name="margin-call"),
+    path("calls/<int:pk>/cancel/", calls.CancellationPage.as_view(), name="cancel-margin-call"),
+    path("collateral/enter/", operators.EnterPage.as_view(), name="enter-collateral"),
+    path("collateral/return/", operators.ReturnPage.as_view(), name="return-collateral"),
+    path("parameters/", risk_tables.ParameterList.as_view(), name="risk-parameters"),
+    path("parameters/load/", RiskTablePage.as_view(), name="risk-table"),
     path("what-if/", WhatIfPage.as_view(), name="what-if"),
     path("fund/", fund.FundPage.as_view(), name="default-fund"),
     path("fund/accounts/", fund.AccountStressList.as_view(), name="stress-accounts"),
@@ -46,6 +54,10 @@ API = {
     "margin-closes": MarginCloseApi,
     "collateral": HoldingApi,
     "collateral-requests": CollateralRequestApi,
+    "collateral-orders": operators.CollateralOrderApi,
+    "risk-parameters": risk_tables.RiskParameterApi,
+    "risk-tables": RiskTableApi,
+    "share-offsets": risk_tables.ShareOffsetApi,
     "standby-letters": limits.LetterApi,
     "margin-calls": calls.CallApi,
     "intraday-prices": calls.IntradayPriceApi,

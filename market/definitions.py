@@ -29,6 +29,8 @@ TES_BUCKETS = (
     ("0.75", "0.005"), ("1.5", "0.008"), ("3", "0.018"), ("5", "0.029"),
     ("7", "0.042"), ("10", "0.059"), ("15", "0.086"), ("20", "0.132"),
 )  # fmt: skip
+# For a TES with no haircut of its own: by bucket, the most that CRCC's table of 2020 takes off a whole bond.
+TES_HAIRCUTS = ("0.02", "0.05", "0.05", "0.08", "0.08", "0.09", "0.09", "0.09")
 # The multiple of average daily volume above which a position is large, and the rise in its fluctuation.
 LARGE_POSITION_TIERS = (("1", "0.28"), ("1.5", "0.52"), ("2", "0.73"))
 
@@ -49,6 +51,9 @@ DEFINITIONS = {
         _("Business days from a cash trade to its settlement"), "2", "T+2", least=1, most=10, whole=True
     ),
     "fluctuation": Definition(_("Fluctuation of an instrument (fraction)"), per_instrument=True),
+    "fluctuation_repo": Definition(_("Fluctuation of a share in repos (fraction)"), per_instrument=True),
+    "fluctuation_ttv": Definition(_("Fluctuation of a share in loans (fraction)"), per_instrument=True),
+    "haircut": Definition(_("Haircut of an asset posted as collateral (fraction)"), per_instrument=True),
     "ibr_overnight": Definition(_("Overnight IBR (fraction)")),
     **{f"ibr_{months}m": Definition(format_lazy("IBR {}M", months)) for months in (1, 3, 6, 12)},
     "mmo": _pesos(_("Largest repo accepted without its cash (MMO)"), 500_000_000, "Art. 4.2.1.1"),
@@ -149,6 +154,7 @@ DEFINITIONS = {
     **_numbered(
         "tes_fluctuation", _("Fluctuation of TES bucket"), (each[1] for each in TES_BUCKETS), "Art. 2.5.1.4", 1
     ),
+    **_numbered("tes_haircut", _("Least haircut of TES bucket"), TES_HAIRCUTS, "Assumed", 1),
     **_numbered(
         "large_from",
         _("Multiple of daily volume of large position tier"),
@@ -163,4 +169,10 @@ DEFINITIONS = {
         "Art. 4.5.3.5",
         5,
     ),
+}
+
+
+# By product, the parameter that replaces a share's `fluctuation` for it.
+PRODUCT_FLUCTUATIONS = {
+    name.removeprefix("fluctuation_"): name for name in DEFINITIONS if name.startswith("fluctuation_")
 }

@@ -42,6 +42,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("margin", _("Margin")),
             ("margin-calls", _("Margin calls")),
             ("limits", _("Limits")),
+            ("risk-parameters", _("Fluctuations and haircuts")),
             ("what-if", _("What if…")),
             ("default-fund", _("Stress and default fund")),
             ("defaults", _("Defaults")),

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.agents.grants import revoke
+from accounts.positions.book import mark_changed
 from accounts.positions.models import Position
 from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
@@ -64,6 +65,7 @@ def edit_account(*, actor: User | None, account: Account, values: dict[str, Any]
     check_account(account, registry.siblings(account))
     check_suitable(account, rightly_held)
     account.save()
+    mark_changed([account.pk])  # what it is declared for decides whether its shares count
     for agent in filter(None, agents_before - {account.custodian, account.payment_agent}):
         revoke(agent, account)
     audit.record(actor, "account.edited", account, account.member.code, values=model_to_dict(account, EDITABLE_FIELDS))

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Member
 from clearing.netting.models import Payment
 from core.database import append_only, only_changes
+from guarantees.calls.models import MarginCall
 from guarantees.margin.models import ByMember
 
 
@@ -28,22 +29,42 @@ class Debt(models.Model):
         return f"{self.member.code} {self.amount}"
 
 
+class OccasionManager(models.Manager.from_queryset(ByMember)):  # type: ignore[misc]
+    def get_queryset(self) -> ByMember:
+        return super().get_queryset().filter(delays__gt=0)
+
+
 class Occasion(models.Model):
     """A clearing member's delays of one settlement date count once (our reading of art. 4.6.3.1)."""
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
     day = models.DateField(_("date"))
+    delays = models.PositiveIntegerField(db_default=1, default=1, help_text="Zero once all of them were withdrawn.")
 
-    objects = ByMember.as_manager()
+    objects = OccasionManager()
+    with_withdrawn = models.Manager()
 
     class Meta:
         verbose_name = _("occasion of delay")
         verbose_name_plural = _("occasions of delay")
-        triggers = append_only()
+        triggers = only_changes("delays")
         constraints = [models.UniqueConstraint(fields=["member", "day"], name="one_occasion_a_day")]
 
     def __str__(self) -> str:
         return f"{self.member.code} {self.day}"
+
+
+class MissedCall(models.Model):
+    """The occasion that a missed margin call counted in."""
+
+    call = models.OneToOneField(MarginCall, models.PROTECT, related_name="+")
+    occasion = models.ForeignKey(Occasion, models.PROTECT, related_name="missed_calls")
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return str(self.call)
 
 
 class Measure(models.Model):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -25,7 +25,10 @@ from market import sessions
 
 def count_occasion(member: Member, day: date) -> bool:
     """Whether it is the member's first of that date."""
-    return Occasion.objects.get_or_create(member=member.clearer, day=day)[1]
+    occasion, is_new = Occasion.with_withdrawn.get_or_create(member=member.clearer, day=day)
+    if not is_new:
+        Occasion.with_withdrawn.filter(pk=occasion.pk).update(delays=F("delays") + 1)
+    return is_new or not occasion.delays
 
 
 @four_eyes("occasion.waive", gettext_lazy("Strike out an occasion of delay"), Right.OPERATE)

@@ -69,6 +69,7 @@ class Charge(models.Model):
     def arithmetic(self) -> str:
         if "formula" in self.facts:
             return workings.in_figures(self.facts)
-        return _("%(held)s posted − %(required)s required") % {
-            name: formats.pesos(each) for name, each in self.facts.items()
-        }
+        figures = {name: formats.pesos(each) for name, each in self.facts.items()}
+        if "debited" in figures:
+            return _("%(held)s posted + %(debited)s already debited − %(required)s required") % figures
+        return _("%(held)s posted − %(required)s required") % figures

@@ -4,7 +4,7 @@ import json
 from datetime import date, datetime
 from functools import partial
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -13,6 +13,7 @@ from accounts.models import Member
 from accounts.positions.book import mark_changed
 from clearing import retries
 from clearing.arrears.debts import note_late_cash
+from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.charges.models import Charge, DailySettlement
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
@@ -22,8 +23,10 @@ from core.ledger import Transfer
 from core.money import PESO
 from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
+from core.workings import working
+from guarantees.calls.models import MarginCall
 from guarantees.calls.services import follow_calls
-from guarantees.close import Shortfall, close_margins, close_structure
+from guarantees.close import Shortfall, close_margins, close_structure, extraordinary_shortfalls
 from guarantees.collateral.models import collateral_account
 
 SUBJECT = "daily"
@@ -37,11 +40,35 @@ def charge_structure(day: date, clearing_member: int) -> None:
 
 
 def _charge(day: date, shortfalls: list[Shortfall]) -> None:
-    rows = [
-        (day, member, account, purpose + GUARANTEE, held - required, json.dumps({"required": required, "held": held}))
-        for member, account, purpose, required, held in shortfalls
-    ]
+    """What an earlier close debited, and is still unpaid, will become collateral: only the rest is debited."""
+    unpaid = Charge.objects.filter(concept__endswith=GUARANTEE, settlement__paid_at=None, is_paid_apart=False)
+    earlier = unpaid.filter(computed_on__lt=day, member__in={each.member for each in shortfalls})
+    sums = earlier.values_list("member", "account", "concept").annotate(Sum("amount"))
+    debited = {(member, account, concept): -amount for member, account, concept, amount in sums}
+    rows = []
+    for member, account, purpose, required, held in shortfalls:
+        concept, facts = purpose + GUARANTEE, {"required": required, "held": held}
+        if coming := debited.get((member, account, concept), 0):
+            facts["debited"] = coming
+        if (amount := held + coming - required) < 0:
+            rows.append((day, member, account, concept, amount, json.dumps(facts)))
     copy_rows(Charge, ("computed_on", "member_id", "account_id", "concept", "amount", "facts"), rows)
+
+
+def charge_without_call(call: MarginCall) -> None:
+    """If the last close debited a call that is now cancelled, and the morning has not come, it is debited anew."""
+    waiting = Charge.objects.filter(concept=Charge.Concept.EXTRAORDINARY, settlement=None, is_paid_apart=False)
+    for charge in waiting.filter(member=call.member_id, amount__lt=0):
+        Charge.objects.filter(pk=charge.pk).update(is_paid_apart=True)
+        Charge.objects.create(
+            computed_on=charge.computed_on,
+            member=call.member,
+            concept=charge.concept,
+            amount=-charge.amount,
+            facts=working("−({:$})", charge.amount),
+            is_paid_apart=True,
+        )
+        _charge(charge.computed_on, extraordinary_shortfalls(charge.computed_on, call.member_id))
 
 
 def charge_shortfalls(day: date) -> dict[str, int]:
@@ -82,7 +109,13 @@ def _settle(day: date, member: Member, amount: int, earlier: Q) -> None:
         _book(settlement)
 
 
+def _unpaid_debits(clearer: int) -> QuerySet[DailySettlement]:
+    return DailySettlement.objects.filter(member=clearer, paid_at=None, amount__lt=0)
+
+
 def _order(settlement: DailySettlement) -> None:
+    if settlement.amount > 0 and _unpaid_debits(settlement.member_id).exists():
+        return  # a credit is sent once its member has paid what it owes (our reading of art. 1.7.1.3)
     ends = (ledger.cash_account(settlement.member.code), HOUSE_DAILY)
     source, target = ends if settlement.amount < 0 else ends[::-1]
     movement = Movement(SUBJECT, settlement.pk, PESO, source, target, abs(settlement.amount))
@@ -142,10 +175,20 @@ def _book(settlement: DailySettlement) -> None:
     settlement.save(update_fields=["paid_at"])
     audit.record(None, "daily_settlement.paid", settlement, settlement.member.code, amount=settlement.amount)
     follow_calls()
+    if settlement.amount < 0:
+        _charge_late_interest(settlement)
+        for credit in DailySettlement.objects.filter(member=settlement.member, paid_at=None, amount__gt=0, attempts=0):
+            _order(credit)
+
+
+def _charge_late_interest(settlement: DailySettlement) -> None:
+    today = clock.today()
+    if days := (today - settlement.business_date).days:
+        LATE_INTEREST.do(str(settlement), today, member=settlement.member_id, amount=-settlement.amount, days=days)
 
 
 def unpaid_debit(clearer: Member) -> str:
-    unpaid = DailySettlement.objects.filter(member=clearer, paid_at=None, amount__lt=0).exists()
+    unpaid = _unpaid_debits(clearer.pk).exists()
     return _("Nothing is released while a daily settlement is unpaid.") if unpaid else ""
 
 

@@ -73,7 +73,7 @@ class Costs:
         first = instructions[0]
         close, fluctuation = (
             _close(self.previous_closes, first, self.basis.previous_day),
-            self.basis.terms.quotes[first.instrument_id].fluctuation,
+            self.basis.terms.quote(first.instrument_id, first.product).fluctuation,
         )
         cap = self.parameters["cash_settlement_cap"]
         others = PRODUCTS[first.product].cash_floors(

@@ -37,7 +37,7 @@ def release_first_part(day: date, previous_closes: Callable[[date], Mapping[int,
     for pledge in pledges:
         trade = pledge.trade
         fraction = Fraction.objects.open().get(trade=trade, side="buy", account=pledge.account_id)
-        price, fluctuation = before.quotes[trade.instrument_id or 0]
+        price, fluctuation = before.quote(trade.instrument_id or 0, trade.product)
         if price:
             owed = present_value(
                 ReturnLeg(trade.product, 0, -pledge.quantity, fraction.return_amount or 0, trade.date, day), before

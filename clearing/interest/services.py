@@ -3,7 +3,6 @@
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,11 +15,10 @@ from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
-from core.database import save_valid
-from core.money import round_pesos, share_out
+from core.database import query, save_valid
+from core.money import PESO, round_pesos, share_out
 from core.refusals import Forbidden, Refusal
 from core.workings import working
-from guarantees.models import Holding
 from market import sessions
 from market.parameters import Parameters
 
@@ -33,6 +31,9 @@ def record_bid(*, actor: User | None, bid: Bid) -> None:
     locks.take(locks.Lock.BOOKS)
     now = clock.now()
     sessions.require_open(sessions.Session.RELEASES, now, "1.6.5.14")
+    if now >= (end := sessions.closing_of(sessions.Session.INVESTMENT, now.date())):
+        message = _("Today's bids were taken until %(hour)s.") % {"hour": f"{end:%H:%M}"}
+        raise Refusal("outside_session", message, "1.8.1.3")
     bid.day = now.date()
     save_valid(bid)
     audit.record(actor, "bid.recorded", bid, bid.member.code, rate=str(bid.rate), amount=bid.amount)
@@ -69,12 +70,28 @@ def invest_cash(day: date) -> dict[str, int]:
     return {"interest": earned}
 
 
+def _invested_cash(day: date) -> dict[int, int]:
+    """By member, as it stood when the day's balances were taken (art. 1.8.1.3(1))."""
+    taken_at = clock.at(day, sessions.windows(day)[sessions.Session.INVESTMENT].opens)
+    rows = query(
+        """WITH later AS (SELECT * FROM core_entry WHERE business_date >= %(day)s AND at > %(at)s AND asset = %(peso)s),
+                changes (code, amount) AS (
+                    SELECT m.code, h.quantity FROM guarantees_holding h JOIN accounts_member m ON m.id = h.member_id
+                    WHERE h.instrument_id IS NULL
+                    UNION ALL SELECT split_part(target, ':', 2), -amount FROM later WHERE target ^@ 'collateral:'
+                    UNION ALL SELECT split_part(source, ':', 2), amount FROM later WHERE source ^@ 'collateral:')
+           SELECT m.id, sum(amount)::bigint FROM changes JOIN accounts_member m USING (code)
+           WHERE m.invests_cash GROUP BY m.id HAVING sum(amount) > 0 ORDER BY m.id""",
+        {"day": day, "at": taken_at, "peso": PESO},
+    )
+    return dict(rows)
+
+
 def _award(day: date, nights: int) -> int:
     bids, parameters = list(Bid.objects.filter(day=day).order_by("id")), Parameters(day)
     if not bids:
         return 0
-    invested = Holding.objects.filter(instrument=None, quantity__gt=0, member__invests_cash=True)
-    cash = dict(invested.values_list("member").annotate(Sum("quantity")).order_by("member"))
+    cash = _invested_cash(day)
     total, earned = sum(cash.values()), 0
     offers = [rules.Offer(bid.member_id, bid.rate, bid.amount) for bid in bids]
     awards = rules.award(total, offers, parameters["investment_share"], int(parameters["investment_least"]))

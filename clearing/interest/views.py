@@ -23,7 +23,9 @@ class InterestPage(ActPage):
     access = Right.READ_FIRM
     template_name = "delays/interest.html"
     title = _("Interest on cash collateral")
-    intro = _("Cash is lent overnight to the best bidders, and the interest is shared by balance (art. 1.6.5.14).")
+    intro = _(
+        "Cash is lent overnight to the best bidders, and interest is shared by the balances of 11:00 (art. 1.8.1.3)."
+    )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         charges = Charge.objects.visible_to(self.actor).filter(concept=Charge.Concept.INTEREST)

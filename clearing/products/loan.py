@@ -66,7 +66,7 @@ class Loan(TwoLegs):
         if escrow.is_in_flight(trade) or not escrow.collect(trade, trade.symbol, owed, now, self.retry_after(trade)):
             return Reason.AWAITING_SHARES
         price = previous_closes(now.date()).get(trade.instrument_id or 0)
-        _latest, fluctuation = exposures.refresh().terms.quotes[trade.instrument_id or 0]
+        _latest, fluctuation = exposures.refresh().terms.quote(trade.instrument_id or 0, self.code)
         exposure = Exposure.objects.filter(account=borrower.account_id).first()
         free = exposure.collateral - exposure.required if exposure else 0
         return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL

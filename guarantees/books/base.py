@@ -14,6 +14,7 @@ from market.models import Instrument
 Book = TypeVar("Book", bound=MarginBook)
 
 RISK = "{quantity} × {price} × {fluctuation}"
+DISCOUNT = f"−{RISK} × {{credit}}"
 
 
 class Wording(NamedTuple):
@@ -56,6 +57,7 @@ class BookKind(ABC, Generic[Book]):
     wordings: Mapping[str, Wording]  # by `Line.kind`
     takes_deals = False  # trades that the limit check or a what-if adds in memory
     takes_repo_pledges = False
+    terms_for_shares: Text = ""  # in words, where `takes_shares` and `takes_share` set any
 
     @abstractmethod
     def new(self, account_kind: str, rises: Mapping[int, Decimal]) -> Book: ...
@@ -84,6 +86,13 @@ class BookKind(ABC, Generic[Book]):
     def repo_margin(self, book: Book, terms: Terms) -> int:
         """The part of the margin that a repo's pledged shares may cover."""
         return 0
+
+    def takes_shares(self, basis: Basis, book: Book) -> bool:
+        """Whether shares posted to the account count, with the positions that it has now."""
+        return True
+
+    def takes_share(self, basis: Basis, share: int) -> bool:
+        return True
 
     def name_of_block(self, line_kind: str, block: int) -> Text:
         """What `Line.block` means in a line of that kind."""

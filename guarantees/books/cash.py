@@ -9,12 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from core.database import array, query
 from core.refusals import Text
 from guarantees.basis import Basis
-from guarantees.books.base import RISK, BookKind, Rise, RunningMargin, Side, Wording
+from guarantees.books.base import DISCOUNT, RISK, BookKind, Rise, RunningMargin, Side, Wording
 from guarantees.margin.rules import LATER, NEAR, ZERO, CashBook, Terms, floored
 from market.models import Instrument
 
 METHODS = {"daily": "daily", "isa_gross": "gross"}
-DISCOUNT = f"−{RISK} × {{credit}}"
 BLOCKS: dict[int, Text] = {
     0: "",
     1: _("block 1: due by the next business day"),

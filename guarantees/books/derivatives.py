@@ -6,12 +6,13 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from core.database import array, query
+from accounts.models import Account
+from core.database import array, in_array, query
 from core.refusals import Text
 from guarantees.basis import Basis
 from guarantees.books.base import RISK, BookKind, Rise, RunningMargin, Side, Wording
 from guarantees.derivatives import tables
-from guarantees.derivatives.book import DerivativesBook, margins_at_once
+from guarantees.derivatives.book import DAILY, DerivativesBook, margins_at_once
 from guarantees.derivatives.scenarios import CENTRAL
 from guarantees.margin.rules import Terms, large_position_rise
 from market.models import Instrument
@@ -42,34 +43,50 @@ class _RunningWhole:
         self.required = book.margin(terms)
 
     def add(self, instrument: int, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> None:
-        self.book.add(instrument, bought - sold, buy_amount - sell_amount)
+        self.book.add(instrument, bought - sold, buy_amount - sell_amount, sold)
         self.required = self.book.margin(self.terms)
 
 
 class DerivativesBooks(BookKind[DerivativesBook]):
     account_book = DerivativesBook.account_book
     takes_deals = True
+    terms_for_shares = _(
+        "Shares count here only if they underlie a derivative, and the account is declared and used for share and"
+        " index derivatives alone."
+    )
     wordings = {
         "scenario": Wording(_("The group's worst scenario"), "{price} ± {fluctuation}", "2.5.1.3(2)"),
+        "larger_side": Wording(_("The worst scenario of the larger side"), "{price} ± {fluctuation}", "1.4.1.11"),
         "time_spread": Wording(_("Time spreads: deltas by their mean cost"), "{quantity} × {price}", "2.5.1.3(3)"),
         "group_credit": Wording(_("Offset between groups: deltas used, times their credit"), f"−{RISK}", "2.5.1.3(4)"),
         "unsettled": Wording(_("Result not yet settled"), "", "2.5.1.3(5)"),
     }
 
     def new(self, account_kind: str, rises: Mapping[int, Decimal]) -> DerivativesBook:
-        return DerivativesBook(rises)
+        return DerivativesBook(rises, method=DAILY) if account_kind == Account.Kind.DAILY else DerivativesBook(rises)
 
     def load(self, basis: Basis, books: Mapping[int, DerivativesBook]) -> None:
         rows = query(
-            """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, 0 FROM accounts_position
-               WHERE account_id = ANY(%(ids)s::bigint[]) UNION ALL
-               SELECT account_id, instrument_id, 0, 0, amount FROM guarantees_paidtodate
+            """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, sold, 0
+               FROM accounts_position WHERE account_id = ANY(%(ids)s::bigint[]) UNION ALL
+               SELECT account_id, instrument_id, 0, 0, 0, amount FROM guarantees_paidtodate
                WHERE account_id = ANY(%(ids)s::bigint[])""",
             {"ids": array(books)},
         )
-        for account, contract, net, cost, paid in rows:
-            books[account].add(contract, net, cost)
+        for account, contract, net, cost, sold, paid in rows:
+            books[account].add(contract, net, cost, sold)
             books[account].paid[contract] += paid
+        declared = Account.objects.filter(pk__in=in_array(books), equity_derivatives_only=True)
+        for account in declared.values_list("pk", flat=True):
+            books[account].is_for_equity_only = True
+
+    def takes_shares(self, basis: Basis, book: DerivativesBook) -> bool:
+        """Only an account that is declared, and used, for share and index derivatives alone (art. 2.7.2.8(5))."""
+        groups = {basis.instruments[contract].group for contract in book.net_quantities()}
+        return book.is_for_equity_only and groups <= basis.derivatives.equity_groups
+
+    def takes_share(self, basis: Basis, share: int) -> bool:
+        return share in basis.derivatives.underlying_assets
 
     def margins(self, books: Mapping[int, DerivativesBook], terms: Terms) -> dict[int, int]:
         return margins_at_once(books, terms.derivatives)
@@ -88,4 +105,4 @@ class DerivativesBooks(BookKind[DerivativesBook]):
         return _RunningWhole(book, terms)
 
     def add_side(self, book: DerivativesBook, side: Side) -> None:
-        book.add(side.instrument, side.bought - side.sold, side.buy_amount - side.sell_amount)
+        book.add(side.instrument, side.bought - side.sold, side.buy_amount - side.sell_amount, side.sold)

@@ -9,8 +9,8 @@ from core.database import array, query
 from core.money import round_pesos
 from core.refusals import Text
 from guarantees.basis import Basis
-from guarantees.books.base import RISK, BookKind, Wording
-from guarantees.margin.financing_rules import NET_OF_LOANS, NET_OF_REPOS, FinancingBook, ReturnLeg
+from guarantees.books.base import DISCOUNT, RISK, BookKind, Wording
+from guarantees.margin.financing_rules import NET_OF_LOANS, NET_OF_REPOS, OFFSET, FinancingBook, ReturnLeg
 from guarantees.margin.rules import ZERO, Line, Terms
 
 
@@ -26,6 +26,8 @@ class FinancingBooks(BookKind[FinancingBook]):
         ),
         NET_OF_LOANS: Wording(_("Net position in loans"), RISK, "4.5.2.10(A)"),
         "loan": Wording(_("A loan's shares and premium"), "({signed}) × {price} + ({cash})", "4.5.2.10(B)"),
+        NET_OF_REPOS + OFFSET: Wording(_("Offset against a repo on another share"), DISCOUNT, "4.5.2.8(A.3)"),
+        NET_OF_LOANS + OFFSET: Wording(_("Offset against a loan of another share"), DISCOUNT, "4.5.2.10(A.3)"),
         "floor": Wording(_("A product's margin is never below zero"), "", "4.5.2.8(C)"),
     }
 

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Member
+from core import formats
 from core.database import append_only, only_changes
 from guarantees.margin.models import ByMember
 from market.models import Instrument
@@ -23,12 +24,16 @@ class IntradayPrice(models.Model):
 
 
 class MarginCall(models.Model):
-    """`risk` is what the member's individual and extraordinary guarantees must reach; `amount`, what was missing."""
+    """`risk` is what the member's individual and extraordinary guarantees must reach; `amount`, what was missing.
+
+    `met_at` is when it stopped binding the member, by being met or cancelled.
+    """
 
     class Status(models.TextChoices):
         PENDING = "pending", _("Open")
         MET = "done", _("Met")
         OVERDUE = "overdue", _("Overdue")
+        CANCELLED = "cancelled", _("Cancelled")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="margin_calls", verbose_name=_("member"))
     issued_at = models.DateTimeField(_("time"))
@@ -43,11 +48,25 @@ class MarginCall(models.Model):
     objects = ByMember.as_manager()
 
     class Meta:
+        verbose_name = _("margin call")
         triggers = only_changes("status", "met_at")
 
     def __str__(self) -> str:
-        return f"{self.member.code} {self.amount}"
+        return f"{self.member.code} · {formats.pesos(self.amount)} · {formats.moment(self.issued_at)}"
 
     @property
     def path(self) -> str:
         return f"/guarantees/calls/{self.pk}/"
+
+
+class CallCancellation(models.Model):
+    call = models.OneToOneField(MarginCall, models.PROTECT, related_name="cancellation", verbose_name=_("margin call"))
+    at = models.DateTimeField(_("time"))
+    actor = models.CharField(max_length=150)
+    reason = models.CharField(_("reason"), max_length=300)
+
+    class Meta:
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return str(self.call)

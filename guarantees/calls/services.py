@@ -1,7 +1,7 @@
 """Margin calls: issued on an intraday price, met with collateral, and escalated after their deadline."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -28,6 +28,8 @@ from market import sessions
 from market.models import Instrument
 
 Status = MarginCall.Status
+# Packages above this one add what else follows when a call's deadline passes.
+WHEN_MISSED: list[Callable[[MarginCall], None]] = []
 
 
 @transaction.atomic
@@ -78,14 +80,22 @@ def call_prices(basis: Basis) -> dict[int, Decimal]:
     """Today's last price of each instrument that is past its trigger, and the prices that follow it."""
     todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()))
     prices, triggers = {}, basis.derivatives.call_fluctuations(basis.parameters["call_share"])
-    for last in sorted(todays.order_by("instrument_id", "-id").distinct("instrument_id"), key=lambda each: each.pk):
+    lasts = sorted(todays.order_by("instrument_id", "-id").distinct("instrument_id"), key=lambda each: each.pk)
+    traded = {last.instrument_id for last in lasts}
+    for last in lasts:
         pk, close = last.instrument_id, basis.prices[last.instrument_id]
         is_contract = pk in basis.derivatives.contracts
-        if last.is_estimate or (not is_contract and is_triggered(last.price, close, basis.call_fluctuations[pk])):
+        if last.is_estimate or (not is_contract and is_triggered(last.price, close, basis.call_triggers[pk])):
             prices[pk] = last.price
         for group in basis.derivatives.groups_moved_by(pk):
-            if last.is_estimate or is_triggered(last.price, close, triggers[group]):
-                prices |= basis.derivatives.following(group, pk, last.price, basis.prices)
+            if not (last.is_estimate or is_triggered(last.price, close, triggers[group])):
+                continue
+            moved = basis.derivatives.following(group, pk, last.price, basis.prices, traded)
+            futures = basis.derivatives.futures_of(group).keys() & moved.keys()
+            # After a move of the spot, a future must pass the trigger too (art. 2.5.1.5(1)(B)(c)).
+            passing = [is_triggered(moved[each], basis.prices[each], triggers[group]) for each in futures]
+            if last.is_estimate or any(passing) or not futures:
+                prices |= moved
     return prices
 
 
@@ -112,7 +122,7 @@ def _simulate(basis: Basis, prices: Mapping[int, Decimal]) -> dict[int, list[dic
 def called_risk(now: datetime) -> dict[int, int]:
     """What each member's own guarantees must keep: today's calls, and older ones never met."""
     standing = MarginCall.objects.filter(Q(issued_at__gte=clock.at(now.date(), time())) | Q(met_at=None))
-    return dict(standing.values_list("member").annotate(Max("risk")))
+    return dict(standing.exclude(status=Status.CANCELLED).values_list("member").annotate(Max("risk")))
 
 
 def follow_calls() -> None:
@@ -131,6 +141,8 @@ def follow_calls() -> None:
             continue
         call.save(update_fields=["status", "met_at"])
         _announce(call, notice)
+        for consequence in WHEN_MISSED if call.status == Status.OVERDUE else ():
+            consequence(call)
 
 
 def members_overdue() -> set[int]:

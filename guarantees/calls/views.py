@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -18,14 +19,15 @@ from core.refusals import Text
 from core.web.columns import Badge, Pesos
 from core.web.filters import OneOf
 from core.web.forms import NumberField
-from core.web.pages import ListPage, Page
+from core.web.pages import ActPage, ListPage, Page
 from core.web.reviewed import ReviewedActPage
 from core.web.viewsets import ReadApi, VisibleSet, code_of, validated
-from guarantees.calls.models import MarginCall
+from guarantees.calls.cancellation import cancel_call
+from guarantees.calls.models import CallCancellation, MarginCall
 from guarantees.calls.services import record_price
 from market.models import Instrument
 
-CALLS = MarginCall.objects.select_related("member")
+CALLS = MarginCall.objects.select_related("member", "cancellation")
 
 
 class CallFilters(MemberFilterSet):
@@ -66,6 +68,35 @@ class CallPage(Page):
         return super().get_context_data(call=call, prices=prices)
 
 
+class CancellationForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=300)
+
+
+class CancellationPage(ActPage):
+    access = Right.OPERATE
+    template_name = "guarantees/cancel_call.html"
+    title = _("Cancel a margin call")
+    intro = _("A second operator must approve. If a price was mistaken, record the right one too.")
+    button = _("Ask for approval")
+    queryset = CALLS
+    form_class = CancellationForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        call = self.get_object()
+        facts = [
+            (_("Member"), str(call.member)),
+            (_("Amount"), formats.pesos(call.amount)),
+            (_("Deadline"), formats.moment(call.deadline)),
+            (_("Status"), call.get_status_display()),
+        ]
+        return super().get_context_data(facts=facts, **kwargs)
+
+    def perform(self, form: CancellationForm) -> HttpResponse:
+        call = self.get_object()
+        cancel_call(actor=self.actor, call=call, **form.cleaned_data)
+        return self.done(_("Done"), call.path)
+
+
 class PriceForm(forms.Form):
     instrument = forms.ModelChoiceField(Instrument.objects.all(), label=_("Instrument"), to_field_name="symbol")
     price = NumberField(label=_("Price"), decimals=6, below=10**10)
@@ -92,8 +123,16 @@ class PricePage(ReviewedActPage):
         return self.done(_("The price is recorded."), "margin-calls")
 
 
+class CallCancellationSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = CallCancellation
+        fields = ["at", "reason"]
+        read_only_fields = ["at"]
+
+
 class CallSerializer(serializers.ModelSerializer):
     member = code_of("member")
+    cancellation = CallCancellationSerializer(read_only=True, allow_null=True)
 
     class Meta:
         model = MarginCall
@@ -103,10 +142,17 @@ class CallSerializer(serializers.ModelSerializer):
 class CallApi(ReadApi):
     """Margin calls, each with the accounts and prices behind it."""
 
-    access = Right.READ_FIRM
+    access = {"read": Right.READ_FIRM, "write": Right.OPERATE}
     queryset = CALLS
     serializer_class = CallSerializer
     filterset_class = CallFilters
+
+    @extend_schema(request=CallCancellationSerializer)
+    @action(detail=True, methods=["post"])
+    def cancellation(self, request: Request, pk: str) -> Response:
+        """An operator cancels the call. It awaits approval (202)."""
+        cancel_call(actor=self.actor, call=self.get_object(), **validated(CallCancellationSerializer, request))
+        return self.retrieve(request)
 
 
 class IntradayPriceSerializer(serializers.Serializer):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from accounts.positions.book import mark_changed
+from accounts.segments import segment_of
 from guarantees.basis import Basis
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.collateral.rules import Pledge, Valued, value_pledges
@@ -57,15 +58,28 @@ def structure_of(clearing_member: int) -> Q:
 SECURITIES = Q(instrument__isnull=False)
 
 
-def net_sales(basis: Basis, holdings: Iterable[Held], books: Mapping[int, Margined]) -> dict[int, int]:
-    """For each holding of securities, by id, its account's net sale of them. Missing books are read."""
+class Backing(dict[int, int]):
+    """For each holding of securities, by id, its account's net sale of them; and where it stands."""
+
+    def __init__(self) -> None:
+        self.segments: dict[int, str] = {}
+        self.barred: set[int] = set()  # shares that their account cannot use
+
+
+def net_sales(basis: Basis, holdings: Iterable[Held], books: Mapping[int, Margined]) -> Backing:
+    """Missing books are read."""
     pledged = [each for each in holdings if each.purpose == Purpose.POSITION and each.instrument and each.account]
     missing = {each.account for each in pledged if each.account and each.account not in books}
     every = {**(load_books(basis, missing) if missing else {}), **books} if pledged else {}
-    return {
-        each.id: max(0, -every[each.account or 0].book.net_quantities().get(each.instrument or 0, 0))
-        for each in pledged
-    }
+    backing, kinds = Backing(), book_kinds()
+    for held in pledged:
+        book, asset = every[held.account or 0].book, held.instrument or 0
+        kind = kinds[book.account_book]
+        backing[held.id] = max(0, -book.net_quantities().get(asset, 0))
+        backing.segments[held.id] = segment_of(book.account_book).code
+        if basis.assets[asset].is_share and not (kind.takes_shares(basis, book) and kind.takes_share(basis, asset)):
+            backing.barred.add(held.id)
+    return backing
 
 
 def value_holdings(
@@ -75,9 +89,15 @@ def value_holdings(
     structures: dict[int, list[Held]] = defaultdict(list)
     for held in holdings:
         structures[held.clearing_member or held.member].append(held)
+    backing = sales if isinstance(sales, Backing) else Backing()
+
+    def pledge_of(held: Held) -> Pledge:
+        sale, segment = sales.get(held.id, 0), backing.segments.get(held.id, "")
+        return Pledge(held.purpose, held.instrument, counting(held), sale, segment, held.id in backing.barred)
+
     valued: dict[int, Valued] = {}
     for group in structures.values():
-        pledges = [Pledge(each.purpose, each.instrument, counting(each), sales.get(each.id, 0)) for each in group]
+        pledges = [pledge_of(each) for each in group]
         valued.update(zip((each.id for each in group), value_pledges(pledges, basis.assets), strict=True))
     return valued
 
@@ -88,6 +108,19 @@ def cover_by_account(holdings: Iterable[Held], valued: Mapping[int, Valued]) -> 
         if held.purpose == Purpose.POSITION and held.account:
             cover[held.account] += valued[held.id].value
     return cover
+
+
+def conditional_cover(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:
+    """What shares give to the accounts that would lose it by taking another kind of position."""
+    kinds = book_kinds()
+    conditional = {
+        pk
+        for pk, each in books.items()
+        if (kind := kinds[each.book.account_book]).terms_for_shares and kind.takes_shares(basis, each.book)
+    }
+    shares = read_holdings(Q(purpose=Purpose.POSITION, instrument__kind="share")) if conditional else []
+    cover = cover_by_account(shares, value_holdings(basis, shares, net_sales(basis, shares, books)))
+    return {pk: cover[pk] for pk in conditional if cover[pk]}
 
 
 def repo_cover(basis: Basis, books: Mapping[int, Margined]) -> dict[int, int]:

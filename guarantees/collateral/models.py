@@ -131,6 +131,7 @@ class RequestStep(models.Model):
     class What(models.TextChoices):
         SUBMITTED = "submitted", _("Submitted")
         AUTOMATIC = "automatic", _("Ordered automatically")
+        ORDERED = "ordered", _("Ordered by the clearing house")
         APPROVED = "approved", _("Approved by the clearing member")
         TURNED_DOWN = "turned_down", _("Turned down by the clearing member")
         CANCELLED = "cancelled", _("Cancelled by the member")

@@ -13,12 +13,14 @@ CASH = Asset(Decimal(1), Decimal(0))
 
 
 class Pledge(NamedTuple):
-    """`net_sale` is what its account has sold, net, of the same share."""
+    """`net_sale` is what its account has sold, net, of the same share. `is_barred` where the account cannot use it."""
 
     purpose: str
     instrument: int | None
     quantity: int
     net_sale: int = 0
+    segment: str = ""
+    is_barred: bool = False
 
 
 class Valued(NamedTuple):
@@ -30,25 +32,25 @@ def value_pledges(pledges: Sequence[Pledge], assets: Mapping[int, Asset]) -> lis
     """Value all that stands behind one clearing member.
 
     Shares that back a sale of themselves always count. Beyond that, a share's position collateral counts up to
-    its cap across the member's accounts, pro rata, and not at all unless it is eligible for repos.
+    its cap across the member's accounts in one segment, pro rata, and not at all unless it covers anything.
     """
 
     def beyond_sale(pledge: Pledge) -> int:
         is_capped = pledge.purpose == "position" and pledge.instrument and assets[pledge.instrument].is_share
         return max(0, pledge.quantity - pledge.net_sale) if is_capped else 0
 
-    concentration: dict[int | None, int] = defaultdict(int)
+    concentration: dict[tuple[int | None, str], int] = defaultdict(int)
     for pledge in pledges:
-        concentration[pledge.instrument] += beyond_sale(pledge)
+        if not pledge.is_barred:
+            concentration[pledge.instrument, pledge.segment] += beyond_sale(pledge)
     valued = []
     for pledge in pledges:
         asset = assets[pledge.instrument] if pledge.instrument else CASH
-        if (
-            not asset.unit_price or pledge.purpose == "client"
-        ):  # art. 1.6.5.3: a grouped client's shares cover no margin
+        # Art. 1.6.5.3: a grouped client's shares cover no margin.
+        if not asset.unit_price or pledge.purpose == "client" or pledge.is_barred:
             valued.append(Valued(0, 0))
             continue
-        beyond, total = beyond_sale(pledge), concentration[pledge.instrument]
+        beyond, total = beyond_sale(pledge), concentration[pledge.instrument, pledge.segment]
         if not asset.covers_anything:
             counted = pledge.quantity - beyond if pledge.purpose == "position" else 0
         elif beyond and asset.cap is not None:

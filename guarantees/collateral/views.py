@@ -76,7 +76,12 @@ class HoldingList(ListPage):
     filterset_class = HoldingFilters
     table_class = HoldingTable
     export_name = "collateral"
-    links = [("deposit", _("Notify a deposit")), ("release", _("Request a release"))]
+    links = [
+        ("deposit", _("Notify a deposit")),
+        ("release", _("Request a release")),
+        ("enter-collateral", _("Enter collateral for a member")),
+        ("return-collateral", _("Return collateral to a member")),
+    ]
 
     def completer(self) -> Any:
         return Valuation()

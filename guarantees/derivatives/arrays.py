@@ -113,7 +113,7 @@ def _group_risk(
     tied = columns >= margin - NOISE * gross
     net = np.broadcast_to(net, columns.shape)
     delta = net[tied.argmax(axis=0), np.arange(accounts)]
-    per_delta = float(market.groups[market.contracts[keys[0]].group].fluctuation * market.underlying(keys[0]))
+    per_delta = float(market.groups[market.contracts[keys[0]].group].fluctuation * market.offset_price(keys[0]))
     scale = 100 / per_delta if per_delta else 0.0
     cents = (margin - columns[CENTRAL, :].mean(axis=0)) * scale + 0.5
     cap = np.floor(cents) / 100

@@ -1,5 +1,6 @@
 """One derivatives account, as a `MarginBook`."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,9 +9,12 @@ from typing import ClassVar
 
 from core.money import round_pesos
 from guarantees.derivatives import arrays
-from guarantees.derivatives.rules import Market, explain_margin
+from guarantees.derivatives.rules import Explanation, GroupMargin, Market, explain_margin
 from guarantees.derivatives.scenarios import OPTIONS
 from guarantees.margin.rules import ZERO, Line, Terms
+
+DAILY = "daily"
+CONTRACTS_FOLLOW = " | "  # in a scenario line's detail, after the group and its columns
 
 
 def gain_to_date(market: Market, contract: int, net: int, cost: int) -> int:
@@ -33,13 +37,21 @@ class DerivativesBook:
     cost: Counter[int] = field(default_factory=Counter)
     paid: Counter[int] = field(default_factory=Counter)
     method: str = "derivatives"
+    sold: Counter[int] = field(default_factory=Counter)  # kept by a daily account alone
+    is_for_equity_only: bool = False  # as its member has declared
 
-    def add(self, contract: int, net: int, cost: int) -> None:
+    @property
+    def is_daily(self) -> bool:
+        return self.method == DAILY
+
+    def add(self, contract: int, net: int, cost: int, sold: int = 0) -> None:
         self.net[contract] += net
         self.cost[contract] += cost
+        if self.is_daily:
+            self.sold[contract] += sold
 
     def net_quantities(self) -> dict[int, int]:
-        return {contract: net for contract, net in self.net.items() if net}
+        return {contract: net for contract, net in self.net.items() if net or self.sold[contract]}
 
     def unsettled(self, market: Market) -> dict[int, int]:
         """Losses, positive, that no daily settlement has been told to collect."""
@@ -52,9 +64,11 @@ class DerivativesBook:
 
     def margin(self, terms: Terms) -> int:
         market = terms.derivatives
-        return explain_margin(
-            market, self.net, self.group_rises(market), Decimal(sum(self.unsettled(market).values()))
-        ).required
+        return self.explain(market, Decimal(sum(self.unsettled(market).values()))).required
+
+    def explain(self, market: Market, adjustment: Decimal = ZERO) -> Explanation:
+        sales = self.sold if self.is_daily else None
+        return explain_margin(market, self.net, self.group_rises(market), adjustment, unallocated_sales=sales)
 
     def lines(self, terms: Terms) -> list[Line]:
         market = terms.derivatives
@@ -76,12 +90,13 @@ class DerivativesBook:
 
     def _group_lines(self, market: Market) -> Iterator[Line]:
         first = {market.contracts[pk].group: pk for pk in sorted(self.net_quantities(), reverse=True)}
-        explanation = explain_margin(market, self.net, self.group_rises(market))
+        explanation = self.explain(market)
         for each in explanation.groups:
             row = " ".join([each.group, *(str(round_pesos(column)) for column in each.columns)])
-            line = Line(
-                "scenario", first[each.group], each.worst + 1, each.delta, each.price, each.fluctuation, 0, ZERO, row
-            )
+            rise = self.group_rises(market).get(each.group, ZERO)
+            row += CONTRACTS_FOLLOW + json.dumps(list(_contract_terms(market, each, rise)), separators=(",", ":"))
+            kind = "larger_side" if self.is_daily else "scenario"
+            line = Line(kind, first[each.group], each.worst + 1, each.delta, each.price, each.fluctuation, 0, ZERO, row)
             yield line._replace(amount=each.margin - each.spread_cost)
             other = line._replace(block=0, detail=each.group)
             if each.spread_cost:
@@ -94,9 +109,20 @@ class DerivativesBook:
                     yield offset._replace(quantity=round(credit / (each.price * each.fluctuation), 6))
 
 
+def _contract_terms(market: Market, group: GroupMargin, rise: Decimal) -> Iterator[list[int | str]]:
+    """Contract, position, multiplier, value, dividends, and a unit's theoretical price in the worst column."""
+    for pk, quantity in sorted(group.positions.items()):
+        multiplier = market.contracts[pk].multiplier
+        theoretical = -market.row(pk, rise).losses[group.worst] / multiplier
+        figures = (multiplier, round(market.value(pk), 6), round(market.dividends(pk), 6), theoretical)
+        yield [pk, quantity, *(f"{figure.normalize():f}" for figure in figures)]
+
+
 def margins_at_once(books: Mapping[int, DerivativesBook], market: Market) -> dict[int, int]:
-    rows = [(pk, *position) for pk, book in books.items() for position in book.net_quantities().items()]
     adjustments = {pk: Decimal(sum(book.unsettled(market).values())) for pk, book in books.items()}
-    rises = {pk: book.group_rises(market) for pk, book in books.items()}
+    daily = {pk: book.explain(market, adjustments.pop(pk)).required for pk, book in books.items() if book.is_daily}
+    netted = {pk: book for pk, book in books.items() if not book.is_daily}
+    rows = [(pk, *position) for pk, book in netted.items() for position in book.net_quantities().items()]
+    rises = {pk: book.group_rises(market) for pk, book in netted.items()}
     accounts, contracts, quantities = ([row[column] for row in rows] for column in range(3))
-    return arrays.margins(market, accounts, contracts, quantities, rises, adjustments) if books else {}
+    return daily | (arrays.margins(market, accounts, contracts, quantities, rises, adjustments) if netted else {})

@@ -20,11 +20,12 @@ def hedge_ratio(
 
     The article's minimum-variance ratio: beta times the mean of share over index, on the last 252 days up to the end of
     the previous month. Its beta is not a regression: the credit stands for the correlation, and the fluctuations for
-    the volatilities. `since` is the first day after a corporate event. The sign is left out, as only opposite
-    positions offset.
+    the volatilities. `since` is the first day after a corporate event; after one of this month, the days since stand in
+    (our reading). The sign is left out, as only opposite positions offset.
     """
     month = day.replace(day=1)
-    days = sorted(each for each in share if since <= each < month and share[each] and index.get(each))[-WINDOW:]
+    until = month if since < month else day
+    days = sorted(each for each in share if since <= each < until and share[each] and index.get(each))[-WINDOW:]
     if not days:
         return None
     beta = credit * share_fluctuation / index_fluctuation

@@ -16,6 +16,10 @@ def years(days: int) -> float:
     return max(days, 0) / (365 if days > 365 else 360)
 
 
+def present_value(amount: float, days: int, rate: float) -> float:
+    return amount * exp(-rate * years(days))
+
+
 def value_and_delta(
     call: bool, spot: float, strike: float, days: int, rate: float, volatility: float
 ) -> tuple[float, float]:

@@ -1,16 +1,17 @@
 """Reads a day's groups, offsets and contracts from the database, as the margin engine takes them."""
 
-from collections.abc import Iterator, Mapping
-from datetime import date, timedelta
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from decimal import Decimal
 
-from guarantees.derivatives import tables
+from guarantees.derivatives import call_prices, tables
+from guarantees.derivatives.events import HISTORY_FOR_A_HEDGE, share_events
 from guarantees.derivatives.hedge import hedge_ratio
 from guarantees.derivatives.models import GroupParameters, OffsetParameters
 from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
+from guarantees.derivatives.scenarios import Dividend
+from guarantees.derivatives.tables.groups import TRM, futures_group, offsets_at_future, underlying_of
 from market.models import Instrument, Price
-
-HISTORY_FOR_A_HEDGE = timedelta(days=420)
 
 
 def install_shipped_tables() -> None:
@@ -43,11 +44,18 @@ class Derivatives:
     def __init__(self, day: date, instruments: Mapping[int, Instrument]) -> None:
         self.day = day
         self.contracts = {pk: each for pk, each in instruments.items() if each.expiry}
-        known = groups_in_force(day) if self.contracts else {}
+        self.known = known = groups_in_force(day) if self.contracts else {}
+        self.events = share_events(day) if self.contracts else []
         listed = {each.group for each in self.contracts.values()}
         self.groups = {code: known[table_code(code)] for code in listed if table_code(code) in known}
         ids = {each.symbol: pk for pk, each in instruments.items()}
-        self.underlyings = {code: ids[row.underlying] for code, row in self.groups.items() if row.underlying in ids}
+        named = {code: underlying_of(code, row.underlying) for code, row in self.groups.items()}
+        self.underlyings = {code: ids[symbol] for code, symbol in named.items() if symbol in ids}
+        self.indices = {pk for pk in self.underlyings.values() if instruments[pk].kind == Instrument.Kind.INDEX}
+        self.equity_groups = {
+            code for code, symbol in named.items() if symbol not in ("", TRM) and not offsets_at_future(code)
+        }
+        self.underlying_assets = {ids[row.underlying] for row in known.values() if row.underlying in ids}
         self.offsets = tables.offsets_between({code: table_code(code) for code in self.groups}, self._offsets())
         quoted = Price.objects.filter(instrument__in=self.contracts, day__lte=day, volatility__isnull=False)
         latest = quoted.order_by("instrument_id", "-day", "-id").distinct("instrument_id")
@@ -58,22 +66,46 @@ class Derivatives:
         rows = OffsetParameters.objects.filter(effective_from__lte=self.day).order_by(
             "priority", "-effective_from", "-id"
         )
-        for row in rows.distinct("priority") if codes else ():
-            if row.credit and {row.group_a, row.group_b} <= codes and (delta := row.delta_a or self._hedge(row)):
+        in_force = list(rows.distinct("priority")) if codes else []
+        by_pair = {(row.group_a, row.group_b): row for row in in_force if row.credit}
+        for row in in_force:
+            if not (row.credit and {row.group_a, row.group_b} <= codes):
+                continue
+            of_futures = by_pair.get((row.group_a, futures_group(row.group_b)), row)
+            if delta := row.delta_a or self._hedge(row, of_futures):
                 yield GroupOffset(row.group_a, row.group_b, delta, row.delta_b, row.credit)
 
-    def _hedge(self, offset: OffsetParameters) -> Decimal | None:
+    def _hedge(self, offset: OffsetParameters, of_futures: OffsetParameters) -> Decimal | None:
         index, share = offset.group_a, offset.group_b
+        if of_futures.delta_a:
+            return of_futures.delta_a * offset.delta_b / of_futures.delta_b
         if not {index, share} <= self.underlyings.keys():
             return None
         prices = (
             Price.objects.filter(day__gte=self.day - HISTORY_FOR_A_HEDGE).order_by("id").values_list("day", "close")
         )
         of_share, of_index = (dict(prices.filter(instrument=self.underlyings[code])) for code in (share, index))
-        fluctuations = (self.groups[share].fluctuation, self.groups[index].fluctuation)
-        return hedge_ratio(of_share, of_index, self.day, offset.credit, *fluctuations)
+        futures = self.known.get(futures_group(share), self.groups[share])
+        fluctuations = (futures.fluctuation, self.groups[index].fluctuation)
+        since = self._last_change_of_shares(self.underlyings[share])
+        return hedge_ratio(of_share, of_index, self.day, of_futures.credit, *fluctuations, since)
 
-    def market(self, prices: Mapping[int, Decimal], rate: Decimal) -> Market:
+    def _last_change_of_shares(self, share: int) -> date:
+        changes = (each.ex_date for each in self.events if each.share == share and each.cash is None)
+        return max((day for day in changes if day <= self.day), default=date.min)
+
+    def _dividends(self, share: int | None, priced_on: Mapping[int, date]) -> tuple[Dividend, ...]:
+        """Those that the share's latest close still includes."""
+        return tuple(
+            Dividend(each.ex_date, each.due_on, each.cash)
+            for each in self.events
+            if each.share == share and each.cash and each.ex_date > priced_on.get(each.share, date.max)
+        )
+
+    def market(
+        self, prices: Mapping[int, Decimal], rate: Decimal, priced_on: Mapping[int, date] | None = None
+    ) -> Market:
+        priced_on = dict.fromkeys(prices, self.day) if priced_on is None else priced_on
         contracts = {
             pk: Contract(
                 each.kind, each.group, each.size, each.expiry, each.strike, prices.get(pk), self.volatilities.get(pk)
@@ -84,7 +116,9 @@ class Derivatives:
         groups = {
             code: Group(
                 *(row.fluctuation, row.spread_factor, row.spread_minimum, row.volatility_shift),
-                prices.get(self.underlyings.get(code, 0)),
+                underlying_price=prices.get(self.underlyings.get(code, 0)),
+                offsets_at_future=offsets_at_future(code),
+                dividends=self._dividends(self.underlyings.get(code), priced_on),
             )
             for code, row in self.groups.items()
         }
@@ -98,18 +132,27 @@ class Derivatives:
             return [contract.group] if contract.group in self.groups and not contract.is_option else []
         return [code for code, underlying in self.underlyings.items() if underlying == instrument]
 
-    def following(self, group: str, leader: int, price: Decimal, closes: Mapping[int, Decimal]) -> dict[int, Decimal]:
-        """A group's prices once one has moved: by the same pesos after its first expiry, else in proportion.
-
-        Options keep their closes, since they are valued by the model (art. 2.5.1.5(1)).
-        """
-        own = {pk: each for pk, each in self.contracts.items() if each.group == group and pk in closes}
-        live = [each.expiry for each in own.values() if each.expiry and each.expiry >= self.day and not each.is_option]
-        is_first = leader in own and own[leader].expiry == min(live, default=None)
-        moved = {
-            pk: closes[pk]
-            if each.is_option
-            else round(closes[pk] + price - closes[leader] if is_first else closes[pk] * price / closes[leader], 6)
-            for pk, each in own.items()
+    def futures_of(self, group: str) -> dict[int, date]:
+        """The live ones, forwards included, with their expiries."""
+        return {
+            pk: each.expiry
+            for pk, each in self.contracts.items()
+            if each.group == group and not each.is_option and each.expiry and each.expiry >= self.day
         }
-        return moved | {leader: price}
+
+    def following(
+        self, group: str, leader: int, price: Decimal, closes: Mapping[int, Decimal], traded: Collection[int] = ()
+    ) -> dict[int, Decimal]:
+        """A group's prices once one has moved. `traded` are the instruments with a last price today (art. 2.5.1.5(1)).
+
+        Options keep their closes, since the model values them; an index moves with its futures for their sake.
+        """
+        futures = {pk: expiry for pk, expiry in self.futures_of(group).items() if pk in closes}
+        expiries_traded = {futures[pk] for pk in (leader, *traded) if pk in futures}
+        only_the_first = leader in futures and expiries_traded == {min(futures.values())}
+        is_spot = leader not in self.contracts
+        rule = call_prices.by_the_same_pesos if is_spot or only_the_first else call_prices.in_proportion
+        index = {self.underlyings.get(group, 0)} & self.indices & closes.keys()
+        moved = rule({pk: closes[pk] for pk in (*futures, *index)}, closes[leader], price)
+        options = [pk for pk, each in self.contracts.items() if each.group == group and each.is_option and pk in closes]
+        return {pk: closes[pk] for pk in options} | moved | {leader: price}

@@ -41,6 +41,7 @@ class GroupMargin(NamedTuple):
     price: Decimal
     fluctuation: Decimal
     credit: Decimal
+    positions: Mapping[Any, int] = MappingProxyType({})  # those that the figures are of
 
 
 class OffsetTaken(NamedTuple):
@@ -66,14 +67,24 @@ def explain_margin(
     positions: Mapping[Any, int],
     rises: Mapping[str, Decimal] = NO_RISES,
     adjustment: Decimal = ZERO,
+    *,
+    unallocated_sales: Mapping[Any, int] | None = None,
 ) -> Explanation:
-    """`positions` are positive when bought. `adjustment` is positive when the account's forwards have lost."""
+    """`positions` are net, positive when bought. `adjustment` is positive when the account's forwards have lost.
+
+    A daily account gives its sales too: its sides are independent, and no group offsets another (art. 1.4.1.11).
+    """
     held: dict[str, dict[Hashable, int]] = defaultdict(dict)
+    sales = unallocated_sales or {}
     for key, quantity in positions.items():
-        if quantity:
+        if quantity or sales.get(key):
             held[market.contracts[key].group][key] = quantity
-    groups = {code: _group_margin(market, code, held[code], rises.get(code, ZERO)) for code in sorted(held)}
-    offsets = tuple(_offsets(market.offsets, groups))
+    if unallocated_sales is None:
+        groups = {code: _group_margin(market, code, held[code], rises.get(code, ZERO)) for code in sorted(held)}
+        offsets = tuple(_offsets(market.offsets, groups))
+    else:
+        groups = {code: _larger_side(market, code, held[code], sales, rises.get(code, ZERO)) for code in sorted(held)}
+        offsets = ()
     for taken in offsets:
         for code, credit in ((taken.a, taken.credit_a), (taken.b, taken.credit_b)):
             groups[code] = groups[code]._replace(credit=groups[code].credit + credit)
@@ -103,11 +114,22 @@ def _group_margin(market: Market, code: str, positions: Mapping[Hashable, int], 
     columns = tuple(round(loss + spreads[column][1], PLACES) for loss, column in zip(losses, by_column, strict=True))
     margin = max(columns)
     worst = columns.index(margin)
-    price, fluctuation = market.underlying(next(iter(positions))), group.fluctuation * (1 + rise)
+    price, fluctuation = market.offset_price(next(iter(positions))), group.fluctuation * (1 + rise)
     loss = margin - sum((columns[index] for index in CENTRAL), ZERO) / len(CENTRAL)
     cap = (loss / (fluctuation * price)).quantize(CENT, ROUND_HALF_UP) if fluctuation else ZERO
     delta = max(-cap, min(cap, sum(by_column[worst], ZERO)))
-    return GroupMargin(code, columns, worst, *spreads[by_column[worst]], margin, delta, price, fluctuation, ZERO)
+    count, cost = spreads[by_column[worst]]
+    return GroupMargin(code, columns, worst, count, cost, margin, delta, price, fluctuation, ZERO, positions)
+
+
+def _larger_side(
+    market: Market, code: str, net: Mapping[Hashable, int], sales: Mapping[Hashable, int], rise: Decimal
+) -> GroupMargin:
+    """Never less than the net, which a bought future and a sold put make larger than either side (our reading)."""
+    bought = {key: quantity + sales.get(key, 0) for key, quantity in net.items()}
+    sold = {key: -sales.get(key, 0) for key in net}
+    sides = ({key: quantity for key, quantity in side.items() if quantity} for side in (bought, sold, net))
+    return max((_group_margin(market, code, side, rise) for side in sides if side), key=lambda group: group.margin)
 
 
 def _time_spreads(deltas: Sequence[Decimal], closes: Sequence[Decimal], group: Group) -> tuple[Decimal, Decimal]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from guarantees.derivatives.pricing import value_and_delta
+from guarantees.derivatives.pricing import present_value, value_and_delta
 
 ZERO, ONE = Decimal(0), Decimal(1)
 STEPS = range(-5, 6)
@@ -38,12 +38,22 @@ class Contract(NamedTuple):
     volatility: Decimal | None
 
 
+class Dividend(NamedTuple):
+    """In pesos a share. The underlying's price still includes it."""
+
+    ex_date: date
+    paid_on: date
+    amount: Decimal
+
+
 class Group(NamedTuple):
     fluctuation: Decimal
     spread_factor: Decimal
     spread_minimum: Decimal
     volatility_shift: Decimal
     underlying_price: Decimal | None
+    offsets_at_future: bool = False  # the dollar and TES, in step 4
+    dividends: tuple[Dividend, ...] = ()
 
 
 class GroupOffset(NamedTuple):
@@ -112,12 +122,27 @@ class Market:
         return self._rows[key, rise]
 
     def underlying(self, key: Hashable) -> Decimal:
-        """The price of a contract's underlying, or else of its group's nearest future (art. 2.5.1.3(4)(b))."""
+        """The price of a contract's underlying, or else of its group's nearest future."""
         code = self.contracts[key].group
         price = self._group(key).underlying_price or self._nearest.get(code)
         if price is None:
             raise MissingPrice(key, f"underlying price, and no future of group {code} has a close")
         return price
+
+    def offset_price(self, key: Hashable) -> Decimal:
+        """What a delta is worth between groups: for the dollar and TES, the nearest future (art. 2.5.1.3(4)(b))."""
+        code = self.contracts[key].group
+        if self._group(key).offsets_at_future and code in self._live_groups:
+            return self._nearest[code]
+        return self.underlying(key)
+
+    def dividends(self, key: Hashable) -> Decimal:
+        """The present value of those that an option's holder will miss: `I` of art. 2.7.2.10."""
+        contract, total = self.contracts[key], 0.0
+        for dividend in self._group(key).dividends if contract.kind in OPTIONS else ():
+            if dividend.ex_date <= contract.expiry:
+                total += present_value(float(dividend.amount), (dividend.paid_on - self.day).days, float(self.rate))
+        return _decimal(total) if total else ZERO
 
     def expiry_price(self, key: Hashable) -> Decimal:
         """What a time spread compares: the close of the future that expires with the contract, else the underlying."""
@@ -141,6 +166,10 @@ class Market:
     def _nearest(self) -> dict[str, Decimal]:
         return {group: close for group, _expiry, close in reversed(self._futures)}
 
+    @cached_property
+    def _live_groups(self) -> set[str]:
+        return {group for group, expiry, _close in self._futures if expiry >= self.day}
+
     def _group(self, key: Hashable) -> Group:
         code = self.contracts[key].group
         if code not in self.groups:
@@ -159,7 +188,8 @@ class Market:
             raise MissingPrice(key, "strike")
         if not contract.volatility and days > 0:
             raise MissingPrice(key, "volatility")
-        spot, volatility = self.underlying(key) * price_factor, (contract.volatility or ZERO) * volatility_factor
+        spot = self.underlying(key) * price_factor - self.dividends(key)
+        volatility = (contract.volatility or ZERO) * volatility_factor
         return value_and_delta(
             contract.kind == "call", float(spot), float(contract.strike), days, float(self.rate), float(volatility)
         )

@@ -1,8 +1,9 @@
 """Checks trades against the LRI one after another, in memory, with no query per trade."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from accounts.models import Member
@@ -11,6 +12,7 @@ from core.database import array, query
 from guarantees import exposures
 from guarantees.books.base import RunningMargin
 from guarantees.books.cash import block_of
+from guarantees.collateral.holdings import conditional_cover
 from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits import ceilings, restrictions
 from guarantees.limits.rules import breaks_limit
@@ -28,13 +30,19 @@ class _Followed(NamedTuple):
     collateral: int
     margin: RunningMargin
     restricted_by: tuple[restrictions.Restriction, ...] = ()
+    from_shares: int = 0  # the part of `collateral` that counts only while `takes_shares`
+    takes_shares: Callable[[], bool] = lambda: True
+
+    @property
+    def cover(self) -> int:
+        return self.collateral - self.from_shares if self.from_shares and not self.takes_shares() else self.collateral
 
     def add(self, instrument: int, block: int, bought: int, sold: int, buy_amount: int, sell_amount: int) -> int:
         """Take a side in, or with negative figures out again; returns the change in the limit's use."""
-        margin, collateral = self.margin, self.collateral
-        before = margin.required
+        margin = self.margin
+        before = max(0, margin.required - self.cover)
         margin.add(instrument, block, bought, sold, buy_amount, sell_amount)
-        return max(0, margin.required - collateral) - max(0, before - collateral)
+        return max(0, margin.required - self.cover) - before
 
 
 def _restricted_margins(*sides: _Followed | None) -> Counter[restrictions.Restriction]:
@@ -65,12 +73,20 @@ class LimitChecker:
         margined = margin_accounts_of(followed)
         books = load_books(basis, set(margined.values())) if margined else {}
         collateral = exposures.collateral_of(basis, books) if books else {}
-        kinds = book_kinds()
+        from_shares, kinds = conditional_cover(basis, books), book_kinds()
         self.running: dict[int, _Followed] = {}
         for pk, each in books.items():
-            margin = kinds[each.book.account_book].running(each.book, basis.terms)
+            kind = kinds[each.book.account_book]
             restricted_by = tuple(one for one in self.restrictions if one.covers(pk, each.member, each.clearing_member))
-            self.running[pk] = _Followed(pk, each.clearing_member, collateral[pk], margin, restricted_by)
+            self.running[pk] = _Followed(
+                account=pk,
+                clearing_member=each.clearing_member,
+                collateral=collateral[pk],
+                margin=kind.running(each.book, basis.terms),
+                restricted_by=restricted_by,
+                from_shares=from_shares.get(pk, 0),
+                takes_shares=partial(kind.takes_shares, basis, each.book),
+            )
         self.running_of = {account: self.running[pk] for account, pk in margined.items()}
         self.limit = {pk: 0 if pk in self.overdue else each.lri.limit.total for pk, each in self.standing.items()}
         self.use = {pk: each.lri.use for pk, each in self.standing.items()}
@@ -132,7 +148,7 @@ class LimitChecker:
     def finish(self) -> None:
         """After the accepted trades' positions are written: keep what was computed, and call those near the limit."""
         exposures.store(
-            exposures.Cover(each.account, each.clearing_member, each.margin.required, each.collateral)
+            exposures.Cover(each.account, each.clearing_member, each.margin.required, each.cover)
             for each in self.running.values()
         )
         # A sale changes how pledged shares count, which no ceiling covers: their accounts await the next refresh.

@@ -19,7 +19,7 @@ from guarantees.collateral import holdings
 from guarantees.collateral.models import Purpose
 from guarantees.fund.minimums import individual_minimums, owes_minimums, required_contributions
 from guarantees.limits.models import LimitCall, StandbyLetter
-from guarantees.limits.rules import Limit
+from guarantees.limits.rules import Limit, share_extraordinary
 from guarantees.margin.models import MemberClose
 
 
@@ -51,6 +51,10 @@ class Standing(NamedTuple):
     lri: Gauge
     lmc: Gauge
 
+    @property
+    def extraordinary(self) -> int:
+        return self.lri.limit.extraordinary + self.lmc.limit.extraordinary
+
 
 def letters_in_force(day: date, for_lmc: bool = False) -> QuerySet[StandbyLetter]:
     """None of an issuer in default. One that is to be replaced counts longer for the LMC (art. 1.6.5.12)."""
@@ -66,25 +70,30 @@ def _letters_of(member: Member, letters: list[StandbyLetter]) -> tuple[int, int]
 
 
 def standings(
-    basis: Basis, lri_use: Mapping[int, int] | None = None, counting: holdings.Counting = holdings.in_hand
+    basis: Basis,
+    lri_use: Mapping[int, int] | None = None,
+    counting: holdings.Counting = holdings.in_hand,
+    lmc_use: Mapping[int, int] | None = None,
 ) -> dict[int, Standing]:
     lri_use = exposures.lri_use() if lri_use is None else lri_use
     own, parameters = holdings.members_own(basis, counting), basis.parameters
     letters = list(letters_in_force(basis.day, for_lmc=True))
     for_lri = [letter for letter in letters if letter.counts_for_lri(basis.day)]
     latest = MemberClose.objects.exclude(limits=None).order_by("member", "-business_date").distinct("member")
-    call_risk = dict(latest.values_list("member", "limits__call_risk"))
+    call_risk = dict(latest.values_list("member", "limits__call_risk")) if lmc_use is None else lmc_use
     result = {}
     for member in Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN):
-        posted = (own[member.pk, Purpose.INDIVIDUAL], own[member.pk, Purpose.EXTRAORDINARY])
+        posted = (own[member.pk, Purpose.INDIVIDUAL], 0)  # the extraordinary guarantee is shared out below
         lri, lmc = (
             Limit(round_pesos(member.technical_equity * parameters[share]), *posted, *_letters_of(member, counted))
             for share, counted in (("lri_share", for_lri), ("lmc_share", letters))
         )
+        risk = call_risk.get(member.pk) or 0
+        lri, lmc = share_extraordinary(lri, lmc, own[member.pk, Purpose.EXTRAORDINARY], risk)
         result[member.pk] = Standing(
             member,
             Gauge(lri, lri_use.get(member.pk, 0), parameters["lri_call"]),
-            Gauge(lmc, call_risk.get(member.pk) or 0, Decimal(1)),
+            Gauge(lmc, risk, Decimal(1)),
         )
     return result
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.db.models import Q
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -15,6 +15,7 @@ from core.web.pages import Page
 from core.web.viewsets import ListApi, code_of
 from guarantees import exposures
 from guarantees.basis import Basis
+from guarantees.limits import restrictions
 from guarantees.limits.chart import margin_chart
 from guarantees.limits.models import StandbyLetter
 from guarantees.limits.standing import Standing, letters_in_force, standings
@@ -49,6 +50,7 @@ class LimitPage(Page):
         member, parameters = standing.member, Basis(clock.today()).parameters
         return super().get_context_data(
             standing=standing,
+            restrictions=[each.refusal() for each in restrictions.under(member.pk, restrictions.in_force())],
             shares={name: parameters[f"{name}_share"] for name in ("lri", "lmc")},
             last_close=member.closes.order_by("business_date").last(),
             letters=letters_in_force(clock.today(), for_lmc=True).filter(Q(applicant=member) | Q(issuer=member)),
@@ -63,9 +65,21 @@ class GaugeSerializer(serializers.Serializer):
     use, headroom, is_called = serializers.IntegerField(), serializers.IntegerField(), serializers.BooleanField()
 
 
+class RestrictionSerializer(serializers.Serializer):
+    subject, code, reason, article = (serializers.CharField() for _field in range(4))
+
+
 class StandingSerializer(serializers.Serializer):
     member = code_of("member")
     lri, lmc = GaugeSerializer(), GaugeSerializer()
+    restrictions = serializers.SerializerMethodField(help_text="Who in its structure can only reduce its risk.")
+
+    @extend_schema_field(RestrictionSerializer(many=True))
+    def get_restrictions(self, standing: Standing) -> Any:
+        in_force = self.context.get("restrictions")
+        return RestrictionSerializer(
+            restrictions.under(standing.member.pk, in_force) if in_force else [], many=True
+        ).data
 
 
 class LimitApi(APIView):
@@ -74,7 +88,8 @@ class LimitApi(APIView):
     @extend_schema(responses=StandingSerializer(many=True))
     def get(self, request: Any) -> Response:
         """Each visible clearing member's limits and their use; the LMC's is that of the last close."""
-        return Response(StandingSerializer(standings_for(request.user), many=True).data)
+        context = {"restrictions": restrictions.in_force()}
+        return Response(StandingSerializer(standings_for(request.user), many=True, context=context).data)
 
 
 class LetterSerializer(serializers.ModelSerializer):

@@ -10,9 +10,10 @@ from math import ceil
 from typing import ClassVar, NamedTuple
 
 from guarantees.margin.haircuts import share_haircut
-from guarantees.margin.rules import ZERO, Line, Terms, floored
+from guarantees.margin.rules import ZERO, Line, Terms, floored, offsets_between_shares
 
 NET_OF_REPOS, NET_OF_LOANS = "repo", "ttv"  # the line of a net position has its product as its kind
+OFFSET = "_offset"  # and that of an offset between shares, its product with this
 
 
 class ReturnLeg(NamedTuple):
@@ -89,12 +90,14 @@ class FinancingBook:
         return lines
 
     def _lines(self, legs: Sequence[ReturnLeg], terms: Terms, scenario: int) -> Iterator[Line]:
-        for instrument, net in sorted(_net(legs).items()):
+        nets, quotes = _net(legs), {}
+        for instrument, net in sorted(nets.items()):
             own = [leg for leg in legs if leg.instrument == instrument]
-            price, usual = terms.quotes[instrument]
+            price, usual = terms.quote(instrument, own[0].product)
             if price is None:
                 price = Decimal(sum(leg.amount for leg in own)) / sum(abs(leg.quantity) for leg in own)
             fluctuation = usual * (1 + self.rises.get(instrument, ZERO))
+            quotes[instrument] = (price, fluctuation)
             yield Line(own[0].product, instrument, scenario, net, price, fluctuation, 0, abs(net) * price * fluctuation)
             for leg in own:
                 sign = 1 if leg.quantity > 0 else -1
@@ -108,6 +111,8 @@ class FinancingBook:
                 adjustment = cash - leg.quantity * price
                 haircut = share_haircut(usual, terms.haircut_weight) if sign > 0 and adjustment < 0 else ZERO
                 yield Line("repo_value", instrument, 0, leg.quantity, price, haircut, cash, adjustment * (1 - haircut))
+        if legs:  # arts. 4.5.2.8(A.3), 4.5.2.10(A.3)
+            yield from offsets_between_shares(legs[0].product + OFFSET, nets, terms.offsets, quotes.__getitem__)
 
 
 def _net(legs: Sequence[ReturnLeg]) -> dict[int, int]:

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -131,8 +132,13 @@ class LargePosition(models.Model):
         return f"{self.account} {self.instrument}"
 
 
+class OffsetQuerySet(models.QuerySet["ShareOffset"]):
+    def in_force(self, day: date) -> Self:
+        return self.filter(effective_from__lte=day).order_by("priority", "-effective_from", "-id").distinct("priority")
+
+
 class ShareOffset(models.Model):
-    """One row of the priority table of art. 4.5.2.12(B.3). A later row for a priority replaces the earlier."""
+    """One row of the priority table for cash trades, repos and loans. A later row for a priority replaces it."""
 
     effective_from = models.DateField(_("in force from"))
     priority = models.PositiveSmallIntegerField(_("priority"))
@@ -144,6 +150,8 @@ class ShareOffset(models.Model):
         _("credit (fraction)"), max_digits=5, decimal_places=4, validators=[MinValueValidator(0), MaxValueValidator(1)]
     )
     source = models.CharField(_("source"), max_length=200)
+
+    objects = OffsetQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("offset between shares")

@@ -1,6 +1,6 @@
 """The margin of one account's cash trades (art. 4.5.2.12), with the lines that explain it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -39,6 +39,11 @@ class Terms:
     curve: Sequence[tuple[int, Decimal]] = ()  # IBR by days
     haircut_weight: Decimal = ZERO
     derivatives: Any = None  # the `Market` of the derivatives engine
+    product_quotes: Mapping[str, Mapping[int, Quote]] = field(default_factory=dict)  # where they are not `quotes`
+
+    def quote(self, instrument: int, product: str) -> Quote:
+        """With the product's own fluctuation, or else that of cash trades."""
+        return self.product_quotes.get(product, self.quotes).get(instrument) or self.quotes[instrument]
 
 
 class Line(NamedTuple):
@@ -135,21 +140,26 @@ class CashBook:
         yield Line("adjustment", instrument, 0, net, price, ZERO, stake.paid, stake.paid - net * price)
 
     def offset_lines(self, terms: Terms) -> Iterator[Line]:
-        """Pairs of shares in order of priority; each spread uses up part of both net positions."""
-        if self.method != "net" or not terms.offsets:
-            return
-        left = {instrument: Decimal(net) for instrument, net in self.net_quantities().items()}
-        for a, b, delta_a, delta_b, credit in terms.offsets:
-            if left.get(a, 0) * left.get(b, 0) >= 0:
-                continue
-            spreads = min(abs(left[a]) / delta_a, abs(left[b]) / delta_b)
-            for instrument, delta in ((a, delta_a), (b, delta_b)):
-                used = spreads * delta
-                left[instrument] -= used.copy_sign(left[instrument])
-                price, fluctuation = self._quote(instrument, terms)
-                yield Line(
-                    "shares", instrument, 0, used, price, fluctuation, credit, -used * price * fluctuation * credit
-                )
+        if self.method == "net" and terms.offsets:
+            yield from offsets_between_shares(
+                "shares", self.net_quantities(), terms.offsets, lambda share: self._quote(share, terms)
+            )
+
+
+def offsets_between_shares(
+    kind: str, net: Mapping[int, int], offsets: Sequence[Offset], quote: Callable[[int], tuple[Decimal, Decimal]]
+) -> Iterator[Line]:
+    """Pairs of shares in order of priority; each spread uses up part of both net positions."""
+    left = {instrument: Decimal(quantity) for instrument, quantity in net.items()}
+    for a, b, delta_a, delta_b, credit in offsets:
+        if left.get(a, 0) * left.get(b, 0) >= 0:
+            continue
+        spreads = min(abs(left[a]) / delta_a, abs(left[b]) / delta_b)
+        for instrument, delta in ((a, delta_a), (b, delta_b)):
+            used = spreads * delta
+            left[instrument] -= used.copy_sign(left[instrument])
+            price, fluctuation = quote(instrument)
+            yield Line(kind, instrument, 0, used, price, fluctuation, credit, -used * price * fluctuation * credit)
 
 
 def most_per_share(instrument: int, terms: Terms, rise: Decimal) -> tuple[int, int] | None:

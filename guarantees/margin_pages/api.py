@@ -13,8 +13,15 @@ from guarantees.margin_pages.explanation import margin_at, margin_now
 from guarantees.margin_pages.views import CLOSES, EXPOSURES, MARGIN_ACCOUNTS, CloseFilters, ExposureFilters
 
 
-def exact() -> serializers.DecimalField:
-    return serializers.DecimalField(max_digits=None, decimal_places=None, normalize_output=True)
+def exact(*, allow_null: bool = False) -> serializers.DecimalField:
+    return serializers.DecimalField(max_digits=None, decimal_places=None, normalize_output=True, allow_null=allow_null)
+
+
+class ContractTermSerializer(serializers.Serializer):
+    """A contract in its group's worst scenario: `loss` is −position × multiplier × theoretical price."""
+
+    symbol, position = serializers.CharField(), serializers.IntegerField()
+    multiplier, value, dividends, theoretical_price, loss = exact(), exact(), exact(), exact(), exact()
 
 
 class LineSerializer(serializers.Serializer):
@@ -23,6 +30,7 @@ class LineSerializer(serializers.Serializer):
     formula, article = serializers.CharField(), serializers.CharField()
     priced_on = serializers.CharField(allow_null=True)
     scenarios = serializers.ListField(child=serializers.IntegerField(), help_text="A group's loss in each column.")
+    contracts = ContractTermSerializer(many=True)
     is_stale, is_large = serializers.BooleanField(), serializers.BooleanField()
 
 

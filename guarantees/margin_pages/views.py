@@ -19,6 +19,7 @@ from guarantees.collateral.models import Holding
 from guarantees.collateral.views import valued_rows
 from guarantees.margin.models import AccountClose, Exposure
 from guarantees.margin_pages.explanation import margin_at, margin_now
+from guarantees.segments import book_kinds
 
 
 def with_balance(rows: QuerySet) -> QuerySet:
@@ -106,7 +107,8 @@ class BreakdownPage(Page):
         held = valued_rows(Holding.objects.filter(account=account, quantity__gt=0))
         exposures.refresh_if_free()
         collateral = sum(Exposure.objects.filter(account=account).values_list("collateral", flat=True))
-        return self._context(account, margin_now(account), collateral) | {"holdings": held}
+        facts = {"holdings": held, "limits_shares": book_kinds()[account.book].terms_for_shares}
+        return self._context(account, margin_now(account), collateral) | facts
 
     def _context(self, account: Account, margin: dict[str, Any], collateral: int) -> dict[str, Any]:
         total = sum(line["amount"] for line in margin["lines"])

@@ -16,6 +16,7 @@ from guarantees.collateral import holdings
 from guarantees.collateral.holdings import Held
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.collateral.rules import most_that_can_go
+from guarantees.limits.rules import least_individual
 from guarantees.limits.standing import minimum, standings
 from guarantees.loading import load_books
 
@@ -93,12 +94,18 @@ def _member_needs(basis: Basis, holding: Holding, counting: holdings.Counting) -
     needs = [(_("The minimum"), minimum(basis, member, holding.purpose))]
     if holding.purpose != Purpose.DEFAULT_FUND:
         standing = standings(basis, counting=counting)[member.pk]
-        lri, lmc = standing.lri, standing.lmc
-        own = getattr(lri.limit, holding.purpose)
-        other = lri.limit.individual + lri.limit.extraordinary - own
+        individual, extraordinary = standing.lri.limit.individual, standing.extraordinary
+        # What each limit would lack with no extraordinary guarantee.
+        lri_lack, lmc_lack = (each.limit.extraordinary - each.headroom for each in (standing.lri, standing.lmc))
+        if holding.purpose == Purpose.EXTRAORDINARY:
+            other, for_lmc = individual, max(0, lmc_lack)
+            for_both = for_lmc + max(0, lri_lack)
+        else:
+            other, for_lmc = extraordinary, max(0, lmc_lack + individual - extraordinary)
+            for_both = least_individual(lri_lack + individual, lmc_lack + individual, extraordinary)
         needs += [
-            (_("To stay within the LRI"), max(0, own - lri.headroom)),
-            (_("To stay within the LMC"), max(0, own - lmc.headroom)),
+            (_("To stay within the LMC"), for_lmc),
+            (_("To stay within the LMC and the LRI"), for_both),
             (_("Today's margin calls"), max(0, called_risk(clock.now()).get(member.pk, 0) - other)),
         ]
     return tuple(needs)

@@ -117,12 +117,11 @@ def release_automatically(holding: Holding, quantity: int, article: str) -> Coll
 
 
 def release_idle_shares(_day: date) -> dict[str, int]:
-    """Shares not eligible for repos go back where they back no sale of themselves (art. 4.8.1.3(5c))."""
+    """Shares that cover only their own sale go back where they back none (art. 4.8.1.3(5c))."""
     locks.take(locks.Lock.BOOKS)
     basis = exposures.refresh()
-    held = holdings.read_holdings(
-        Q(purpose=Purpose.POSITION, instrument__kind="share", instrument__is_repo_eligible=False)
-    )
+    only_against_sales = [pk for pk, asset in basis.assets.items() if not asset.covers_anything]
+    held = holdings.read_holdings(Q(purpose=Purpose.POSITION, instrument__in=only_against_sales))
     sales = holdings.net_sales(basis, held, {})
     idle = {
         each.id: holdings.in_hand(each) - sales[each.id] for each in held if holdings.in_hand(each) > sales[each.id]

@@ -16,11 +16,12 @@ from core.web.forms import NumberField
 from core.web.reviewed import ReviewedActPage, request_key
 from guarantees import exposures
 from guarantees.basis import Basis
-from guarantees.collateral.holdings import HOLDINGS
+from guarantees.collateral.holdings import HOLDINGS, Held, net_sales
 from guarantees.collateral.models import CollateralRequest, Holding, Purpose
 from guarantees.collateral.rules import Pledge, value_pledges
 from guarantees.requests import services
 from guarantees.requests.excess import excess_of
+from guarantees.segments import book_kinds
 from market.models import Instrument
 
 MOST_SUGGESTIONS = 2_000
@@ -37,6 +38,22 @@ def account_named(member: Any, code: str) -> Account | None:
     if code and account is None:
         raise Refusal("invalid_account", _("Name an open account of the member."), "1.6.5.3", field="account")
     return account
+
+
+def deposit_effect(holding: Holding, quantity: int) -> list[tuple[Text, Any]]:
+    basis = Basis(clock.today())
+    place = (holding.member_id, None, holding.purpose, holding.account_id, holding.instrument_id)
+    is_barred = bool(net_sales(basis, [Held(0, *place, quantity, reserved=0, leaving=0)], {}).barred)
+    pledge = Pledge(holding.purpose, holding.instrument_id, quantity, net_sale=quantity, is_barred=is_barred)
+    [(_counted, value)] = value_pledges([pledge], basis.assets)
+    effect: list[tuple[Text, Any]] = [
+        (_("Deposit"), holding.in_words(quantity)),
+        (_("Value after haircut, before any cap"), formats.pesos(value)),
+        (_("To be executed"), formats.moment(services.due_time(CollateralRequest.Kind.DEPOSIT, holding, clock.now()))),
+    ]
+    if is_barred and holding.account:
+        effect.append((_("Note"), book_kinds()[holding.account.book].terms_for_shares))
+    return effect
 
 
 class DepositForm(forms.Form):
@@ -80,18 +97,7 @@ class DepositPage(ReviewedActPage):
         return {"member": member, "purpose": values["purpose"], "account": account, "instrument": values["instrument"]}
 
     def effect(self, form: Any) -> list[tuple[Text, Any]]:
-        holding, quantity = services.holding_for(**self._place(form)), form.cleaned_data["quantity"]
-        [(_counted, value)] = value_pledges(
-            [Pledge(holding.purpose, holding.instrument_id, quantity, quantity)], Basis(clock.today()).assets
-        )
-        return [
-            (_("Deposit"), holding.in_words(quantity)),
-            (_("Value after haircut, before any cap"), formats.pesos(value)),
-            (
-                _("To be executed"),
-                formats.moment(services.due_time(CollateralRequest.Kind.DEPOSIT, holding, clock.now())),
-            ),
-        ]
+        return deposit_effect(services.holding_for(**self._place(form)), form.cleaned_data["quantity"])
 
     def confirm(self, form: Any) -> HttpResponse:
         values = form.cleaned_data

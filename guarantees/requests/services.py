@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Member, User
 from accounts.users.models import require_for
-from core import clock, locks
+from core import clock, formats, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
@@ -78,9 +78,7 @@ def holding_for(member: Member, purpose: str, account: Account | None, instrumen
             asset and asset.unit_price and instrument.is_eligible, "ineligible_asset", message, "1.6.5.1", "instrument"
         )
         message = _("This share can be posted only for an account, against its sale.")
-        need(
-            instrument.is_repo_eligible or account or not is_share, "ineligible_asset", message, "4.8.1.3", "instrument"
-        )
+        need(account or (asset and asset.covers_anything), "ineligible_asset", message, "4.8.1.3", "instrument")
     place = {"member": member, "purpose": purpose, "account": account, "instrument": instrument}
     return Holding.objects.filter(**place).first() or Holding(**place)
 
@@ -102,7 +100,7 @@ def notify_deposit(
     holding = holding_for(member, purpose, account, instrument)
     if holding.pk is None:
         holding.save()
-    return _repeated(key, Kind.DEPOSIT, holding, quantity) or _submit(actor, Kind.DEPOSIT, holding, quantity, key=key)
+    return repeated(key, Kind.DEPOSIT, holding, quantity) or submit(actor, Kind.DEPOSIT, holding, quantity, key=key)
 
 
 @four_eyes("collateral.release", gettext_lazy("Release collateral"), Right.SIGN, Holding)
@@ -116,7 +114,7 @@ def request_release(
     """
     member = holding.member
     _begin(actor, member, quantity)
-    if earlier := _repeated(key, Kind.RELEASE, holding, quantity):
+    if earlier := repeated(key, Kind.RELEASE, holding, quantity):
         return earlier
     target = check_release(exposures.refresh(), holding, quantity, substitute)
     needs_approval = member.clearing_member_id is not None
@@ -124,9 +122,9 @@ def request_release(
     if target and substitute:
         if target.pk is None:
             target.save()
-        deposit = _submit(actor, Kind.DEPOSIT, target, substitute["quantity"], needs_approval)
+        deposit = submit(actor, Kind.DEPOSIT, target, substitute["quantity"], needs_approval)
     change_holding(holding, reserved=quantity)
-    request = _submit(actor, Kind.RELEASE, holding, quantity, needs_approval, key=key, follows=deposit)
+    request = submit(actor, Kind.RELEASE, holding, quantity, needs_approval, key=key, follows=deposit)
     if needs_approval:
         text = gettext_noop("%(member)s asks to release collateral and needs your approval.")
         notify(users_with(Right.SIGN, member.clearer), text, request.path, member=str(member))
@@ -137,7 +135,7 @@ def check_release(basis: Basis, holding: Holding, quantity: int, substitute: dic
     """Refuse more than the excess. Returns the holding that a substitute would go to."""
     target = incoming = None
     if substitute:
-        _check_quantity(substitute["quantity"])
+        check_quantity(substitute["quantity"])
         member = holding.member
         target = holding_for(member, holding.purpose, holding.account, substitute["instrument"])
         if target.instrument_id == holding.instrument_id:
@@ -181,24 +179,34 @@ def cancel_request(*, actor: User | None, request: CollateralRequest) -> None:
 
 def _begin(actor: User | None, member: Member, quantity: int) -> None:
     require_for(actor, Right.SIGN, member.pk)
-    _check_quantity(quantity)
+    check_quantity(quantity)
     locks.take(locks.Lock.BOOKS)
 
 
-def _check_quantity(quantity: int) -> None:
-    if not 0 < quantity < MAX_QUANTITY:
+def check_quantity(quantity: int) -> None:
+    if quantity <= 0:
         raise Refusal("invalid", _("This must be above zero."), field="quantity")
+    if quantity >= MAX_QUANTITY:
+        message = _("This must be below %(limit)s.") % {"limit": formats.number(MAX_QUANTITY)}
+        raise Refusal("invalid", message, field="quantity")
 
 
-def _repeated(key: str, kind: str, holding: Holding, quantity: int) -> CollateralRequest | None:
+def repeated(key: str, kind: str, holding: Holding, quantity: int) -> CollateralRequest | None:
     earlier = CollateralRequest.objects.filter(member=holding.member, key=key).first() if key else None
     if earlier and (earlier.kind, earlier.holding_id, earlier.quantity) != (kind, holding.pk, quantity):
         raise Conflict("conflicting_request", _("This request was already sent with other content. Start a new one."))
     return earlier
 
 
-def _submit(
-    actor: User | None, kind: str, holding: Holding, quantity: int, needs_approval: bool = False, **more: Any
+def submit(
+    actor: User | None,
+    kind: str,
+    holding: Holding,
+    quantity: int,
+    needs_approval: bool = False,
+    step: str = What.SUBMITTED,
+    note: str = "",
+    **more: Any,
 ) -> CollateralRequest:
     now, status = clock.now(), Status.PENDING if needs_approval else Status.SCHEDULED
     request = CollateralRequest.objects.create(
@@ -212,5 +220,5 @@ def _submit(
         due_at=None if needs_approval else due_time(kind, holding, now),
         **more,
     )
-    note_step(request, What.SUBMITTED, status, actor)
+    note_step(request, step, status, actor, note)
     return request

@@ -128,7 +128,7 @@ def _moved_prices(basis: Basis, moves: Mapping[int, Decimal]) -> dict[int, Decim
     followers: dict[int, Decimal] = {}
     for pk, price in prices.items():
         for group in basis.derivatives.groups_moved_by(pk):
-            followers |= basis.derivatives.following(group, pk, price, basis.prices)
+            followers |= basis.derivatives.following(group, pk, price, basis.prices, prices)
     return followers | prices
 
 
@@ -152,7 +152,7 @@ def _picture(basis: Basis, books: Mapping[int, Margined], clearer: Member) -> Pi
     call_risk = CallRisk(basis)
     for pk, each in books.items():
         call_risk.add(each, required[pk])
-    _member, lri, lmc = standings(basis, {})[clearer.pk]
+    _member, lri, lmc = standings(basis, {}, lmc_use={clearer.pk: call_risk.of(clearer.pk)})[clearer.pk]
     use = uncovered((required[pk], collateral[pk]) for pk in books)
     limits = {"lri": lri.limit.total, "lri_use": use, "lmc": lmc.limit.total, "lmc_use": call_risk.of(clearer.pk)}
     return Picture(required, collateral, limits)

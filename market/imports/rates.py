@@ -13,7 +13,7 @@ from core.tables.columns import Choice, Date, Number
 from core.tables.header import title_key
 from core.tables.reader import header_with, read_table
 from core.tables.values import BadValue, Style
-from market.definitions import DEFINITIONS
+from market.definitions import DEFINITIONS, PRODUCT_FLUCTUATIONS
 from market.imports.rows import DATE, SYMBOL, Figure, is_no_value
 
 # In a column of percentages, anything less is more likely a fraction, as a spreadsheet stores 4.108%.
@@ -75,6 +75,12 @@ NAMES = {
 NAMED = (DATE, Choice("name", ("nombre",), choices=NAMES), Number("value", ("valor",), decimals=10, allow_zero=True))
 FLUCTUATIONS = (
     SYMBOL,
+    Choice(
+        "product",
+        ("producto",),
+        required=False,
+        choices={"cash": ("contado",), **dict.fromkeys(PRODUCT_FLUCTUATIONS, ())},
+    ),
     Rate("fluctuation", ("fluctuación", "fluctuación total")),
     Date("date", ("fecha", "effective from", "vigente desde"), required=False),
 )
@@ -107,6 +113,12 @@ def _check_scale(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def read_fluctuations(content: bytes, stated: Style, since: date) -> list[Figure]:
     return [
-        Figure(number, "fluctuation", row["symbol"], row["date"] or since, row["fluctuation"])
+        Figure(
+            number,
+            PRODUCT_FLUCTUATIONS.get(row["product"], "fluctuation"),
+            row["symbol"],
+            row["date"] or since,
+            row["fluctuation"],
+        )
         for number, row in read_table(content, FLUCTUATIONS, stated=stated)
     ]

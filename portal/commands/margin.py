@@ -20,6 +20,9 @@ SAMPLE_DAY = date(2026, 7, 15)
 @click.option("--instruments", type=FILE, help="Contracts' terms and shares' fluctuations.")
 @click.option("--groups", type=FILE, help="Derivatives groups, in place of the shipped ones.")
 @click.option("--offsets", type=FILE, help="Offsets between groups, in place of the shipped ones.")
+@click.option("--fluctuations", type=FILE, help="Shares' fluctuations by product, as CRCC prints them.")
+@click.option("--share-offsets", type=FILE, help="Offsets between shares, for cash trades, repos and loans.")
+@click.option("--dividends", type=FILE, help="Dividends and splits, for options and hedge ratios.")
 @click.option("--rates", type=FILE, help="Rates by date, for the overnight IBR.")
 @click.option("--rate", type=options.fraction, help="The overnight IBR itself, as 0.09 or 9%.")
 @click.option("--explain", is_flag=True, help="Show the terms that add up to each margin.")
@@ -39,7 +42,7 @@ def margin(
     """Compute each account's margin on the POSITIONS file, for equities and derivatives. No database.
 
     POSITIONS has the columns account, symbol and quantity (negative when sold), and for shares price and
-    settlement_date. Files named instruments, groups, offsets and rates (CSV or workbooks) are found beside the prices.
+    settlement_date. A CSV file or workbook with an option's name, such as groups, is found beside the prices.
     """
     if sample:
         positions, prices = positions or SAMPLE / "positions.csv", prices or SAMPLE / "prices.csv"

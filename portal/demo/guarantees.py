@@ -10,7 +10,7 @@ from core import clock
 from guarantees.calls.services import record_price
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.limits.letters import accept_letter
-from guarantees.models import StandbyLetter
+from guarantees.models import ShareOffset, StandbyLetter
 from guarantees.requests.services import notify_deposit, request_release
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter, Price
@@ -19,6 +19,12 @@ from portal.demo import cast
 from portal.replay.loading import pay_minimum_guarantees
 
 MILLION = 1_000_000
+RISK_PARAMETERS = (
+    ("haircut", cast.BOND, Decimal("0.06")),
+    ("haircut", "ECOPETROL", Decimal("0.35")),
+    ("fluctuation_repo", "ISA", Decimal("0.13")),
+    ("fluctuation_ttv", "ISA", Decimal("0.15")),
+)
 # Member, account, asset and quantity.
 DEPOSITS = (
     ("M01", "P1401", None, 300 * MILLION),
@@ -31,12 +37,21 @@ DEPOSITS = (
 )
 
 
+def _set_risk_parameters() -> None:
+    instruments = Instrument.objects.in_bulk(field_name="symbol")
+    Parameter.objects.bulk_create(
+        Parameter(name=name, instrument=instruments[symbol], effective_from=ALWAYS, value=value, source=cast.MADE_UP)
+        for name, symbol, value in RISK_PARAMETERS
+    )
+
+
 def post_collateral(first_day: date, priced_on: date) -> None:
     bond = Instrument.objects.create(symbol=cast.BOND, name="TES (demo)", kind=Instrument.Kind.TES)
     Price.objects.create(instrument=bond, day=priced_on, close=Decimal("94.35"))
     Parameter.objects.create(
         name="modified_duration", instrument=bond, effective_from=ALWAYS, value=4, source=cast.MADE_UP
     )
+    _set_risk_parameters()
     pay_minimum_guarantees()
     members = {member.code: member for member in Member.objects.all()}
     for member, code, symbol, quantity in DEPOSITS:
@@ -55,6 +70,13 @@ def post_collateral(first_day: date, priced_on: date) -> None:
     letter.starts_on, letter.expires_on = first_day, first_day + timedelta(days=360)
     letter.is_irrevocable = letter.issuer_qualifies = True
     accept_letter(actor=None, letter=letter)
+
+
+def offset_two_shares() -> None:
+    """From today, so that the history is margined the quick way."""
+    a, b = Instrument.objects.filter(symbol__in=["ISA", "GEB"]).order_by("-symbol")
+    terms = {"delta_a": 1, "delta_b": 7, "credit": Decimal("0.3"), "source": cast.MADE_UP}
+    ShareOffset.objects.create(effective_from=clock.today(), priority=1, share_a=a, share_b=b, **terms)
 
 
 def leave_a_release_waiting() -> None:

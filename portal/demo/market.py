@@ -60,6 +60,7 @@ def _leave_work_waiting() -> None:
     size_on(clock.today())
     derivatives.leave_a_give_up_waiting()
     financing.leave_requests_waiting()
+    guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
     guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from core.refusals import Refusal
 from guarantees.derivatives.rules import Explanation, Market, MissingPrice, explain_margin
 from guarantees.derivatives.scenarios import STEPS
-from guarantees.margin.rules import ZERO, Line, Quote, Terms
+from guarantees.margin.rules import ZERO, Line, Offset, Quote, Terms
 from market.definitions import DEFINITIONS
-from portal.offline import shares
 from portal.offline.books import Books
 from portal.offline.positions import Positions
 from portal.offline.products import PRODUCTS, Cash, Derivative, Financing
@@ -67,11 +66,25 @@ def _equity_terms(positions: Positions) -> Terms:
     data = positions.data
     for symbol in positions.shares:
         data.note_if_stale(symbol)
-    if shipped := [symbol for symbol in positions.shares if symbol not in data.own_fluctuations]:
+    stated = {*data.own_fluctuations, *(symbol for own in data.product_fluctuations.values() for symbol in own)}
+    if shipped := [symbol for symbol in positions.shares if symbol not in stated]:
         data.notes.append(f"These take the shipped fluctuations of 2020: {', '.join(shipped)}.")
-    fluctuations = shares.SHIPPED | data.own_fluctuations
+    places = {symbol: place for place, symbol in enumerate(positions.shares)}
+
+    def quotes_of(product: str) -> dict[int, Quote]:
+        """A share with no fluctuation for a product has no position in it: such a row was refused."""
+        return {
+            place: Quote(data.latest(each), data.fluctuation(each, product) or ZERO) for each, place in places.items()
+        }
+
     return Terms(
-        quotes={place: Quote(data.latest(each), fluctuations[each]) for place, each in enumerate(positions.shares)},
+        quotes=quotes_of(Cash.code),
+        product_quotes={product: quotes_of(product) for product in data.product_fluctuations},
+        offsets=[
+            Offset(places[row["share_a"]], places[row["share_b"]], row["delta_a"], row["delta_b"], row["credit"])
+            for row in data.share_offsets
+            if row["credit"] and {row["share_a"], row["share_b"]} <= places.keys()
+        ],
         block_credit=Decimal(str(DEFINITIONS["block_credit"].shipped)),
         today=data.day,
         next_day=positions.next_day,
@@ -86,7 +99,7 @@ def _explain(market: Market, books: Books) -> Explanation:
         quantity * market.contracts[symbol].multiplier * (price - market.value(symbol))
         for symbol, quantity, price in books.forwards
     )
-    return explain_margin(market, books.contracts, books.rises, sum(losses, ZERO))
+    return explain_margin(market, books.contracts, books.rises, sum(losses, ZERO), unallocated_sales=books.sales)
 
 
 def _share_term(segment: str, line: Line, positions: Positions) -> Term:

@@ -11,9 +11,10 @@ from core.refusals import Refusal
 from guarantees.derivatives import tables
 from guarantees.derivatives.hedge import WINDOW, hedge_ratio
 from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
-from portal.offline import files, shares
+from guarantees.derivatives.tables.groups import offsets_at_future, underlying_of
+from portal.offline import equity_files, files, shares
 
-COMPANIONS = ("instruments", "groups", "offsets", "rates")
+COMPANIONS = ("instruments", "groups", "offsets", "rates", "fluctuations", "share_offsets", "dividends")
 QUOTED = ("close", "volatility")
 GROUP_TERMS = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shift")
 
@@ -21,7 +22,9 @@ GROUP_TERMS = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shi
 def beside(prices: Path, name: str) -> Path | None:
     found = [path for path in prices.parent.iterdir() if path.name.lower() in (name + end for end in files.SUFFIXES)]
     if found[1:]:
-        raise Refusal("ambiguous_file", f"Both {found[0]} and {found[1]} exist. Choose one with --{name}.")
+        raise Refusal(
+            "ambiguous_file", f"Both {found[0]} and {found[1]} exist. Choose one with --{name.replace('_', '-')}."
+        )
     return found[0] if found else None
 
 
@@ -34,6 +37,9 @@ class MarketData:
         self.notes = [f"Using {path}." for name, path in paths.items() if path and not named.get(name)]
         self.instruments = files.read_instruments(paths["instruments"])
         self.own_fluctuations = shares.own_fluctuations(self.instruments)
+        self.product_fluctuations = equity_files.read_fluctuations(paths["fluctuations"])
+        self.share_offsets = equity_files.read_share_offsets(paths["share_offsets"])
+        self._events = equity_files.read_events(paths["dividends"])
         self.series: dict[str, dict[str, dict[date, Decimal]]] = {name: defaultdict(dict) for name in QUOTED}
         for _number, row in files.read(prices, files.PRICES):
             for name in QUOTED:
@@ -55,10 +61,13 @@ class MarketData:
     def kind(self, symbol: str) -> str | None:
         if symbol in self.instruments:
             return self.instruments[symbol]["kind"]
-        return "share" if symbol in shares.SHIPPED else None
+        return "share" if self.fluctuation(symbol) else None
 
-    def fluctuation(self, symbol: str) -> Decimal | None:
-        return self.own_fluctuations.get(symbol) or shares.SHIPPED.get(symbol)
+    def fluctuation(self, symbol: str, product: str = equity_files.CASH) -> Decimal | None:
+        """The product's own, or else that of cash trades."""
+        by_product = (self.product_fluctuations.get(each, {}) for each in (product, equity_files.CASH))
+        tables = (*by_product, self.own_fluctuations, shares.SHIPPED)
+        return next((table[symbol] for table in tables if symbol in table), None)
 
     def table_of(self, group: str) -> str | None:
         """The code that a group's parameters stand under: `TES-H3:JUL28` is one bond of bucket `TES-H3`."""
@@ -88,11 +97,14 @@ class MarketData:
 
     def _group(self, code: str) -> Group:
         terms = self._terms[code]
-        price = self.latest(terms["underlying"])
-        self.note_if_stale(terms["underlying"])
+        underlying = underlying_of(code, terms["underlying"])
+        price = self.latest(underlying)
+        self.note_if_stale(underlying)
         if terms["underlying"] and price is None:
-            self.notes.append(f"{terms['underlying']} has no close: group {code} uses its nearest future's.")
-        return Group._make([*(terms[name] for name in GROUP_TERMS), price])
+            self.notes.append(f"{underlying} has no close: group {code} uses its nearest future's.")
+        priced_on = max(self.series["close"].get(underlying) or [date.max])
+        dividends = equity_files.dividends_after(self._events, underlying, priced_on)
+        return Group._make([*(terms[name] for name in GROUP_TERMS), price, offsets_at_future(code), dividends])
 
     def _shipped_offsets(self, codes: set[str]) -> Iterator[GroupOffset]:
         for offset in tables.OFFSETS:
@@ -106,8 +118,9 @@ class MarketData:
         index, share = (self._terms[code]["underlying"] for code in (offset.group_a, offset.group_b))
         closes = self.series["close"]
         fluctuations = self._terms[share]["fluctuation"], self._terms[index]["fluctuation"]
-        ratio = hedge_ratio(closes[share], closes[index], self.day, offset.credit, *fluctuations)
-        days = sum(day in closes[index] and day < self.day.replace(day=1) for day in closes[share])
+        since = equity_files.last_change_of_shares(self._events, share, self.day)
+        ratio = hedge_ratio(closes[share], closes[index], self.day, offset.credit, *fluctuations, since)
+        days = sum(day in closes[index] and since <= day < self.day.replace(day=1) for day in closes[share])
         if days < WINDOW:
             outcome = f"rests on {days} of the {WINDOW} closes" if ratio else "is left out: it needs both closes"
             self.notes.append(f"The offset of {index} against {offset.group_b} {outcome} before this month.")

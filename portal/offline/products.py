@@ -1,11 +1,13 @@
 """Each product of a positions file answers for itself. No other offline module names one."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
 from core.money import round_pesos
+from guarantees.derivatives.book import DAILY
 from guarantees.derivatives.scenarios import OPTIONS
 from guarantees.margin.financing_rules import FinancingBook, ReturnLeg
 from guarantees.margin.rules import DELAYED, LATER, NEAR, ZERO, CashBook
@@ -43,7 +45,7 @@ class ShareProduct(Product):
     def check(self, row: dict[str, Any], data: MarketData) -> Problems:
         if data.latest(row["symbol"]) is None:
             yield "symbol", f"This share has no close on or before {data.day}."
-        if data.fluctuation(row["symbol"]) is None:
+        if data.fluctuation(row["symbol"], self.code) is None:
             yield "symbol", "This share has no fluctuation. Give it in the instruments file."
         if row["settlement_date"] is None:
             yield "settlement_date", "A position in shares needs this."
@@ -68,6 +70,7 @@ class Cash(ShareProduct):
         "gross": "gross position, block {block}",
         "daily": "larger side",
         "blocks": "credit between blocks 2 and 3",
+        "shares": "offset against another share",
         "adjustment": "traded amount against the close",
     }
 
@@ -116,7 +119,11 @@ class Financing(ShareProduct):
 
 class Repo(Financing):
     code = "repo"
-    line_labels = {"repo": "net repo position", "repo_value": "repo's present value against the close"}
+    line_labels = {
+        "repo": "net repo position",
+        "repo_value": "repo's present value against the close",
+        "repo_offset": "offset against a repo on another share",
+    }
 
     def needs_rate(self, kind: str) -> bool:
         return True
@@ -124,7 +131,11 @@ class Repo(Financing):
 
 class Loan(Financing):
     code = "ttv"
-    line_labels = {"ttv": "net loan position", "loan": "lent shares and premium"}
+    line_labels = {
+        "ttv": "net loan position",
+        "loan": "lent shares and premium",
+        "ttv_offset": "offset against a loan of another share",
+    }
 
 
 class Derivative(Product):
@@ -149,6 +160,9 @@ class Derivative(Product):
         symbol, rise = entry.row["symbol"], entry.row["rise"]
         contract = close.data.instruments[symbol]
         books.contracts[symbol] += entry.quantity
+        if entry.method == DAILY:
+            books.sales = books.sales or Counter()
+            books.sales[symbol] += max(0, -entry.quantity)
         if contract["kind"] == "forward":
             books.forwards.append(ForwardTrade(symbol, entry.quantity, entry.row["price"]))
         if rise:

@@ -6,7 +6,18 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from core.database import query
-from portal.verify import balances, chain, contracts, deliveries, membership, packages, positions, settlement, tallies
+from portal.verify import (
+    balances,
+    chain,
+    contracts,
+    deliveries,
+    membership,
+    packages,
+    positions,
+    settlement,
+    shortfalls,
+    tallies,
+)
 from portal.verify.comparison import Finding
 
 COMPARISONS = (
@@ -17,6 +28,7 @@ COMPARISONS = (
     *balances.CHECKS,
     *membership.CHECKS,
     *tallies.CHECKS,
+    *shortfalls.CHECKS,
     *packages.CHECKS,
 )
 

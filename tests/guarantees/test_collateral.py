@@ -43,7 +43,7 @@ def test_haircuts(house):
     house.deposit("M01/T0101", 100, "ECOPETROL")
     house.deposit("M01/C0001", 100, "ECOPETROL", "client")
     values = [row["value"] for row in house.api("M01").get("/api/v1/collateral/").json()["results"]]
-    assert values == [922_450, 136_000, 0]  # 950,000 × (1 − 2.9%), and 200,000 × (1 − 32%)
+    assert values == [874_000, 136_000, 0]  # 950,000 × (1 − 8%), and 200,000 × (1 − 32%)
 
 
 def test_the_concentration_cap_spares_shares_that_back_their_own_sale():

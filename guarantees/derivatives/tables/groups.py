@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 ALWAYS = date(1900, 1, 1)  # shipped values apply from the beginning of time; the source dates the text
+TRM = "TRM"
 SOURCE = "Arts. 2.5.1.4 (May 2024) and 2.5.1.7 (August 2023)"
 
 
@@ -109,6 +110,21 @@ OIS = {
 
 def percent(text: str) -> Decimal:
     return Decimal(text).scaleb(-2)
+
+
+def underlying_of(code: str, stated: str) -> str:
+    """The dollar's group has the TRM unless it names another."""
+    return stated or (TRM if code == "USD" else "")
+
+
+def offsets_at_future(code: str) -> bool:
+    """Step 4 values the dollar and TES at their nearest future (art. 2.5.1.3(4)(b))."""
+    return code == "USD" or code.startswith("TES-")
+
+
+def futures_group(code: str) -> str:
+    """A share's options take the hedge ratio of its futures (art. 2.5.1.4)."""
+    return code.removesuffix("-OPT")
 
 
 def tes_bucket(duration: Decimal) -> str:
