@@ -33,7 +33,7 @@ from core.money import PESO
 from core.notifications import notify, users_with
 from core.refusals import Refusal, Text
 from guarantees.basis import Basis
-from guarantees.calls.models import MarginCall
+from guarantees.calls.cancellation import end_calls
 from guarantees.collateral.holdings import structure_of
 from guarantees.collateral.models import Purpose
 from guarantees.fund.models import FundPart
@@ -109,7 +109,7 @@ def _account_of_taker(takers: Takers, account: Account) -> Account:
 
 def end_margin_calls(member: Member) -> None:
     """They asked for cover for positions that it no longer has."""
-    MarginCall.objects.filter(member=member, met_at=None).update(status=MarginCall.Status.MET, met_at=clock.now())
+    end_calls(member)
 
 
 class _Booking:

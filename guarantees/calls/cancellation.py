@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from accounts.models import User
+from accounts.models import Member, User
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
@@ -30,14 +30,24 @@ def cancel_call(*, actor: User | None, call: MarginCall, reason: str) -> CallCan
     call.refresh_from_db()
     if call.status == MarginCall.Status.CANCELLED:
         raise Conflict("already_cancelled", _("This margin call has already been cancelled."), "1.6.2.7")
-    now = clock.now()
-    cancellation = CallCancellation.objects.create(call=call, at=now, actor=audit.name_of(actor), reason=reason)
-    call.status, call.met_at = MarginCall.Status.CANCELLED, call.met_at or now
-    call.save(update_fields=["status", "met_at"])
+    cancellation = _record(actor, call, reason)
     for undo in WHEN_CANCELLED:
         undo(call)
-    audit.record(actor, "margin_call.cancelled", call.pk, call.member.code, amount=call.amount, reason=reason)
     readers = [*users_with(Right.READ_FIRM, call.member), *users_with(Right.OPERATE, None)]
     text = gettext_noop("The margin call of %(amount)s on %(member)s was cancelled.")
     notify(readers, text, call.path, member=call.member.code, amount=call.amount)
     return cancellation
+
+
+def end_calls(member: Member) -> None:
+    """Of a member that has no positions left. They were rightly issued, so a miss still counts."""
+    for call in MarginCall.objects.filter(member=member, met_at=None):
+        _record(None, call, _("The member has no positions left."))
+
+
+def _record(actor: User | None, call: MarginCall, reason: str) -> CallCancellation:
+    now = clock.now()
+    call.status, call.met_at = MarginCall.Status.CANCELLED, call.met_at or now
+    call.save(update_fields=["status", "met_at"])
+    audit.record(actor, "margin_call.cancelled", call.pk, call.member.code, amount=call.amount, reason=reason)
+    return CallCancellation.objects.create(call=call, at=now, actor=audit.name_of(actor), reason=reason)
