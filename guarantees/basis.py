@@ -42,6 +42,8 @@ def stamp_of(day: date) -> str:
 
 
 class Basis:
+    traded_until = date.max  # books leave out later trades
+
     def __init__(self, day: date, *, closing: bool = False) -> None:
         self.day = day
         self.closing = closing

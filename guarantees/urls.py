@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from guarantees.calls import views as calls
+from guarantees.changes.views import MarginChangeApi, MarginChangePage
 from guarantees.collateral import views as collateral
 from guarantees.contract_pages import ContractList, GroupApi, OffsetApi
 from guarantees.fund import views as fund
@@ -18,6 +19,7 @@ from guarantees.whatif.views import WhatIfApi, WhatIfPage
 pages = [
     path("margin/", margin.ExposureList.as_view(), name="margin"),
     path("margin/accounts/<int:pk>/", margin.BreakdownPage.as_view(), name="margin-account"),
+    path("margin/changes/", MarginChangePage.as_view(), name="margin-changes"),
     path("margin/closes/", margin.CloseList.as_view(), name="margin-closes"),
     path("margin/closes/<int:pk>/", margin.CloseBreakdownPage.as_view(), name="margin-close"),
     path("collateral/", collateral.HoldingList.as_view(), name="collateral"),
@@ -63,6 +65,7 @@ API = {
     "intraday-prices": calls.IntradayPriceApi,
 }
 API_PATHS = [
+    path("margin-changes/", MarginChangeApi.as_view(), name="margin-changes"),
     path("limits/", limits.LimitApi.as_view(), name="limits"),
     path("what-if/", WhatIfApi.as_view(), name="what-if"),
 ]

@@ -40,6 +40,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         _("Margin and risk"),
         [
             ("margin", _("Margin")),
+            ("margin-changes", _("Why did the margin change?")),
             ("margin-calls", _("Margin calls")),
             ("limits", _("Limits")),
             ("risk-parameters", _("Fluctuations and haircuts")),

@@ -2,19 +2,17 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from accounts.sas.holds import hold_account
 from accounts.sas.models import Account
 from core.access import Right
 from core.web.pages import ActPage
-from core.web.viewsets import validated
+from core.web.viewsets import RowApi, validated
 
 
 class HoldForm(forms.Form):
@@ -44,12 +42,12 @@ class HoldSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=200)
 
 
-class HoldApi(APIView):
+class HoldApi(RowApi):
     access = Right.OPERATE
+    queryset = Account.objects.all()
 
     @extend_schema(request=HoldSerializer, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Suspend an account for the clearing house, or lift that. A second operator approves it."""
-        actor: Any = request.user
-        hold_account(actor=actor, account=get_object_or_404(Account, pk=pk), **validated(HoldSerializer, request))
+        hold_account(actor=self.actor, account=self.get_object(), **validated(HoldSerializer, request))
         return Response(status=204)

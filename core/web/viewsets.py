@@ -1,12 +1,12 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import generics, mixins, serializers, viewsets
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 
 
-class VisibleSet(viewsets.GenericViewSet):
+class RowApi(generics.GenericAPIView):
     """Starts from `visible_to(user)`, so that what is not the user's does not exist."""
 
     queryset: Any
@@ -20,6 +20,10 @@ class VisibleSet(viewsets.GenericViewSet):
         if getattr(self, "swagger_fake_view", False):
             return self.queryset.none()
         return self.queryset.visible_to(self.actor)
+
+
+class VisibleSet(RowApi, viewsets.GenericViewSet):
+    pass
 
 
 class ListApi(mixins.ListModelMixin, VisibleSet):

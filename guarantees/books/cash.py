@@ -79,8 +79,8 @@ class CashBooks(BookKind[CashBook]):
                      SELECT id, omnibus_id FROM accounts_account WHERE omnibus_id = ANY(%(ids)s::bigint[])
                     ) AS h (holder, margined),
                     LATERAL (SELECT * FROM accounts_position WHERE account_id = h.holder OFFSET 0) p
-               GROUP BY 1, 2, 3""",
-            {"ids": array(books), "near": basis.next_day},
+               WHERE p.trade_date <= %(until)s GROUP BY 1, 2, 3""",
+            {"ids": array(books), "near": basis.next_day, "until": basis.traded_until},
         )
         for account, instrument, block, bought, sold, buy_amount, sell_amount in positions:
             books[account].stake(instrument).add(block, bought, sold, buy_amount, sell_amount)

@@ -68,10 +68,10 @@ class DerivativesBooks(BookKind[DerivativesBook]):
     def load(self, basis: Basis, books: Mapping[int, DerivativesBook]) -> None:
         rows = query(
             """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, sold, 0
-               FROM accounts_position WHERE account_id = ANY(%(ids)s::bigint[]) UNION ALL
+               FROM accounts_position WHERE account_id = ANY(%(ids)s::bigint[]) AND trade_date <= %(until)s UNION ALL
                SELECT account_id, instrument_id, 0, 0, 0, amount FROM guarantees_paidtodate
                WHERE account_id = ANY(%(ids)s::bigint[])""",
-            {"ids": array(books)},
+            {"ids": array(books), "until": basis.traded_until},
         )
         for account, contract, net, cost, sold, paid in rows:
             books[account].add(contract, net, cost, sold)

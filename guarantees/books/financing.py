@@ -38,8 +38,8 @@ class FinancingBooks(BookKind[FinancingBook]):
         positions = query(
             """SELECT account_id, product, instrument_id, bought, sold, buy_amount, sell_amount,
                       trade_date, settlement_date
-               FROM accounts_position WHERE account_id = ANY(%s::bigint[]) ORDER BY id""",
-            [array(books)],
+               FROM accounts_position WHERE account_id = ANY(%s::bigint[]) AND trade_date <= %s ORDER BY id""",
+            [array(books), basis.traded_until],
         )
         for account, product, instrument, bought, sold, buy_amount, sell_amount, traded, due in positions:
             if bought:

@@ -34,7 +34,9 @@ class Carried(NamedTuple):
 
     @property
     def total(self) -> Change:
-        return Change(*(sum(change[field] for change in self.accounts.values()) for field in range(len(Change._fields))))
+        return Change(
+            *(sum(change[field] for change in self.accounts.values()) for field in range(len(Change._fields)))
+        )
 
 
 def carry_margin(member: Member, account: Account | None = None) -> Carried:

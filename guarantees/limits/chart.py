@@ -1,6 +1,7 @@
 """The geometry of the chart of margin against collateral; the template draws it as SVG."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet, Sum
@@ -21,6 +22,11 @@ def _round_top(highest: int) -> int:
 def margin_chart(members: QuerySet | Sequence[Any]) -> dict[str, Any]:
     closes = MemberClose.objects.filter(member__in=members).values_list("business_date")
     rows = list(closes.annotate(Sum("required"), Sum("collateral")).order_by("-business_date")[:CLOSES_SHOWN])[::-1]
+    return chart_of(rows)
+
+
+def chart_of(rows: Sequence[tuple[date, int, int]]) -> dict[str, Any]:
+    """Each row is a close, its margin and its collateral, oldest first."""
     if not rows:
         return {}
     top = _round_top(max(max(required, collateral) for _day, required, collateral in rows))

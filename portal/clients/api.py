@@ -1,17 +1,13 @@
-from typing import Any
-
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from accounts.models import Holder
 from core.access import Right
-from core.web.viewsets import AnyAccept, code_of
+from core.web.viewsets import AnyAccept, RowApi, code_of
 from portal.clients.statement import statement_of
 from portal.clients.views import statement_pdf
 
@@ -55,25 +51,22 @@ class ClientStatementSerializer(serializers.Serializer):
     settles = ClientDateSerializer(many=True)
 
 
-def _holder(request: Request, pk: int) -> Holder:
-    user: Any = request.user
-    return get_object_or_404(Holder.objects.visible_to(user), pk=pk)
-
-
-class ClientApi(APIView):
+class ClientApi(RowApi):
     access = Right.READ_FIRM
+    queryset = Holder.objects.all()
 
     @extend_schema(responses=ClientStatementSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """A holder's accounts, positions, margin, collateral and what settles next; positive when received."""
-        return Response(ClientStatementSerializer(statement_of(_holder(request, pk))).data)
+        return Response(ClientStatementSerializer(statement_of(self.get_object())).data)
 
 
-class ClientPdfApi(APIView):
+class ClientPdfApi(RowApi):
     access = Right.READ_FIRM
+    queryset = Holder.objects.all()
     content_negotiation_class = AnyAccept
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponse:
         """The holder's statement."""
-        return statement_pdf(_holder(request, pk))
+        return statement_pdf(self.get_object())

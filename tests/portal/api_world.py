@@ -25,6 +25,7 @@ from guarantees.models import Holding
 from guarantees.requests.services import request_release
 from market.missing import no_price
 from market.sessions import Session
+from portal.reconciliation.services import reconcile
 from tests.clearing.test_derivatives import LATER, deal, listed
 from tests.house import FRIDAY, THURSDAY, TUESDAY
 from tests.portal.route_access import ACCESS
@@ -90,6 +91,7 @@ def fill(house):
     house.user("M01.inquiry")
     papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
+    reconcile(actor=m01, kind="positions", name="mine.csv", content=b"account,symbol,quantity\nT0101,ISA,5\n")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     for member in ("M03", "M02"):  # the second stays waiting for approval
         asked = house.api("operator.2").post("/api/v1/defaults/", {"member": member, "reason": "Unpaid"}).json()
