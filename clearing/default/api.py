@@ -16,7 +16,7 @@ from clearing.default.plan import plan_close_out
 from clearing.default.recoveries import record_recovery
 from clearing.default.report import recoveries_for, report_for
 from clearing.default.resources import last_prices
-from clearing.default.views import CLEARERS, DEFAULTS, account_named
+from clearing.default.views import CLEARERS, DEFAULTS, accounts_named
 from core.access import Right
 from core.web.viewsets import ReadApi, code_of, validated
 
@@ -102,7 +102,7 @@ class DefaultApi(ReadApi):
     @action(detail=True, methods=["post"])
     def port(self, request: Request, pk: str) -> Response:
         """Move a client's positions and collateral to its account at another member."""
-        accounts = {field: account_named(name, field) for field, name in validated(PortSerializer, request).items()}
+        accounts = accounts_named(validated(PortSerializer, request))
         porting.port_account(actor=self.actor, default=self.get_object(), **accounts)
         return Response(status=202)
 

@@ -16,7 +16,7 @@ from clearing.default.api import PortSerializer
 from clearing.default.client_close_out import close_out_client
 from clearing.default.client_views import CASES, CLEARERS_SIGNERS, case_pdf, report_default
 from clearing.default.models import ClientDefault
-from clearing.default.views import account_named
+from clearing.default.views import accounts_named
 from core.access import Right
 from core.web.viewsets import AnyAccept, DecisionSerializer, ReadApi, code_of, validated
 
@@ -77,7 +77,7 @@ class ClientDefaultApi(ReadApi):
     @action(detail=True, methods=["post"])
     def port(self, request: Request, pk: str) -> Response:
         """Move a client of a non-clearing member in default to its account at another member."""
-        accounts = {field: account_named(name, field) for field, name in validated(PortSerializer, request).items()}
+        accounts = accounts_named(validated(PortSerializer, request))
         clients.port_members_client(actor=self.actor, case=self.get_object(), **accounts)
         return Response(status=202)
 

@@ -12,7 +12,7 @@ from accounts.models import Member
 from accounts.segments import segment_choices
 from clearing.default import client_close_out, clients
 from clearing.default.models import ClientDefault
-from clearing.default.views import PortForm, account_named, price_fields, typed_under
+from clearing.default.views import PortForm, account_named, accounts_named, price_fields, typed_under
 from core import formats
 from core.access import Right, Whoever
 from core.actors import require
@@ -126,7 +126,7 @@ class CasePage(ActPage):
         return super().post(request, *args, **kwargs)
 
     def perform(self, form: PortForm) -> HttpResponse:
-        accounts = {field: account_named(name, field) for field, name in form.cleaned_data.items()}
+        accounts = accounts_named(form.cleaned_data)
         clients.port_members_client(actor=self.actor, case=(case := self.get_object()), **accounts)
         return self.done(_("Done"), case.path)
 

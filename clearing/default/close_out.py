@@ -38,16 +38,25 @@ from guarantees.collateral.holdings import structure_of
 from guarantees.collateral.models import Purpose
 from guarantees.fund.models import FundPart
 from guarantees.fund.parts import keep_parts
+from guarantees.limits.guard import within_limits
 from guarantees.limits.letters import end_letters_of
 
 Takers = Mapping[str, Member]  # by segment
 
 
 def _effect(
-    default: Default, prices: Prices, voluntary: dict[str, int] | None = None, **_takers: Any
+    default: Default,
+    taker: Member,
+    prices: Prices,
+    voluntary: dict[str, int] | None = None,
+    takers: Takers | None = None,
 ) -> list[tuple[Text, str]]:
     check_can_move(default, clock.today())
-    return who_pays(plan.plan_close_out(default.member, prices, voluntary))
+    by_segment = [
+        (f"{_('Taken over by')} · {SEGMENTS[code].label}", str((takers or {}).get(code, taker)))
+        for code in default.member.segments
+    ]
+    return [*by_segment, *who_pays(plan.plan_close_out(default.member, prices, voluntary))]
 
 
 @four_eyes("default.close", gettext_lazy("Close out a defaulter"), Right.OPERATE, effect=_effect)
@@ -70,15 +79,17 @@ def close_out(
     accounts = list(holding_positions(resources.accounts_of(member)))
     in_order(takers or ())  # refuses a segment that does not exist
     named = {code: _checked_taker(member, (takers or {}).get(code, taker)) for code in SEGMENTS}
-    report = plan.plan_close_out(member, prices, voluntary) | {"taker": taker.code}
+    report = plan.plan_close_out(member, prices, voluntary)
+    report["taker"] = taker.code
     if report["uncovered"]:
         raise Refusal("uncovered", _("The loss exceeds every resource: the segment would have to cease."), "1.7.2.10")
     for segment in report["segments"]:
         segment["taker"] = named[segment["segment"]].code
     booking = _Booking(default, member, report, prices)
-    for account in accounts:
-        move_positions(actor, account, _account_of_taker(named, account), [Purpose.REPO])
-    booking.book(named)
+    with within_limits("1.7.2.4"):
+        for account in accounts:
+            move_positions(actor, account, _account_of_taker(named, account), [Purpose.REPO])
+        booking.book(named)
     end_margin_calls(member)
     end_letters_of(member)
     Member.objects.filter(pk=member.pk).update(default_stage=Member.DefaultStage.CLOSED_OUT)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from accounts.members.services import set_firm_status
 from accounts.models import Account, Holder, Member, Position, User
 from accounts.sas.checks import CLIENT_KINDS
+from accounts.sas.suitability import check_suitable, contracts_held
 from clearing import exchange
 from clearing.default.merging import move_into, move_pledges
 from clearing.default.models import Default, DefaultWithdrawal
@@ -33,6 +34,7 @@ from core.refusals import Conflict, Refusal
 from core.tables.values import folded
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
+from guarantees.limits.guard import within_limits
 from guarantees.limits.letters import warn_applicants_of
 from guarantees.models import PaidToDate
 from guarantees.requests.execution import void_waiting_releases
@@ -148,7 +150,9 @@ def port_client(actor: User | None, defaulters: QuerySet[Account], account: Acco
     if _person(account.holder) != _person(target.holder) or account.is_unknown_foreign != target.is_unknown_foreign:
         message = _("Both accounts must belong to the same person: the document, the name and the fund must match.")
         raise Refusal("other_holder", message, "1.4.2.5", field="target")
-    move_positions(actor, account, target, [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO])
+    check_suitable(target, contracts_held(account))
+    with within_limits("1.4.2.5"):
+        move_positions(actor, account, target, [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO])
     for code in (account.member.code, target.member.code):
         audit.record(actor, "account.ported", account, code, target=str(target))
 

@@ -37,6 +37,10 @@ def account_named(name: str, field: str) -> Account:
     raise Refusal("invalid_account", _("Write an existing account as MEMBER/ACCOUNT."), field=field)
 
 
+def accounts_named(by_field: Mapping[str, str]) -> dict[str, Account]:
+    return {field: account_named(name, field) for field, name in by_field.items()}
+
+
 def price_fields(closes: Mapping[str, Decimal | None]) -> dict[str, forms.Field]:
     return {
         f"price:{symbol}": NumberField(
@@ -125,7 +129,7 @@ class DefaultPage(ActPage):
         return super().post(request, *args, **kwargs)
 
     def perform(self, form: PortForm) -> HttpResponse:
-        accounts = {field: account_named(name, field) for field, name in form.cleaned_data.items()}
+        accounts = accounts_named(form.cleaned_data)
         porting.port_account(actor=self.actor, default=(default := self.get_object()), **accounts)
         return self.done(_("Done"), default.path)
 

@@ -16,6 +16,7 @@ from clearing.derivatives.models import GiveUp
 from clearing.derivatives.rules import End, give_up_case
 from clearing.trades.fractions import move_fractions
 from clearing.trades.models import Fraction, Record
+from clearing.trades.product import netted_product
 from core import audit, clock, locks
 from core.access import Right
 from core.approvals.services import four_eyes
@@ -42,6 +43,10 @@ def _check(fraction: Fraction, member: Member) -> None:
         raise Conflict("already_changed", _("Someone has changed this trade's allocation meanwhile."), ARTICLE)
     if member == fraction.account.member or not member.can_trade or member.clearer.pk in barred_on(clock.today()):
         raise Refusal("inactive_member", _("Choose another active member."), ARTICLE, field="member")
+    contract = fraction.trade.instrument
+    products = [fraction.trade.product_type, *([netted_product()] if contract and contract.is_deliverable else [])]
+    if any(product.segment.code not in member.segments for product in products):
+        raise Refusal("outside_segment", _("The member is not in this segment."), "1.1.2.1", field="member")
     check_not_in_default(fraction.account.member, ARTICLE)
     check_allocatable(fraction.trade, clock.now())
 

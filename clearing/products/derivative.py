@@ -13,7 +13,7 @@ from accounts.sas.suitability import unsuitability
 from clearing.fees.contracts import contract_fees
 from clearing.trades.answers import Articles, FeeDue, Sessions, Terms
 from clearing.trades.models import Reason, Record, Trade
-from clearing.trades.product import Product
+from clearing.trades.product import Product, netted_product
 from clearing.trades.reference import MAX_NOTIONAL, Reference
 from clearing.trades.rules import Conditions, Listing, Report, trade_amount
 from core import formats
@@ -52,6 +52,9 @@ class Derivative(Product):
         contract = reference.contracts[report.symbol]
         if contract.is_deliverable and report.date > contract.last_day(checker.basis.calendar):
             return Reason.TRADING_ENDED.value
+        outside_equities = reference.conditions.outsiders.get(netted_product().code, frozenset())
+        if contract.is_deliverable and {report.buyer, report.seller} & outside_equities:
+            return Reason.OUTSIDE_SEGMENT.value  # its shares are delivered in that segment
         if not checker.can_value(deal.instrument):
             return Reason.UNPRICED.value
         if deal.amount >= MAX_NOTIONAL:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from accounts.models import Member
 from clearing.acceptance.intake import receive_trades
 from clearing.corporate.services import announce
+from clearing.default.clients import report_default
 from clearing.interest.services import record_bid
 from clearing.models import Bid, CorporateAction, Shortage
 from clearing.trades.rules import Report
@@ -34,3 +35,16 @@ def bid_for_cash() -> None:
         record_bid(
             actor=None, bid=Bid(member=Member.objects.get(code=code), rate=Decimal(rate), amount=6_000 * MILLION)
         )
+
+
+def report_a_client_in_default() -> None:
+    """It waits for the operators. The client still trades until they accept it."""
+    member = Member.objects.get(code="M02")
+    report_default(
+        actor=None,
+        member=member,
+        account=member.accounts.get(code="T0103"),
+        declaration="DI-7 (demo)",
+        unpaid=12 * MILLION,
+        plan="Cerrar sus posiciones y sus cuentas (demo)",
+    )

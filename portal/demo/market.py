@@ -62,6 +62,7 @@ def _leave_work_waiting() -> None:
     financing.leave_requests_waiting()
     guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
+    bad_days.report_a_client_in_default()
     guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)
     for values in cast.WAITING_HOLDERS:

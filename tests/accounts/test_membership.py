@@ -5,6 +5,7 @@ import pytest
 from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.members.services import admit_member, set_firm_status, update_firm
 from accounts.models import Member
+from clearing.derivatives.give_up import request_give_up
 from clearing.models import Charge
 from core.models import Approval
 from guarantees.fund.sizing import size_fund
@@ -35,18 +36,23 @@ def approve(house):
 
 def test_outside_a_segment_a_member_has_no_accounts_and_no_trades(house):
     listed("USDF")
+    listed("ECOF", 2_000, group="ECOPETROL", multiplier=1_000, is_deliverable=True)
     shares, contracts = admit(house, "M05", "equities"), admit(house, "M06", "derivatives")
     assert open_codes(shares) == {"P1401", "P1301", "D0000", "R0000"}
     assert open_codes(contracts) == {"P0101", "D0100", "R0100"}
     assert admit(house, "M07").segments == ["equities", "derivatives"]
     rejected = [
         deal(house, "USDF", buyer="M05/P0101"),
+        deal(house, "ECOF", price="2000", seller="M06/P0101"),  # it would deliver in equities
         house.trade("M06/P1401"),
         house.repo(seller="M06/P1301"),
         house.loan(lender="M06/P1301"),
     ]
     assert {trade.reason for trade in rejected} == {"outside_segment"}
     assert house.trade("M05/P1401").status == deal(house, "USDF", buyer="M06/P0101").status == "accepted"
+    future = deal(house, "USDF").fractions.get(side="buy")
+    with refused("outside_segment"):
+        request_give_up(actor=house.user("M01"), fraction=future, member=shares, reference="G1")
     for code, book in (("M05", "derivatives"), ("M06", "cash"), ("M06", "financing")):
         with refused("outside_segment"):
             house.open(member=code, kind="own", book=book)

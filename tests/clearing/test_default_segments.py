@@ -258,3 +258,16 @@ def test_a_repo_split_between_accounts_is_taken_over_as_one_and_returns(house, b
     assert repo.fractions.get(closed_by=None, account__member__code="M01").quantity == 1_000
     assert not Holding.objects.filter(purpose="repo", quantity__gt=0).exists()
     assert_books_in_order()
+
+
+def test_positions_go_only_to_a_member_whose_limit_has_room(house):
+    house.trade("M03/T0101")  # a margin of 40,000
+    house.equity("M01", 3_999_900)
+    default = declare(house)
+    ends = {"account": house.account("M03/T0101"), "target": house.account("M01/T0101")}
+    with refused("limit_exceeded"):
+        porting.port_account(actor=None, default=default, **ends)
+    with refused("limit_exceeded"):
+        close(house, default, ECOPETROL=2_000)
+    house.deposit("M01/P1401", 1)
+    assert close(house, default, ECOPETROL=2_000)["loss"] == 0
