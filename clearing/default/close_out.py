@@ -90,7 +90,7 @@ def close_out(
         for account in accounts:
             move_positions(actor, account, _account_of_taker(named, account), [Purpose.REPO])
         booking.book(named)
-    end_margin_calls(member)
+    end_calls(member)
     end_letters_of(member)
     Member.objects.filter(pk=member.pk).update(default_stage=Member.DefaultStage.CLOSED_OUT)
     default.closed_at, default.report = clock.now(), report
@@ -116,11 +116,6 @@ def _account_of_taker(takers: Takers, account: Account) -> Account:
         facts = {"member": taker.code, "segment": segment.label}
         raise Refusal("outside_segment", message % facts, "1.1.2.1", field="taker")
     return own_account(taker, account.book)
-
-
-def end_margin_calls(member: Member) -> None:
-    """They asked for cover for positions that it no longer has."""
-    end_calls(member)
 
 
 class _Booking:

@@ -15,7 +15,6 @@ from accounts.sas.models import HOUSE_KINDS
 from clearing.arrears.debts import unpaid_debt
 from clearing.charges.models import Charge
 from clearing.daily.services import unpaid_debit
-from clearing.default.close_out import end_margin_calls
 from clearing.default.models import ClientDefault
 from clearing.default.porting import in_default
 from clearing.default.pot import Pot, drop_top_ups
@@ -26,6 +25,7 @@ from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.refusals import Conflict, Refusal
+from guarantees.calls.cancellation import end_calls
 from guarantees.collateral.holdings import HOLDINGS, collateral_left
 from guarantees.collateral.models import CollateralRequest, RequestStep
 from guarantees.limits.letters import wind_up_letters_of
@@ -82,7 +82,7 @@ def settle_departure(member: Member, record: MembershipRecord) -> None:
     while request := requests.first():  # voiding one voids the other half of a substitution
         void(request, RequestStep.What.CANCELLED)
     drop_top_ups(Q(member=member))
-    end_margin_calls(member)
+    end_calls(member)
     wind_up_letters_of(member)
     bill(clock.today(), Q(member=member))
     _pay_from_collateral(member, record)
