@@ -35,6 +35,7 @@ class Charge(models.Model):
         INDIVIDUAL = "individual_guarantee", _("Individual guarantee below its minimum")
         EXTRAORDINARY = "extraordinary_guarantee", _("Extraordinary guarantee: LMC or margin call")
         DEFAULT_FUND = "default_fund_guarantee", _("Default fund contribution")
+        CANCELLED_CALL = "cancelled_call", _("Margin call that was cancelled")
         PENALTY = "delay_penalty", _("Penalty for a delay")
         DELAY_FEE = "delay_fee", _("Fee for a repo's delay")
         CASH_SETTLEMENT = "cash_settlement", _("Cash settlement of a delay")

@@ -32,6 +32,7 @@ from guarantees.collateral.models import collateral_account
 SUBJECT = "daily"
 # Apart from the account through which trades settle, so that each is seen to be flat on its own.
 HOUSE_DAILY = f"{ledger.HOUSE}:daily"
+SET_OFF = f"{ledger.HOUSE}:set-off"
 GUARANTEE = "_guarantee"
 
 
@@ -56,19 +57,25 @@ def _charge(day: date, shortfalls: list[Shortfall]) -> None:
 
 
 def charge_without_call(call: MarginCall) -> None:
-    """If the last close debited a call that is now cancelled, and the morning has not come, it is debited anew."""
-    waiting = Charge.objects.filter(concept=Charge.Concept.EXTRAORDINARY, settlement=None, is_paid_apart=False)
-    for charge in waiting.filter(member=call.member_id, amount__lt=0):
-        Charge.objects.filter(pk=charge.pk).update(is_paid_apart=True)
-        Charge.objects.create(
-            computed_on=charge.computed_on,
-            member=call.member,
-            concept=charge.concept,
-            amount=-charge.amount,
-            facts=working("−({:$})", charge.amount),
-            is_paid_apart=True,
-        )
-        _charge(charge.computed_on, extraordinary_shortfalls(charge.computed_on, call.member_id))
+    """What closes debited while a call stood, and is unpaid, is taken back; what is needed without it is debited anew.
+
+    A daily settlement that has been ordered keeps its amount, and the next one gives that part back.
+    """
+    unpaid = Charge.objects.filter(member=call.member_id, settlement__paid_at=None, is_paid_apart=False)
+    since = call.issued_at.astimezone(clock.BOGOTA).date()
+    debits = list(unpaid.filter(concept=Charge.Concept.EXTRAORDINARY, computed_on__gte=since, amount__lt=0))
+    for debit in debits:
+        Charge.objects.filter(pk=debit.pk).update(is_paid_apart=True, settlement=None)
+        same = {"computed_on": debit.computed_on, "member": call.member}
+        reversal = {"amount": -debit.amount, "facts": working("−({:$})", debit.amount)}
+        Charge.objects.create(concept=debit.concept, is_paid_apart=True, **same, **reversal)
+        if debit.settlement_id:
+            stays = {"amount": debit.amount, "facts": debit.facts, "settlement_id": debit.settlement_id}
+            for terms in (stays, reversal):
+                Charge.objects.create(concept=Charge.Concept.CANCELLED_CALL, **same, **terms)
+    if debits:
+        last_close = call.member.closes.latest("business_date").business_date
+        _charge(last_close, extraordinary_shortfalls(last_close, call.member_id))
 
 
 def charge_shortfalls(day: date) -> dict[str, int]:
@@ -114,13 +121,27 @@ def _unpaid_debits(clearer: int) -> QuerySet[DailySettlement]:
 
 
 def _order(settlement: DailySettlement) -> None:
-    if settlement.amount > 0 and _unpaid_debits(settlement.member_id).exists():
-        return  # a credit is sent once its member has paid what it owes (our reading of art. 1.7.1.3)
+    """A credit is set off against the debits that its member has not paid (our reading of art. 1.7.1.3)."""
+    unpaid = list(DailySettlement.objects.filter(member=settlement.member_id, paid_at=None).order_by("id"))
+    awaiting_answer = [each for each in unpaid if each.attempts and each.next_try is None]
+    if settlement not in unpaid or settlement in awaiting_answer:
+        return  # it has just gone with another
+    sets_off = min(each.amount for each in unpaid) < 0 < max(each.amount for each in unpaid)
+    if sets_off and awaiting_answer:
+        retries.try_later(settlement)
+        return
+    others = [each for each in unpaid if each != settlement] if sets_off else []
+    net = settlement.amount + sum(each.amount for each in others)
+    if not net:
+        _book_together(settlement, others)
+        return
     ends = (ledger.cash_account(settlement.member.code), HOUSE_DAILY)
-    source, target = ends if settlement.amount < 0 else ends[::-1]
-    movement = Movement(SUBJECT, settlement.pk, PESO, source, target, abs(settlement.amount))
-    retries.count_attempt(settlement)
-    transfers.order(f"{SUBJECT}:{settlement.pk}:{settlement.attempts}", SUBJECT, [movement], whole=True)
+    source, target = ends if net < 0 else ends[::-1]
+    movement = Movement(SUBJECT, settlement.pk, PESO, source, target, abs(net))
+    for each in (settlement, *others):
+        retries.count_attempt(each)
+    context = {"set_off": [each.pk for each in others]} if others else {}
+    transfers.order(f"{SUBJECT}:{settlement.pk}:{settlement.attempts}", SUBJECT, [movement], whole=True, **context)
 
 
 def chase_unpaid(now: datetime) -> int:
@@ -138,15 +159,31 @@ def declare_late(day: date) -> dict[str, int]:
 def _note_outcome(outcome: Outcome) -> None:
     locks.take(locks.Lock.BOOKS)
     settlement = DailySettlement.objects.get(pk=outcome.ordered[0].item, paid_at=None)
+    others = list(DailySettlement.objects.filter(pk__in=outcome.context.get("set_off", ()), paid_at=None))
     if outcome.moved != [0]:
-        _book(settlement)
+        _book_together(settlement, others)
         return
-    retries.try_later(settlement)
+    for each in (settlement, *others):
+        retries.try_later(each)
     if settlement.attempts > 1:
         return
     text = gettext_noop("The daily settlement of %(member)s was not paid.")
     readers = [*users_with(Right.READ_FIRM, settlement.member), *users_with(Right.OPERATE, None)]
     notify(readers, text, f"/daily-settlement/?settlement={settlement.pk}", member=str(settlement.member))
+
+
+def _book_together(carrier: DailySettlement, others: list[DailySettlement]) -> None:
+    """The net moved in the carrier's name. The ledger hands each of the others its part of it."""
+    for other in filter(lambda each: each.amount, others):
+        ends = (HOUSE_DAILY, SET_OFF) if other.amount > 0 else (SET_OFF, HOUSE_DAILY)
+        ledger.post(
+            Transfer(
+                f"{transfers.ledger_prefix(SUBJECT, pk)}set-off-{other.pk}", PESO, source, target, abs(other.amount)
+            )
+            for pk, (source, target) in ((other.pk, ends), (carrier.pk, ends[::-1]))
+        )
+    for settlement in (*others, carrier):
+        _book(settlement)
 
 
 def _book(settlement: DailySettlement) -> None:
@@ -177,14 +214,17 @@ def _book(settlement: DailySettlement) -> None:
     follow_calls()
     if settlement.amount < 0:
         _charge_late_interest(settlement)
-        for credit in DailySettlement.objects.filter(member=settlement.member, paid_at=None, amount__gt=0, attempts=0):
-            _order(credit)
 
 
 def _charge_late_interest(settlement: DailySettlement) -> None:
     today = clock.today()
-    if days := (today - settlement.business_date).days:
-        LATE_INTEREST.do(str(settlement), today, member=settlement.member_id, amount=-settlement.amount, days=days)
+    days = (today - settlement.business_date).days
+    if not days:
+        return
+    never_owed = settlement.charges.filter(concept=Charge.Concept.CANCELLED_CALL, amount__lt=0)
+    owed = never_owed.aggregate(total=Sum("amount", default=0))["total"] - settlement.amount
+    if owed > 0:
+        LATE_INTEREST.do(str(settlement), today, member=settlement.member_id, amount=owed, days=days)
 
 
 def unpaid_debit(clearer: Member) -> str:

@@ -23,6 +23,7 @@ _PURPOSES = {
     "takers": gettext_lazy("Taken over by"),
     "clearer": gettext_lazy("New clearing member"),
     "recovered_by": gettext_lazy("Recovered by"),
+    "lines": gettext_lazy("Rows to store"),
     "prices": gettext_lazy("Price"),
     "voluntary": gettext_lazy("Voluntary contributions"),
 }

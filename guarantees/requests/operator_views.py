@@ -60,7 +60,7 @@ class EnterPage(ReviewedActPage):
 
     def effect(self, form: Any) -> list[tuple[Text, Any]]:
         holding = services.holding_for(**_place(form.cleaned_data))
-        return [(_("Collateral"), str(holding)), *deposit_effect(holding, form.cleaned_data["quantity"])]
+        return [(_("Purpose"), str(holding)), *deposit_effect(holding, form.cleaned_data["quantity"])]
 
     def confirm(self, form: Any) -> HttpResponse:
         request = enter_collateral(actor=self.actor, **_place(form.cleaned_data), **_terms(form.cleaned_data))
@@ -84,7 +84,7 @@ class ReturnPage(ReviewedActPage):
         exposures.refresh_if_free()
         services.check_release(Basis(clock.today()), holding, quantity, substitute=None)
         return [
-            (_("Collateral"), str(holding)),
+            (_("Purpose"), str(holding)),
             (_("Release"), holding.in_words(quantity)),
             (_("Left posted"), holding.in_words(holding.quantity - holding.reserved - holding.leaving - quantity)),
             (

@@ -19,6 +19,12 @@ from market.imports.rows import SYMBOL, Figure, without_repeats
 HAIRCUTS, FLUCTUATIONS = "haircuts", "fluctuations"
 KINDS = {HAIRCUTS: gettext_lazy("Haircuts by asset"), FLUCTUATIONS: gettext_lazy("Fluctuations by product")}
 HAIRCUT, FLUCTUATION = "haircut", "fluctuation"
+LABELS = {
+    HAIRCUT: gettext_lazy("Haircut"),
+    FLUCTUATION: gettext_lazy("Fluctuation: cash trades"),
+    "fluctuation_repo": gettext_lazy("Fluctuation: repos"),
+    "fluctuation_ttv": gettext_lazy("Fluctuation: loans"),
+}
 PLACES = 10
 
 

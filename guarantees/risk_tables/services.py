@@ -21,8 +21,7 @@ from core.tables.reader import UNSTATED, MalformedFile, Problem
 from core.tables.readings import Reading
 from core.tables.values import Style
 from guarantees import exposures
-from guarantees.risk_tables.reading import HAIRCUT, read_risk_table
-from market.definitions import DEFINITIONS
+from guarantees.risk_tables.reading import HAIRCUT, LABELS, read_risk_table
 from market.imports.rows import Figure
 from market.imports.services import set_parameters
 from market.models import Instrument, Parameter
@@ -40,7 +39,7 @@ class Change(NamedTuple):
 
     @property
     def label(self) -> Text:
-        return DEFINITIONS[self.name].label
+        return LABELS[self.name]
 
     @property
     def line(self) -> str:

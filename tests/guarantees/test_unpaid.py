@@ -8,6 +8,7 @@ import pytest
 from clearing.arrears.occasions import count_occasion
 from clearing.interest.services import invest_cash, record_bid
 from clearing.models import Bid, Charge, DailySettlement, Fee, Occasion
+from core import ledger
 from core.approvals.models import Approval
 from core.approvals.services import decide
 from guarantees.calls.cancellation import cancel_call
@@ -18,6 +19,7 @@ from guarantees.requests.by_operators import return_collateral
 from guarantees.requests.services import request_release
 from portal.replay.loading import pay_minimum_guarantees
 from portal.timetable.runner import run_due
+from portal.verify.settlement import DAILY_SETTLEMENTS
 from portal.verify.shortfalls import DEBITED_ONCE
 from tests.clearing.test_derivatives import deal, listed
 from tests.guarantees.test_limits import standing
@@ -37,7 +39,7 @@ def approve(house):
     run_due()
 
 
-def test_an_unpaid_shortfall_is_debited_once_with_interest_and_holds_back_a_gain(house):
+def test_an_unpaid_shortfall_is_debited_once_with_interest_and_a_gain_is_set_off(house):
     pay_minimum_guarantees()
     listed("USDF")
     deal(house, "USDF", 100, seller="M03/P0101")  # a margin of 1,260 M
@@ -54,6 +56,8 @@ def test_an_unpaid_shortfall_is_debited_once_with_interest_and_holds_back_a_gain
     assert not DailySettlement.objects.filter(paid_at=None).exists()
     assert Holding.objects.get(account=house.account("M01/P0101")).quantity == 1_291_500_000
     assert delay_fees("M01") == [TEN_WAGES, 4_375_000]  # 1,260 M × 25% × 5 / 360
+    assert net_flow("cash:M01") - paid_before == 500_000_000 - 1_291_500_000
+    assert not (DAILY_SETTLEMENTS.run().faults or ledger.balances("house:daily") or ledger.balances("house:set-off"))
 
 
 def test_verify_names_a_shortfall_that_was_debited_twice(house):
@@ -101,6 +105,20 @@ def test_a_call_cancelled_after_the_close_is_not_collected_and_another_delay_sti
     house.go(THURSDAY, "08:00")
     assert sum(each.amount for each in extraordinary) == 0 and Occasion.objects.count() == 1
     assert not Holding.objects.filter(purpose="extraordinary").exists()
+
+
+def test_a_call_cancelled_after_its_debit_failed_never_has_to_be_paid(house, call):
+    house.shortage("M01", 0, THURSDAY)
+    house.go(THURSDAY, "09:00")
+    cancel_call(actor=None, call=call, reason="Typo")
+    owed = call.amount - Charge.objects.get(member=call.member, concept="individual_guarantee").facts["required"]
+    assert [each.amount for each in Charge.objects.filter(concept="cancelled_call").order_by("id")] == [-owed, owed]
+    minimums = 1_500_000_000 + 2_450_000_000  # of a general member in both segments
+    house.shortage("M01", minimums + 400_000, FRIDAY)
+    house.go(FRIDAY, "08:00")
+    assert not DailySettlement.objects.filter(paid_at=None).exists() and not DAILY_SETTLEMENTS.run().faults
+    assert not Holding.objects.filter(purpose="extraordinary").exists() and not ledger.balances("house:daily")
+    assert delay_fees("M01")[-1] == 2_743_333  # a day's interest on the minimums and the margin alone
 
 
 def test_what_was_posted_for_a_cancelled_call_is_free(house, call):
