@@ -34,6 +34,7 @@ class Group:
     title: Text
     links: list[Link]
     is_open: bool
+    caption: Text = ""  # of a group that does not fold
 
     def __iter__(self) -> Iterator[Any]:
         """The menu is also read as pairs of a title and its links."""
@@ -103,7 +104,7 @@ class Chrome:
         routes = [route for route in dict.fromkeys(chain(*zip_longest(*by_profile))) if urls.get(route)]
         labels = {route: label for _title, entries in MENU for route, label in entries}
         links = [Link(urls[route], labels[route], is_current=False, unread=0) for route in routes[:MOST_DAILY]]
-        return Group(gettext("Daily work"), links, is_open=True)
+        return Group("", links, is_open=True, caption=gettext("Daily work"))
 
     def _current_route(self, urls: dict[str, str]) -> str:
         """The entry with the longest address that the page's own starts with."""
