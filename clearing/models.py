@@ -13,6 +13,7 @@ from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
 from clearing.gross.models import RepoPledge
 from clearing.interest.models import Bid, InvestmentChoice
+from clearing.matching.models import ClientInstruction, InstructionFile
 from clearing.netting.models import DeliveryRelease, Instruction, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.trades.legs import Leg
@@ -24,6 +25,7 @@ __all__ = [
     "Charge",
     "Claim",
     "ClientDefault",
+    "ClientInstruction",
     "CorporateAction",
     "DailySettlement",
     "Debt",
@@ -39,6 +41,7 @@ __all__ = [
     "Fraction",
     "GiveUp",
     "Instruction",
+    "InstructionFile",
     "InstructionTally",
     "InvestmentChoice",
     "Leg",

@@ -22,6 +22,8 @@ from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
 from clearing.gross.views import LegApi, LegList
 from clearing.interest.views import BidApi, InterestPage, InvestmentChoiceApi
+from clearing.matching import views as matching
+from clearing.matching.api import ClientInstructionApi, InstructionFileApi, MatchingApi
 from clearing.membership import urls as membership
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
@@ -45,6 +47,11 @@ urlpatterns = [
     path("packages/", PackageBoard.as_view(), name="packages"),
     path("packages/new/", NewPackagePage.as_view(), name="new-package"),
     path("packages/<int:pk>/", PackagePage.as_view(), name="package"),
+    path("matching/", matching.MatchingPage.as_view(), name="matching"),
+    path("matching/instructions/", matching.InstructionList.as_view(), name="client-instructions"),
+    path("matching/upload/", matching.UploadPage.as_view(), name="upload-instructions"),
+    path("matching/template/", matching.TemplateDownload.as_view(), name="instructions-template"),
+    path("matching/files/<int:pk>/", matching.PreviewPage.as_view(), name="instruction-file"),
     path("not-admitted/", NotAdmittedList.as_view(), name="not-admitted"),
     path("trades/<str:trade>/early/", AskEarlyPage.as_view(), name="settle-early"),
     path("early-settlements/", EarlyList.as_view(), name="early-settlements"),
@@ -83,6 +90,9 @@ API = {
     "charges": ChargeApi,
     "packages": PackageApi,
     "package-candidates": CandidateApi,
+    "client-instructions": ClientInstructionApi,
+    "instruction-files": InstructionFileApi,
+    "matching": MatchingApi,
     "not-admitted": NotAdmittedApi,
     "early-settlements": EarlySettlementApi,
     "legs": LegApi,

@@ -13,6 +13,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("upload", _("Upload trades")),
             ("allocation", _("Allocation")),
             ("packages", _("Packages")),
+            ("matching", _("Match instructions")),
             ("early-settlements", _("Early settlement")),
             ("miml", _("Repo limits and queue")),
             ("give-ups", _("Give-ups")),

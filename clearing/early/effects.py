@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -74,12 +75,16 @@ def brought_forward(request: EarlySettlement, fractions: list[Fraction]) -> list
 
 
 def effects_for(user: User, request: EarlySettlement) -> list[Effect]:
-    """Only on the accounts that `user` may see, and not for a request that came to nothing."""
+    return effects_on(request.trade.fractions.visible_to(user), request)
+
+
+def effects_on(own: QuerySet[Fraction], request: EarlySettlement) -> list[Effect]:
+    """On the accounts of those fractions, and none for a request that came to nothing."""
     if request.status not in (request.Status.PENDING, request.Status.APPROVED):
         return []
     trade = request.trade
     leg, fractions = leg_of(request, request.decided_at or clock.now()), open_fractions(trade)
-    seen = set(trade.fractions.visible_to(user).values_list("account", flat=True))
+    seen = set(own.values_list("account", flat=True))
     effects = []
     for fraction in brought_forward(request, fractions):
         if fraction.account_id in seen:

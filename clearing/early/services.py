@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Agent, Member, User
 from clearing import exchange
-from clearing.early.effects import brought_forward, leg_of
+from clearing.early.effects import brought_forward, effects_on, leg_of
 from clearing.early.models import EarlySettlement
 from clearing.gross.settlement import agents_deadline
 from clearing.trades.answers import EarlyTerms
@@ -117,7 +117,14 @@ def request_early_settlement(*, actor: User, trade: Trade, new_date: date, repri
     return request
 
 
-@four_eyes("early.decide", gettext_lazy("Answer a request for early settlement"), Right.MAINTAIN)
+def _effect_of_answer(*, request: EarlySettlement, approve: bool) -> list[tuple[str, str]]:
+    answering = request.trade.fractions.exclude(side=request.side)
+    return [(each.account, f"{each.text} {each.warning}") for each in effects_on(answering, request) if approve]
+
+
+@four_eyes(
+    "early.decide", gettext_lazy("Answer a request for early settlement"), Right.MAINTAIN, effect=_effect_of_answer
+)
 @transaction.atomic
 def decide_early_settlement(*, actor: User, request: EarlySettlement, approve: bool) -> None:
     """The counterparty approves or rejects; the requester can only withdraw."""

@@ -10,9 +10,11 @@ from django.utils.translation import gettext_lazy
 from accounts.models import AccountGrant, Agent, User
 from clearing.financing import escrow
 from clearing.packages import administrators, contents, history, payers
+from clearing.packages.board import taken_on_by_admitting
 from clearing.packages.contents import candidates, fractions_of, is_of_a_fund
 from clearing.packages.models import Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS
+from clearing.trades.flows import in_words
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction
 from clearing.trades.product import PRODUCTS
@@ -66,7 +68,11 @@ def create_package(*, actor: User, fraction_ids: Sequence[int] = (), reference: 
     return package
 
 
-@four_eyes("package.act", gettext_lazy("Act on a package"), Right.PACKAGE, PackageEvent)
+def _effect_of_step(*, package: Package, action: str, **_terms: object) -> list[tuple[str, str]]:
+    return in_words(taken_on_by_admitting(package)) if action == "admit" else []
+
+
+@four_eyes("package.act", gettext_lazy("Act on a package"), Right.PACKAGE, PackageEvent, effect=_effect_of_step)
 @transaction.atomic
 def act_on_package(
     *,

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction
+from core import formats
 from market import sessions
 
 
@@ -52,3 +55,14 @@ def summed(flows: Iterable[Flow]) -> list[Flow]:
         )
         for (day, symbol), group in sorted(groups.items())
     ]
+
+
+def in_words(flows: Iterable[Flow]) -> list[tuple[str, str]]:
+    """A labelled line for each, as an approver reads it."""
+    text = _("Pays %(pays)s and receives %(receives)s; delivers %(delivers)s shares and receives %(takes)s.")
+    lines = []
+    for flow in flows:
+        cash = {"pays": formats.pesos(flow.pays), "receives": formats.pesos(flow.receives)}
+        shares = {"delivers": formats.number(flow.delivers), "takes": formats.number(flow.takes)}
+        lines.append((f"{flow.day} · {flow.symbol}", text % (cash | shares)))
+    return lines

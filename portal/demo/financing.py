@@ -19,6 +19,7 @@ from market import sessions
 from market.sessions import Session
 from portal.demo import cast
 from portal.demo.guarantees import MILLION
+from portal.demo.instructions import load_client_instructions
 
 OWN = "P1301"
 REPO_RATE, LOAN_RATE, REPO_PRICE = Decimal("0.11"), Decimal("0.02"), Decimal(1_500)
@@ -65,6 +66,7 @@ def leave_requests_waiting() -> None:
     today, calendar = clock.today(), sessions.calendar()
     package_fund_trades(today, admit=True, members=("M01", "M02", "M03"))
     package_fund_trades(calendar.add(today, 1), admit=False, members=("M02", "M03"))
+    load_client_instructions()
     _agree("TTV-2", "M01", "M02", 400_000, 10)  # more than its borrower's collateral covers
     repo, seller = Trade.objects.get(trade="REPO-1"), User.objects.get(username="m02")
     request_early_settlement(actor=seller, trade=repo, new_date=calendar.add(today, 1), reprices=True)

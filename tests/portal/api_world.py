@@ -26,6 +26,7 @@ from guarantees.requests.services import request_release
 from market.missing import no_price
 from market.sessions import Session
 from portal.reconciliation.services import reconcile
+from tests.clearing import test_matching
 from tests.clearing.test_derivatives import LATER, deal, listed
 from tests.house import FRIDAY, THURSDAY, TUESDAY
 from tests.portal.route_access import ACCESS
@@ -78,6 +79,7 @@ def fill(house):
     house.go(TUESDAY, "10:00")
     package = create_package(actor=m01, fraction_ids=[house.trade().fractions.get(side="buy").pk])
     act_on_package(actor=m01, package=package, action="transfer", agent=house.agent())
+    test_matching.load(house, test_matching.row("R1", 100).replace("10/07/2026", "16/07/2026"))
     future = deal(house, "USDF", buyer="M02/P0101", seller="M03/P0101")
     request_give_up(actor=m02, fraction=future.fractions.get(side="buy"), member=house.members["M01"], reference="G1")
     request_early_settlement(actor=m02, trade=repo, new_date=TUESDAY.replace(day=15))
