@@ -93,7 +93,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
 # By profile, or by role for a user with none: the entries that open its menu.
 DAILY_WORK: dict[str, tuple[str, ...]] = {
     "administrator": ("holders", "early-settlements", "release", "users"),
-    "operations": ("allocation", "packages", "instructions", "early-settlements"),
+    "operations": ("allocation", "packages", "matching", "instructions", "early-settlements"),
     "signer": ("collateral", "margin-calls", "limits", "collateral-requests"),
     "accounts": ("holders", "accounts"),
     "inquiry": ("trades", "positions", "payments", "statements"),

@@ -9,7 +9,7 @@ import accounts.products
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0006_lists_firms_and_readings"),
-        ("clearing", "0010_cancelled_and_missed_calls"),
+        ("clearing", "0011_cancelled_call_charge"),
     ]
 
     operations = [
