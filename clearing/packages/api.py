@@ -10,9 +10,10 @@ from rest_framework.response import Response
 
 from accounts.models import Account, Agent
 from clearing.packages import board
+from clearing.packages.contents import candidates
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS
-from clearing.packages.services import MOST_ITEMS, act_on_package, candidates, create_package, settle_without_agent
+from clearing.packages.services import MOST_ITEMS, act_on_package, create_package, settle_without_agent
 from clearing.trades.models import Fraction
 from clearing.trades.serializers import FractionSerializer
 from core.access import Right

@@ -13,9 +13,10 @@ from django.utils.translation import ngettext
 from accounts.models import Agent, Holder, User
 from clearing.packages import board
 from clearing.packages.administrators import known_codes
+from clearing.packages.contents import candidates
 from clearing.packages.models import NotAdmitted, Package
 from clearing.packages.rules import STEPS
-from clearing.packages.services import MOST_ITEMS, act_on_package, candidates, create_package, settle_without_agent
+from clearing.packages.services import MOST_ITEMS, act_on_package, create_package, settle_without_agent
 from clearing.trades.views import trade_url
 from core.access import Right
 from core.refusals import Forbidden, Refusal

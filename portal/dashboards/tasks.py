@@ -17,7 +17,7 @@ from clearing.allocation.views import own_members
 from clearing.arrears.occasions import proposed_measures
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
-from clearing.packages.services import candidates
+from clearing.packages.contents import candidates
 from core import formats, jobs
 from core.access import Right
 from core.models import Approval, Incident

@@ -11,7 +11,8 @@ from clearing.extensions.services import request_extension
 from clearing.financing.miml import assign_miml
 from clearing.gross.exclusion import set_excluded
 from clearing.models import Trade
-from clearing.packages.services import act_on_package, candidates, create_package
+from clearing.packages.contents import candidates
+from clearing.packages.services import act_on_package, create_package
 from clearing.trades.rules import Report
 from core import clock
 from core.money import round_pesos
