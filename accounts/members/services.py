@@ -137,19 +137,19 @@ def _status_changes(*, firm: Member | Agent, status: str) -> Iterator[tuple[str,
     return changes(firm, {"status": status})
 
 
-def _unless_it_suspends(*, status: str, **_arguments: Any) -> bool:
-    """Stopping new risk cannot wait for a second person."""
-    return status != Member.Status.SUSPENDED
+def _if_it_reinstates(*, status: str, **_arguments: Any) -> bool:
+    """Stopping new risk cannot wait for a second person, and a withdrawal is refused while anything is open."""
+    return status == Member.Status.ACTIVE
 
 
 @four_eyes(
     "firm.status",
-    gettext_lazy("Reinstate or withdraw a member or agent"),
+    gettext_lazy("Reinstate a member or agent"),
     Right.OPERATE,
     Member,
     effect=_status_changes,
     duty=Duty.RISK,
-    for_operators=_unless_it_suspends,
+    for_operators=_if_it_reinstates,
 )
 @transaction.atomic
 def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) -> None:
