@@ -27,6 +27,7 @@ class AccountSegment:
     books: tuple[str, ...]  # the values of `Account.book` that belong to it
     standard_accounts: tuple[StandardAccount, ...]
     linked_cash_account: str | None = None  # the code of the account to which its standard accounts are linked
+    positions_pass_to_successors = False  # by inheritance, donation or subrogation (art. 1.4.2.4(2))
 
     @property
     def daily_code(self) -> str:

@@ -16,6 +16,7 @@ from clearing.interest.models import Bid, InvestmentChoice
 from clearing.matching.models import ClientInstruction, InstructionFile
 from clearing.netting.models import DeliveryRelease, Instruction, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
+from clearing.position_transfers.models import PositionTransfer
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade, Upload
 from clearing.trades.tally import TradeTally
@@ -55,6 +56,7 @@ __all__ = [
     "PackageEvent",
     "PackageItem",
     "Payment",
+    "PositionTransfer",
     "Record",
     "Recovery",
     "RepoPledge",

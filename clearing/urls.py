@@ -2,6 +2,8 @@ from django.urls import path
 
 from clearing.acceptance.api import TradeBatchApi, TradeFileApi
 from clearing.acceptance.upload_views import UploadPage, UploadResult, UploadTemplate
+from clearing.allocation.api import AllocationApi
+from clearing.allocation.bulk_views import PastedLinesPage, TickedTradesPage
 from clearing.allocation.views import AllocatePage, WaitingList
 from clearing.annulment.views import AnnulPage
 from clearing.arrears.api import DebtApi, MeasureApi, OccasionApi
@@ -29,6 +31,8 @@ from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
 from clearing.packages.views import NewPackagePage, NotAdmittedList, PackageBoard, PackagePage
+from clearing.position_transfers import views as transfers
+from clearing.position_transfers.api import PositionTransferApi
 from clearing.trades.views import TradeList
 
 urlpatterns = [
@@ -37,6 +41,12 @@ urlpatterns = [
     path("trades/<str:trade>/annul/", AnnulPage.as_view(), name="annul"),
     path("trades/<str:trade>/allocate/<str:side>/", AllocatePage.as_view(), name="allocate"),
     path("allocation/", WaitingList.as_view(), name="allocation"),
+    path("allocation/bulk/", TickedTradesPage.as_view(), name="allocation-bulk"),
+    path("allocation/lines/", PastedLinesPage.as_view(), name="allocation-lines"),
+    path("position-transfers/", transfers.TransferList.as_view(), name="position-transfers"),
+    path("position-transfers/new/", transfers.NewTransferPage.as_view(), name="new-position-transfer"),
+    path("position-transfers/<int:pk>/", transfers.TransferPage.as_view(), name="position-transfer"),
+    path("position-transfers/<int:pk>/pdf/", transfers.CertificatePdf.as_view(), name="position-transfer-pdf"),
     path("uploads/", UploadPage.as_view(), name="upload"),
     path("uploads/template/", UploadTemplate.as_view(), name="upload-template"),
     path("uploads/<int:pk>/", UploadResult.as_view(), name="upload-result"),
@@ -98,7 +108,9 @@ API = {
     "legs": LegApi,
     "miml": MimlApi,
     "extensions": ExtensionApi,
+    "allocations": AllocationApi,
     "give-ups": GiveUpApi,
+    "position-transfers": PositionTransferApi,
     "delays": delays_api.DelayApi,
     "late-clients": delays_api.LateClientApi,
     "suspensions": suspensions.SuspensionApi,

@@ -17,6 +17,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("early-settlements", _("Early settlement")),
             ("miml", _("Repo limits and queue")),
             ("give-ups", _("Give-ups")),
+            ("position-transfers", _("Transfers of positions")),
             ("contracts", _("Derivatives contracts")),
             ("positions", _("Positions")),
             ("reconcile", _("Reconcile")),

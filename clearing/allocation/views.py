@@ -6,12 +6,15 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from accounts.members.filters import MemberFilterSet
-from accounts.models import Account, Member, User
+from accounts.models import Account, Member
 from accounts.users.models import require_for
+from clearing.allocation.accounts import find_account, own_members, suggested_accounts
 from clearing.allocation.holding import held_side
 from clearing.allocation.services import (
     MAX_FRACTIONS,
@@ -28,6 +31,7 @@ from clearing.trades.views import trade_url
 from core import clock, formats
 from core.access import Right
 from core.approvals.services import AwaitingApproval
+from core.moved import forward
 from core.refusals import Refusal
 from core.web.bulk import Tick, act_on_each, ticked
 from core.web.columns import Figure, Pesos
@@ -35,17 +39,7 @@ from core.web.filters import CodeFilter, DayFilter, OneOf
 from core.web.forms import NumberField
 from core.web.pages import ListPage, Page, refusal_of
 
-MOST_SUGGESTIONS = 2_000
 SPARE_ROWS = 3
-
-
-def own_members(user: User) -> QuerySet[Member]:
-    return Member.objects.all() if user.sees_every_member else Member.objects.filter(pk=user.member_id or 0)
-
-
-def suggested_accounts(member: int | None, book: str = Account.Book.CASH) -> QuerySet[Account]:
-    accounts = Account.objects.taking_trades(book, clock.today()).filter(member=member)
-    return accounts.order_by("code")[:MOST_SUGGESTIONS]
 
 
 class WaitingFilters(MemberFilterSet):
@@ -75,7 +69,11 @@ class WaitingList(ListPage):
     access = Right.ALLOCATE
     template_name = "allocation/waiting.html"
     title = _("Trades to allocate")
-    intro = _("These wait in the daily account. At netting, whatever is left moves to the residual account.")
+    intro = _(
+        "These wait in the daily account. What is left goes to the residual account, which has a fee: shares at their"
+        " netting, and derivatives at the end of their own day."
+    )
+    links = [("allocation-lines", _("Paste or upload"))]
     empty_text = _("Nothing is waiting in the daily account.")
     filterset_class = WaitingFilters
     table_class = WaitingTable
@@ -88,19 +86,26 @@ class WaitingList(ListPage):
         return super().get_context_data(accounts=suggested_accounts(self.actor.member_id), **kwargs)
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        account = "".join(filter(str.isalnum, request.POST.get("account", "")))[:10].upper()
+        typed = request.POST.get("account", "").strip()[:100]
         chosen = list(self.rows().filter(pk__in=ticked(request)).order_by("id"))
-        if not chosen or not account:
-            messages.error(request, _("Select trades that are still waiting, and name an account."))
-            return redirect(request.get_full_path())
-        if count := act_on_each(
-            request, chosen, lambda each: allocate_rest(actor=self.actor, fraction=each, account=account)
-        ):
+        if chosen and "each" in request.POST:
+            return redirect(f"{reverse('allocation-bulk')}?{urlencode([('row', each.pk) for each in chosen])}")
+        if not chosen or not typed:
+            both = _("Select trades that are still waiting, and name an account.")
+            messages.error(request, _("Select at least one row.") if "each" in request.POST else both)
+            return self.get(request)
+        codes: set[str] = set()
+        if count := act_on_each(request, chosen, lambda each: codes.add(self._allocate(each, typed).code)):
             text = ngettext(
                 "%(count)s trade allocated to %(account)s.", "%(count)s trades allocated to %(account)s.", count
             )
-            messages.success(request, text % {"count": count, "account": account})
-        return redirect(request.get_full_path())
+            messages.success(request, text % {"count": count, "account": ", ".join(sorted(codes))})
+        return redirect(request.get_full_path()) if count == len(chosen) else self.get(request)
+
+    def _allocate(self, fraction: Fraction, typed: str) -> Account:
+        account = find_account(self.actor, fraction.account.member_id, fraction.account.book, typed)
+        allocate_rest(actor=self.actor, fraction=fraction, account=account.code)
+        return account
 
 
 class PartForm(forms.Form):
@@ -172,3 +177,6 @@ class AllocatePage(Page):
         except Refusal as refusal:
             return self.render_to_response(self.get_context_data(formset=again, refusal=refusal))
         return self.render_to_response(self.get_context_data(formset=again, plan=plan, shown=repr(parts)))
+
+
+forward(__name__, {"clearing.allocation.accounts": "MOST_SUGGESTIONS"})

@@ -17,8 +17,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.models import Account, Member
+from clearing.allocation.accounts import suggested_accounts
 from clearing.allocation.services import check_allocatable
-from clearing.allocation.views import suggested_accounts
 from clearing.derivatives.give_up import decide_give_up, request_give_up
 from clearing.derivatives.models import GiveUp
 from clearing.trades.models import Fraction

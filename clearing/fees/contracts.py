@@ -72,6 +72,8 @@ def _moved_late(basis: Basis, fractions: QuerySet[Fraction]) -> Counts:
     earlier = fractions.filter(trade__date__lt=basis.day)
     taken_up = Q(opened_by__in=records.filter(type=Record.Type.GIVE_UP), trade__date__lt=basis.previous_day)
     counts = _counted(earlier.filter(taken_up))
+    on_request = Account.objects.filter(transfers_out__done_at__gte=midnight)
+    counts += _counted(earlier.filter(closed_by__in=records.filter(type=Record.Type.PORTING), account__in=on_request))
     corrections = records.filter(type=Record.Type.TRANSFER)
     left: Counter[tuple[int, int, int, int]] = Counter()  # by record and account, since a part may stay
     for end, sign in (("closed_by", 1), ("opened_by", -1)):

@@ -32,6 +32,7 @@ class CashTrade(Product):
     sessions = Sessions(
         acceptance=Session.CASH_ACCEPTANCE,
         allocation=Session.CASH_ALLOCATION,
+        allocation_when_due=Session.CASH_ALLOCATION_DUE,
         agents=Session.CASH_AGENTS,
         agents_when_due=Session.CASH_AGENTS_DUE,
     )

@@ -95,8 +95,9 @@ class Derivative(Product):
         today = now.date()
         if not sessions.calendar().is_business_day(today) or now.time() >= sessions.windows(today)[Session.CLOSE].opens:
             raise Refusal("too_late", _("A derivative is annulled on a business day, before the close."), article)
+        on_request = Account.objects.filter(transfers_out__done_at__isnull=False)
         ported = trade.fractions.filter(closed_by__type=Record.Type.PORTING)
-        if ported.exists():
+        if ported.exclude(account__in=on_request).exists():
             raise Refusal("ported", _("A default has moved this trade, so it can no longer be annulled."), article)
 
     def fees(self, basis: Basis) -> Iterator[FeeDue]:

@@ -41,6 +41,7 @@ class Derivatives(Segment):
     books = (Account.Book.DERIVATIVES,)
     standard_accounts = standard_accounts_in(*books)
     linked_cash_account = "P1401"  # art. 2.3.1.1
+    positions_pass_to_successors = True  # art. 2.3.1.4
     margin_books = (DerivativesBooks(),)
     stress_scenarios = StressLosses
     fund = Fund(

@@ -28,6 +28,7 @@ class Articles:
 class Sessions:
     acceptance: Session
     allocation: Session
+    allocation_when_due: Session | None = None
     agents: Session | None = None
     agents_when_due: Session | None = None
     legs_open: Session = Session.CASH_EARLY  # a gross leg goes when this one opens,

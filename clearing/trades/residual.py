@@ -1,10 +1,15 @@
+from collections import Counter
 from datetime import date
+
+from django.utils.translation import gettext_noop
 
 from accounts.models import Account, Member
 from clearing.trades.fractions import replace_fractions
 from clearing.trades.models import Fraction, Record
 from clearing.trades.product import codes_where
-from core import audit, clock
+from core import audit, clock, formats
+from core.access import Right
+from core.notifications import notify, users_with
 
 
 def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
@@ -27,4 +32,11 @@ def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
         fraction.closed_by = record
         opening.append(fraction.successor(account=residual[fraction.account.member_id], opened_by=record))
     replace_fractions(closing, opening)
+    _tell_members(Counter(each.account.member_id for each in closing))
     return len(closing)
+
+
+def _tell_members(counts: Counter[int]) -> None:
+    text = gettext_noop("Trades that were not allocated in time, and are now in the residual account: %(count)s.")
+    for member in Member.objects.filter(pk__in=counts):
+        notify(users_with(Right.ALLOCATE, member), text, "/positions/", count=formats.number(counts[member.pk]))

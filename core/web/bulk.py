@@ -15,15 +15,16 @@ from core.web.pages import PAGE_SIZE
 
 
 class Tick(tables.Column):
-    """A box of the form `#bulk`, which stays ticked when the list refreshes itself."""
+    """A box of the form `#bulk`, which stays ticked when the list refreshes itself or comes back with an error."""
 
     def __init__(self) -> None:
         attrs = {"cell": {"class": "tick"}}
         super().__init__(_("Select"), accessor="pk", orderable=False, exclude_from_export=True, attrs=attrs)
 
-    def render(self, record: Any) -> str:
-        box = '<input type="checkbox" name="row" value="{0}" id="row-{0}" form="bulk" aria-label="{1}" hx-preserve>'
-        return format_html(box, record.pk, record)
+    def render(self, record: Any, table: Any = None) -> str:
+        box = '<input type="checkbox" name="row" value="{0}" id="row-{0}" form="bulk" aria-label="{1}" hx-preserve{2}>'
+        request = getattr(table, "request", None)
+        return format_html(box, record.pk, record, " checked" if request and record.pk in ticked(request) else "")
 
 
 def ticked(request: HttpRequest, most: int = PAGE_SIZE) -> list[int]:

@@ -13,11 +13,12 @@ from accounts.models import Alert, Holder, User, WatchList
 from accounts.screening.firms import listed_firms
 from accounts.screening.mandatory import missing_notice
 from accounts.screening.outcomes import edition, missing_lists
-from clearing.allocation.views import own_members
+from clearing.allocation.accounts import own_members
 from clearing.arrears.occasions import proposed_measures
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.contents import candidates
+from clearing.position_transfers.models import PositionTransfer
 from core import formats, jobs
 from core.access import Right
 from core.models import Approval, Incident
@@ -97,6 +98,9 @@ def _allocation_tasks(user: User, day: date) -> Iterator[Task]:
 
 
 def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
+    for transfer in PositionTransfer.objects.awaiting(user):
+        text = _("The transfer of positions %(transfer)s awaits your answer.")
+        yield Task(text % {"transfer": transfer}, transfer.path)
     if user.may(Right.PACKAGE) and user.agent:
         offered = Package.objects.filter(agent=user.agent, state__in="TP", items__is_active=True)
         if count := offered.distinct().count():

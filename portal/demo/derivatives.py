@@ -4,10 +4,11 @@ import random
 from datetime import date, timedelta
 from decimal import Decimal
 
-from accounts.models import Member, User
+from accounts.models import Account, Member, User
 from clearing.acceptance.intake import receive_trades
 from clearing.derivatives.give_up import request_give_up
 from clearing.models import Fraction
+from clearing.position_transfers.services import answer_transfer, request_transfer, verify_transfer
 from clearing.trades.rules import Report
 from core import clock
 from guarantees.derivatives.tables import PRODUCTS
@@ -34,8 +35,10 @@ BOOK = (
     ("USD-NDF", 250_000, "M03", "M02"),
     ("COLCAP-F1", 9, "M01", "M03"),
     ("ECO-F1", 40, "M02", "M01"),
+    ("USD-F1", 1, "M03", "M02"),
     ("USD-F1", 2, "M02", "M03"),
 )
+FOR_A_CLIENT = 2  # the last of them: one is transferred, and the other given up
 VOLATILITY = Decimal("0.14")
 
 
@@ -73,13 +76,24 @@ def trade() -> None:
             quantity,
             closes[ids[symbol]].price,
             buyer,
-            cast.DERIVATIVES_CLIENT if n == len(BOOK) else "P0101",  # the last is given up
+            cast.DERIVATIVES_CLIENT if n > len(BOOK) - FOR_A_CLIENT else "P0101",
             seller,
             "P0101",
         )
         for n, (symbol, quantity, buyer, seller) in enumerate(BOOK, 1)
     ]
     receive_trades(actor=None, reports=reports)
+
+
+def transfer_a_client() -> None:
+    """It is recorded on the next business day."""
+    source = Account.objects.get(member__code="M03", code=cast.DERIVATIVES_CLIENT)
+    signer, terms = User.objects.get(username="m01"), {"reason": cast.MADE_UP, "documents": "C-2026-041"}
+    transfer = request_transfer(
+        actor=None, source=source, member=Member.objects.get(code="M01"), cause="client", **terms
+    )
+    answer_transfer(actor=signer, transfer=transfer, approve=True, account=source.code)
+    verify_transfer(actor=None, transfer=transfer, approve=True)
 
 
 def leave_a_give_up_waiting() -> None:

@@ -44,6 +44,7 @@ def load_demo_market(near: date) -> None:
     derivatives.trade()
     _live_until(calendar.add(today, -2), OPENS_AT)
     bad_days.bid_for_cash()
+    derivatives.transfer_a_client()
     financing.open_repos_and_loans()
     _live_until(today, time(9))
     financing.exclude_a_return_leg()

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F, Value
 
 from core.database import array, query
-from portal.reports.layout import Layout, Scope, Source
+from portal.reports.layout import Layout, Scope, Source, Sql
 
 ROWS_IN_A_PART = 1_000
 
@@ -36,7 +36,9 @@ def freeze_rows(kind: str, layout: Layout, scope: Scope, owners: Sequence[int] |
     )
 
 
-def _select(source: Source) -> tuple[str, Sequence[Any]]:
+def _select(source: Source | Sql) -> tuple[str, Sequence[Any]]:
+    if isinstance(source, Sql):
+        return source
     cells = (Value(0) if source.owner is None else source.owner, *source.cells)
     named = {f"c{place}": F(cell) if isinstance(cell, str) else cell for place, cell in enumerate(cells)}
     return source.rows.order_by().values(**named).query.sql_with_params()

@@ -14,11 +14,12 @@ from portal.reports.copying import freeze_rows, row_counts
 from portal.reports.layout import Scope
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report, ReportPart, Statement
+from portal.reports.monthly_reports import ask_for_explanations, ends_month
 from portal.reports.operator_reports import OPERATOR_REPORTS
 from portal.reports.statement_rows import statement_rows
 
 # What is read by date. A running record is cut at one id for everyone, so it waits for `freeze_reports`.
-BY_STRUCTURE = {kind: layout for kind, layout in MEMBER_REPORTS.items() if not layout.record}
+BY_STRUCTURE = {kind: layout for kind, layout in MEMBER_REPORTS.items() if not (layout.record or layout.is_monthly)}
 
 
 def _unreported(day: date) -> MemberQuerySet:
@@ -59,7 +60,11 @@ def freeze_reports(day: date) -> dict[str, int]:
     reports = _reports(day, kind, [each for each in members if each.pk in stated], row_counts(day, kind))
     previous = Report.objects.filter(business_date=Report.objects.aggregate(last=Max("business_date"))["last"])
     reached = dict(previous.values_list("kind").annotate(Max("last_id")))
+    if is_month_end := ends_month(day):
+        ask_for_explanations(day)
     for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS).items():
+        if layout.is_monthly and not is_month_end:
+            continue
         last_id = layout.record._default_manager.aggregate(last=Max("id", default=0))["last"] if layout.record else 0
         if kind not in BY_STRUCTURE:
             freeze_rows(kind, layout, Scope(day, (reached.get(kind, 0) + 1, last_id)))

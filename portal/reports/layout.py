@@ -46,6 +46,13 @@ class Source(NamedTuple):
     cells: Sequence[Any]
 
 
+class Sql(NamedTuple):
+    """A source that no queryset can say. It selects the owner, or 0 for the operators, and then the cells."""
+
+    text: str
+    params: Sequence[Any]
+
+
 class Scope(NamedTuple):
     day: date
     ids: tuple[int, int]  # of a running record: the first and last that no earlier report has
@@ -56,5 +63,6 @@ class Layout:
     """Rows are sorted by their columns, left to right. A column is only ever added at the end."""
 
     columns: Sequence[Column]
-    sources: Callable[[Scope], list[Source]]
+    sources: Callable[[Scope], Sequence[Source | Sql]]
     record: type[Model] | None = None  # a table that also grows after the close, which the next report picks up
+    is_monthly: bool = False  # fixed only at a month's last close

@@ -18,6 +18,7 @@ from guarantees.models import AccountClose, Holding
 from portal.reports.cash_words import in_words
 from portal.reports.layout import Column, Layout, Scope, Source
 from portal.reports.models import Report
+from portal.reports.monthly_reports import MONTHLY_FOR_MEMBERS
 
 ACCOUNT, INSTRUMENT, AMOUNT = Column(_("Account")), Column(_("Instrument")), Column(_("Amount"), "pesos")
 PRODUCT = Column(_("Product"), labels=dict(Product.choices))
@@ -141,4 +142,5 @@ MEMBER_REPORTS: dict[str, Layout] = {
     Report.Kind.FEES: Layout(
         (Column(_("Date"), "date"), Column(_("Concept"), labels=dict(Fee.Concept.choices)), AMOUNT), _fees, Fee
     ),
+    **MONTHLY_FOR_MEMBERS,
 }

@@ -11,6 +11,7 @@ from guarantees.fund.models import MemberStress
 from portal.reports.layout import Column, Layout, Scope, Source
 from portal.reports.member_reports import ACCOUNT, AMOUNT, DELAY_CELLS, DELAY_COLUMNS, INSTRUMENT, SIDE, delays_of
 from portal.reports.models import Report
+from portal.reports.monthly_reports import MONTHLY_FOR_OPERATORS
 
 MEMBER = Column(_("Member"))
 
@@ -72,4 +73,5 @@ OPERATOR_REPORTS: dict[str, Layout] = {
         ),
         _stress,
     ),
+    **MONTHLY_FOR_OPERATORS,
 }

@@ -10,12 +10,16 @@ from tests.commands import missing, running_demo
 expect.set_options(timeout=15_000)
 
 
-@pytest.fixture(scope="module")
-def chromium():
+@pytest.fixture(scope="session")
+def chromium_path():
     names = (os.environ.get("CRCC_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None) or missing("Chromium")
+    return next(filter(None, map(shutil.which, names)), None) or missing("Chromium")
+
+
+@pytest.fixture(scope="module")
+def chromium(chromium_path):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=chromium_path)
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,7 @@ from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
 from clearing.models import Fraction
 from clearing.packages.services import act_on_package, create_package
+from clearing.position_transfers.services import request_transfer
 from core.incidents.services import open_incident
 from guarantees.calls.services import record_price
 from guarantees.models import Holding
@@ -82,6 +83,8 @@ def fill(house):
     test_matching.load(house, test_matching.row("R1", 100).replace("10/07/2026", "16/07/2026"))
     future = deal(house, "USDF", buyer="M02/P0101", seller="M03/P0101")
     request_give_up(actor=m02, fraction=future.fractions.get(side="buy"), member=house.members["M01"], reference="G1")
+    merger = {"cause": "reorganisation", "reason": "Merger", "documents": "Deed 1"}
+    request_transfer(actor=m02, source=house.account("M02/P0101"), member=house.members["M01"], **merger)
     request_early_settlement(actor=m02, trade=repo, new_date=TUESDAY.replace(day=15))
     request_extension(actor=m01, session=Session.REPO_SETTLEMENT, reason="The bank is late")
     house.trade("M03/T0102", "M02/T0102", 5_000_000, "20000", symbol="ISA")

@@ -1,0 +1,175 @@
+"""Transfers of positions, on pages and as a certificate."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.members.filters import MemberFilterSet
+from accounts.models import Account, Member
+from accounts.products import product_choices
+from clearing.allocation.accounts import suggested_accounts
+from clearing.position_transfers.models import PositionTransfer
+from clearing.position_transfers.services import answer_transfer, request_transfer, verify_transfer
+from core import formats
+from core.access import Right
+from core.refusals import Refusal, Text
+from core.web.columns import Badge
+from core.web.filters import OneOf
+from core.web.forms import form_for
+from core.web.pages import ActPage, ListPage, UserView, facts_of
+from core.web.pdf import pdf_response, render_pdf
+
+TRANSFERS = PositionTransfer.objects.select_related("source__member", "source__holder", "member", "target__member")
+SOURCE_STATUS = {
+    Account.Status.CLOSED.value: _("The account of origin has changed from active to closed."),
+    Account.Status.SUSPENDED.value: _(
+        "The account of origin is suspended. It can be closed once it has no collateral and no account depends on it."
+    ),
+    Account.Status.ACTIVE.value: _("The account of origin stays open."),
+}
+
+
+class TransferFilters(MemberFilterSet):
+    member_field = "source__member__code"
+    status = OneOf(label=_("Status"), choices=PositionTransfer.Status.choices)
+
+
+class TransferTable(tables.Table):
+    source = tables.Column(_("From"), order_by="source__code", linkify=lambda record: record.path)
+    holder = tables.Column(_("Holder"), accessor="source__holder__name")
+    member = tables.Column(_("To"), accessor="member__code")
+    status = Badge(_("Status"))
+    cause = tables.Column(_("Cause"))
+    due_on = tables.Column(_("Date"))
+
+
+class TransferList(ListPage):
+    access = Right.READ_FIRM
+    title = _("Transfers of positions")
+    intro = _("All that an account has open moves to another, at its member's request (arts. 1.4.2.4, 1.4.2.5).")
+    empty_text = _("No request to show.")
+    links = [("new-position-transfer", _("Ask for a transfer of positions"))]
+    queryset = TRANSFERS
+    filterset_class = TransferFilters
+    table_class = TransferTable
+
+
+class AccountField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.title} · {obj.get_book_display()}"
+
+
+class NewTransferPage(ActPage):
+    access = Right.SIGN
+    title = button = _("Ask for a transfer of positions")
+    intro = _(
+        "The receiving member names its account, and the clearing house verifies the documents. On the next business"
+        " day the positions and their collateral move, and the account of origin is closed (art. 1.4.2.4)."
+    )
+    form_class = form_for(
+        PositionTransfer,
+        *("source", "member", "cause", "reason", "documents", "successor"),
+        source=AccountField(Account.objects.none(), label=_("Account of origin")),
+        member=forms.ModelChoiceField(Member.objects.filter(status="active"), label=_("Receiving member")),
+    )
+
+    def get_form(self, form_class: Any = None) -> forms.Form:
+        form = super().get_form()
+        source: Any = form.fields["source"]
+        holding = Account.objects.filter(member=self.actor.member, position__isnull=False).distinct()
+        source.queryset = holding.exclude(kind__in=[Account.Kind.DAILY, Account.Kind.RESIDUAL]).order_by("code")
+        return form
+
+    def perform(self, form: Any) -> HttpResponse:
+        transfer = request_transfer(actor=self.actor, **form.cleaned_data)
+        return self.done(_("The request is recorded."), "position-transfer", pk=transfer.pk)
+
+
+def _facts(transfer: PositionTransfer) -> list[tuple[Text, Any]]:
+    parties: list[tuple[Text, Any]] = [
+        (_("Account of origin"), transfer.source),
+        (_("Holder"), transfer.source.holder or transfer.source.member.name),
+        (_("Receiving member"), transfer.member),
+    ]
+    if target := transfer.target:
+        parties += [(_("Receiving account"), target), (_("Its holder"), target.holder or target.member.name)]
+    terms = facts_of(transfer, ("cause", "reason", "documents", "successor", "due_on"))
+    return [*parties, *terms, (_("Requested"), formats.moment(transfer.requested_at))]
+
+
+def _moved(transfer: PositionTransfer) -> dict[str, Any]:
+    """The certificate's figures, in the reader's language."""
+    if not (stored := transfer.certificate):
+        return {}
+    products = dict(product_choices())
+    positions = [
+        {
+            **row,
+            "product": products[row["product"]],
+            "settlement_date": date.fromisoformat(row["settlement_date"]),
+            "previous_close": formats.price(Decimal(row["previous_close"])) if row["previous_close"] else "—",
+        }
+        for row in stored["positions"]
+    ]
+    return {**stored, "positions": positions, "source_status": SOURCE_STATUS[stored["source_status"]]}
+
+
+class AnswerForm(forms.Form):
+    account = forms.CharField(
+        label=_("Receiving account"),
+        max_length=5,
+        required=False,
+        widget=forms.TextInput({"list": "accounts", "autocomplete": "off"}),
+    )
+
+
+class TransferPage(ActPage):
+    access = Right.READ_FIRM
+    template_name = "position_transfers/transfer.html"
+    title = _("Transfers of positions")
+    queryset = TRANSFERS
+    form_class = AnswerForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        transfer, actor = self.get_object(), self.actor
+        may_decide = PositionTransfer.objects.awaiting(actor).filter(pk=transfer.pk).exists()
+        is_requester = actor.may(Right.SIGN) and actor.member_id == transfer.source.member_id
+        names_account = may_decide and transfer.target is None
+        return super().get_context_data(
+            transfer=transfer,
+            facts=_facts(transfer),
+            moved=_moved(transfer),
+            may_decide=may_decide,
+            may_withdraw=transfer.status in PositionTransfer.OPEN and (is_requester or actor.may(Right.OPERATE)),
+            names_account=names_account,
+            accounts=suggested_accounts(transfer.member_id, transfer.source.book) if names_account else (),
+            **kwargs,
+        )
+
+    def perform(self, form: AnswerForm) -> HttpResponse:
+        transfer, approve = self.get_object(), "approve" in self.request.POST
+        if self.actor.may(Right.OPERATE):
+            verify_transfer(actor=self.actor, transfer=transfer, approve=approve)
+        else:
+            answer_transfer(actor=self.actor, transfer=transfer, approve=approve, **form.cleaned_data)
+        return self.done(_("Your answer is recorded."), "position-transfer", **self.kwargs)
+
+
+def certificate_of(transfer: PositionTransfer) -> HttpResponse:
+    if transfer.status != PositionTransfer.Status.DONE:
+        raise Refusal("not_recorded", _("The certificate is issued once the transfer is recorded."), "1.4.2.5")
+    content = render_pdf("position_transfers/certificate.html", {"transfer": transfer, "moved": _moved(transfer)})
+    return pdf_response(f"position-transfer-{transfer.pk}", content)
+
+
+class CertificatePdf(UserView):
+    access = Right.READ_FIRM
+    queryset = TRANSFERS
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return certificate_of(self.get_object())
