@@ -10,7 +10,6 @@ class ClearingConfig(AppConfig):
         from accounts.agents.grants import ON_REVOCATION
         from accounts.members.services import DEPARTURES
         from accounts.sas.life_cycle import KEPT_INACTIVE, LEFTOVERS
-        from clearing.allocation.holding import DEFAULTS
         from clearing.arrears.debts import unpaid_debt
         from clearing.arrears.missed_calls import forgive_missed_call, note_missed_call
         from clearing.arrears.restrictions import unpaid_cash
@@ -27,7 +26,6 @@ class ClearingConfig(AppConfig):
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
 
-        DEFAULTS.append(in_default)
         LEFTOVERS.append(results_left)
         ON_REVOCATION.append(take_back_accounts)
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])

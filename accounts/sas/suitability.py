@@ -1,4 +1,4 @@
-"""Which contracts a client's account may hold (arts. 2.1.2.2, 2.3.1.1). A member's own accounts hold any."""
+"""Whether an account may take a position: by its contract (arts. 2.1.2.2, 2.3.1.1), and by who its holder is."""
 
 from collections.abc import Iterable
 
@@ -33,10 +33,17 @@ def check_suitable(account: Account, contracts: Iterable[Instrument | None]) -> 
 
 
 def is_the_member(holder: Holder | None, member: Member) -> bool:
-    """By its name. A fund is not its manager."""
+    """By its NIT, or by its name while the member has none on record. A fund is not its manager."""
     if holder is None or holder.document_type != "NIT" or holder.person_type == Holder.PersonType.FUND:
         return False
+    if member.nit:
+        return folded(holder.document_number) == folded(member.nit)
     return folded(holder.name) == folded(member.name)
+
+
+def person_of(holder: Holder | None) -> tuple[str, ...]:
+    """Funds share their manager's NIT, so the document alone tells nothing (art. 1.4.2.5(2))."""
+    return (*holder.identity, folded(holder.name)) if holder else ()
 
 
 def contracts_held(account: Account) -> list[Instrument]:

@@ -1,7 +1,7 @@
 """Allocates many trades out of the daily account in one act, each to its client (arts. 1.4.2.2, 4.3.1.3)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,12 +13,12 @@ from accounts.models import Account, User
 from clearing.allocation.accounts import find_account, own_members
 from clearing.allocation.holding import held_side
 from clearing.allocation.services import ALLOCATION, Part, allocate, plan_allocation
-from clearing.trades.models import Fraction
+from clearing.trades.models import Fraction, Side
 from core import formats, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
-from core.refusals import Refusal
+from core.refusals import Refusal, Text
 
 MAX_LINES = 300  # the books are held while they are allocated
 
@@ -71,7 +71,15 @@ def preview_lines(*, actor: User | None, lines: Sequence[Line]) -> list[Planned]
     return planned
 
 
-@four_eyes("trade.allocate_many", gettext_lazy("Allocate in bulk"), Right.ALLOCATE)
+def _in_words(lines: Sequence[Line]) -> Iterator[tuple[Text, str]]:
+    yield _("Details"), ngettext("%(count)s line", "%(count)s lines", len(lines)) % {"count": len(lines)}
+    for line in (Line(*each) for each in lines):
+        side = Side(line.side).label if line.side else ""
+        quantity = formats.number(line.quantity) if line.quantity else ""
+        yield line.trade, f"{side} {quantity} → {line.account}".strip()
+
+
+@four_eyes("trade.allocate_many", gettext_lazy("Allocate in bulk"), Right.ALLOCATE, effect=_in_words)
 @transaction.atomic
 def allocate_lines(*, actor: User | None, lines: Sequence[Line]) -> list[Planned]:
     """All of them or none. What is already in a final account is never touched."""

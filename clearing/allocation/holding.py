@@ -1,17 +1,15 @@
 """What one member holds of one side of a trade, and whether it may move it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from accounts.models import Member, User
+from accounts.models import Account, Member, User
+from accounts.sas.life_cycle import KEPT_INACTIVE
 from clearing.trades.models import Fraction, Trade
 from core.refusals import Refusal
-
-# Features above this one add how they know that a member is in default.
-DEFAULTS: list[Callable[[Member], object]] = []
 
 
 @dataclass(frozen=True)
@@ -62,8 +60,15 @@ def quantities_by_account(fractions: Iterable[Fraction]) -> Counter[str]:
     return quantities
 
 
-def check_not_in_default(member: Member, article: str) -> None:
-    """What a defaulter holds stays where it is, or its loss could be passed to a client (art. 1.7.2.2)."""
-    if any(is_in_default(each) for each in {member, member.clearer} for is_in_default in DEFAULTS):
+def check_not_in_default(member: Member, article: str, accounts: Iterable[Account] = ()) -> None:
+    """What a defaulter holds stays where it is, or its loss could be passed to a client (arts. 1.7.2.1, 1.7.2.2).
+
+    `accounts` are those that something would leave, whose holders may be in default themselves.
+    """
+    structure = Member.objects.filter(pk__in=[member.pk, member.clearing_member_id or member.pk])
+    blocked = [member.code] if structure.filter(default_stage=Member.DefaultStage.DECLARED).exists() else []
+    suspended = [each for each in accounts if each.status == Account.Status.SUSPENDED]
+    blocked += [str(each) for each in suspended if any(why(each) for why in KEPT_INACTIVE)]
+    if blocked:
         message = _("%(member)s is blocked by a default: only the clearing house moves its positions.")
-        raise Refusal("in_default", message % {"member": member.code}, article)
+        raise Refusal("in_default", message % {"member": blocked[0]}, article)

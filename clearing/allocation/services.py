@@ -53,8 +53,9 @@ def plan_allocation(
     quantities = _quantities(held, parts)
     present, has = {fraction.account.code: fraction for fraction in held.fractions}, held.by_account
     is_the_house = actor is None or actor.may(Right.OPERATE)
-    if _corrects(held, quantities) or not is_the_house:
-        check_not_in_default(member, "1.7.2.2")
+    losing = _losing(held, quantities)
+    if losing or not is_the_house:
+        check_not_in_default(member, "1.7.2.2", losing)
     if not product.is_split and len(quantities) > 1:
         raise Refusal("invalid_fractions", _("A loan is not split."), "4.2.1.2")
     items = trade.package_items.binding().filter(side=side, account__member=member)
@@ -134,7 +135,7 @@ def allocate(
     if not (closing or opening):
         return None
     kept = dict(quantities_by_account(plan))
-    corrects = _corrects(held, kept)
+    corrects = bool(_losing(held, kept))
     record = Record.objects.create(
         type=Record.Type.TRANSFER if corrects else Record.Type.ALLOCATION,
         at=clock.now(),
@@ -153,7 +154,7 @@ def allocate(
     ):
         item.is_active = kept.get(item.account.code) == item.quantity
         item.save(update_fields=["is_active"])
-    if closing[0].is_gross:
+    if plan[0].is_gross:
         follow_payers(trade)
     action = "allocation.corrected" if corrects else "trade.allocated"
     audit.record(actor, action, trade, held.member.code, side=side, fractions=kept)
@@ -174,10 +175,11 @@ def allocate_rest(*, actor: User | None, fraction: Fraction, account: str) -> No
     allocate(actor=actor, trade=fraction.trade, side=fraction.side, parts=parts, member=held.member)
 
 
-def _corrects(held: HeldSide, quantities: Mapping[str, int]) -> bool:
-    """Whether anything leaves an account other than the daily one."""
-    daily = daily_code_of(held.trade)
-    return any(code != daily and quantities.get(code, 0) < quantity for code, quantity in held.by_account.items())
+def _losing(held: HeldSide, quantities: Mapping[str, int]) -> set[Account]:
+    """The accounts that would have less, the daily one aside. With any, the act is a correction."""
+    has = held.by_account
+    accounts = {each.account for each in held.fractions if each.account.kind != Account.Kind.DAILY}
+    return {each for each in accounts if quantities.get(each.code, 0) < has[each.code]}
 
 
 def _terms(fractions: Iterable[Fraction]) -> dict[int, Counter[str]]:

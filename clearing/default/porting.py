@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.services import set_firm_status
-from accounts.models import Account, Holder, Member, Position, User
+from accounts.models import Account, Member, Position, User
 from accounts.sas.checks import CLIENT_KINDS
-from accounts.sas.suitability import check_suitable, contracts_held
+from accounts.sas.suitability import check_suitable, contracts_held, person_of
 from clearing import exchange
 from clearing.default.merging import move_into, move_pledges
 from clearing.default.models import Default, DefaultWithdrawal
@@ -31,7 +31,6 @@ from core.database import save_valid
 from core.ledger import Transfer
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Refusal
-from core.tables.values import folded
 from guarantees.collateral.holdings import HOLDINGS, change_holding
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.limits.guard import within_limits
@@ -147,7 +146,7 @@ def port_client(actor: User | None, defaulters: QuerySet[Account], account: Acco
         raise Refusal("invalid_account", message, "1.4.2.5", field="target")
     if target.member.leaves_on or target.member.clearer.leaves_on:
         raise Refusal("member_leaving", _("A member that is leaving takes on nothing new."), "1.2.4.1", field="target")
-    if _person(account.holder) != _person(target.holder) or account.is_unknown_foreign != target.is_unknown_foreign:
+    if person_of(account.holder) != person_of(target.holder) or account.is_unknown_foreign != target.is_unknown_foreign:
         message = _("Both accounts must belong to the same person: the document, the name and the fund must match.")
         raise Refusal("other_holder", message, "1.4.2.5", field="target")
     check_suitable(target, contracts_held(account))
@@ -155,11 +154,6 @@ def port_client(actor: User | None, defaulters: QuerySet[Account], account: Acco
         move_positions(actor, account, target, [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO])
     for code in (account.member.code, target.member.code):
         audit.record(actor, "account.ported", account, code, target=str(target))
-
-
-def _person(holder: Holder | None) -> tuple[str, ...]:
-    """Funds share their manager's NIT, so the document alone tells nothing."""
-    return (*holder.identity, folded(holder.name)) if holder else ()
 
 
 def holding_positions(accounts: QuerySet[Account]) -> QuerySet[Account]:

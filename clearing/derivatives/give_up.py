@@ -47,7 +47,7 @@ def _check(fraction: Fraction, member: Member) -> None:
     products = [fraction.trade.product_type, *([netted_product()] if contract and contract.is_deliverable else [])]
     if any(product.segment.code not in member.segments for product in products):
         raise Refusal("outside_segment", _("The member is not in this segment."), "1.1.2.1", field="member")
-    check_not_in_default(fraction.account.member, ARTICLE)
+    check_not_in_default(fraction.account.member, ARTICLE, [Account.objects.get(pk=fraction.account_id)])
     check_allocatable(fraction.trade, clock.now())
 
 

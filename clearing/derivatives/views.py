@@ -27,7 +27,7 @@ from clearing.trades.unsettled import unsettled
 from core import clock, formats
 from core.access import Right
 from core.actors import require
-from core.web.bulk import Tick, answer_each
+from core.web.bulk import Tick, answer_each, ticked
 from core.web.columns import Badge, Figure
 from core.web.filters import CodeFilter
 from core.web.forms import form_for
@@ -76,7 +76,8 @@ class GiveUpList(ListPage):
         account = "".join(filter(str.isalnum, request.POST.get("account", "")))[:10]
         terms: dict[str, Any] = {"actor": self.actor, "approve": "approve" in request.POST, "account": account}
         answer_each(request, self.rows(), lambda each: decide_give_up(give_up=each, **terms))
-        return redirect("give-ups")
+        was_refused = GiveUp.objects.awaiting(self.actor).filter(pk__in=ticked(request)).exists()
+        return self.get(request) if was_refused else redirect("give-ups")
 
 
 class CandidateTable(tables.Table):

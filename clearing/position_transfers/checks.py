@@ -1,13 +1,14 @@
 """When an account's positions may be transferred, and to which account (arts. 1.4.2.4–5, 2.3.1.4, 4.3.1.9)."""
 
 from datetime import date
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q, Sum
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Holder, Position
 from accounts.sas.checks import CLIENT_KINDS
-from accounts.sas.suitability import check_suitable, contracts_held
+from accounts.sas.suitability import check_suitable, contracts_held, person_of
 from accounts.segments import segment_of
 from clearing.allocation.holding import check_not_in_default
 from clearing.arrears.occasions import barred_on
@@ -20,6 +21,7 @@ from core.refusals import Refusal
 from core.tables.values import folded
 from guarantees.models import CollateralRequest
 from market import sessions
+from market.instruments import latest_closes
 from market.models import Instrument
 
 ARTICLE = "1.4.2.4"
@@ -34,9 +36,23 @@ def contracts_moved(transfer: PositionTransfer, today: date) -> list[Instrument]
     return [each for each in held if each.is_deliverable and each.last_day(calendar) == today]
 
 
+def positions_moved(transfer: PositionTransfer, today: date) -> list[dict[str, Any]]:
+    """As they stand now, by instrument, product and date."""
+    positions = Position.objects.filter(account=transfer.source)
+    if transfer.cause == Cause.DELIVERY:
+        positions = positions.filter(instrument__in=contracts_moved(transfer, today))
+    closes = latest_closes(sessions.calendar().add(today, -1))
+    rows = positions.values("instrument", "product", "settlement_date", symbol=F("instrument__symbol"))
+    sums = rows.annotate(long=Sum("bought"), short=Sum("sold")).order_by("symbol", "settlement_date", "product")
+    return [
+        {**row, "previous_close": closes[row["instrument"]].price if row["instrument"] in closes else None}
+        for row in sums
+    ]
+
+
 def check_source(transfer: PositionTransfer, today: date) -> None:
     source, member, cause = transfer.source, transfer.member, transfer.cause
-    check_not_in_default(source.member, ARTICLE)
+    check_not_in_default(source.member, ARTICLE, [source])
     if not member.can_trade or member.clearer.pk in barred_on(today):
         raise Refusal("inactive_member", _("The receiving member is not active."), ARTICLE, field="member")
     is_a_clients = source.kind in CLIENT_KINDS and source.holder is not None
@@ -44,6 +60,9 @@ def check_source(transfer: PositionTransfer, today: date) -> None:
     if source.status == Account.Status.CLOSED or not (is_a_clients or is_reorganised):
         message = _("Choose an identified client's open account, or in a reorganisation an own account.")
         raise Refusal("invalid_account", message, ARTICLE, field="source")
+    if source.is_held:
+        message = _("The clearing house has suspended this account, and only it can lift that.")
+        raise Refusal("account_held", message, field="source")
     if source.holder and source.holder.screening == Holder.Screening.BLOCKED:
         raise Refusal("holder_blocked", _("The holder's screening does not allow it."), "1.11.1.2", field="source")
     if cause == Cause.SUCCESSION and not segment_of(source.book).positions_pass_to_successors:
@@ -83,7 +102,7 @@ def _check_holder(transfer: PositionTransfer, target: Account) -> None:
         fits = target.kind == Account.Kind.OWN
         message = _("An own account's positions go to an own account.")
     else:
-        fits = taker is not None and (giver.identity, folded(giver.name)) == (taker.identity, folded(taker.name))
+        fits = person_of(giver) == person_of(taker)
         message = _("The two holders must have the same document, name and fund.")
     if not fits:
         raise Refusal("other_holder", message, "1.4.2.5", field="account")

@@ -4,19 +4,26 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F
 from django.utils.translation import gettext_noop
 
-from accounts.models import Account, Position
+from accounts.models import Account
 from accounts.sas.life_cycle import set_account_status
 from accounts.segments import is_standard
 from clearing.default.porting import move_positions
-from clearing.position_transfers.checks import ARTICLE, check_source, contracts_moved, obstacle_to, usable_target
+from clearing.position_transfers.checks import (
+    ARTICLE,
+    check_source,
+    contracts_moved,
+    obstacle_to,
+    positions_moved,
+    usable_target,
+)
 from clearing.position_transfers.models import PositionTransfer
 from clearing.position_transfers.services import announce, signers
 from clearing.trades.fractions import move_fractions
 from clearing.trades.models import Fraction, Record
-from core import clock
+from core import clock, locks
 from core.access import Right
 from core.money import PESO
 from core.notifications import notify, users_with
@@ -26,7 +33,6 @@ from guarantees.limits.guard import within_limits
 from guarantees.limits.restrictions import OverLimit
 from guarantees.models import PaidToDate
 from market import sessions
-from market.instruments import latest_closes
 from market.models import Instrument
 from market.sessions import Session
 
@@ -47,7 +53,8 @@ def record_due_transfers(now: datetime) -> int:
             transfer.save(update_fields=["status"])
             announce(None, transfer)
         elif transfer.due_on and transfer.due_on <= today and _books_are_open(now):
-            recorded += _try_to_record(transfer, today)
+            # Others take this lock before the books', so waiting for it here could deadlock.
+            recorded += locks.try_to_take(locks.Lock.ACCOUNTS) and _try_to_record(transfer, today)
     return recorded
 
 
@@ -85,22 +92,21 @@ def _record(transfer: PositionTransfer, today: date) -> None:
     assert transfer.target
     check_source(transfer, today)
     source, target = transfer.source, usable_target(transfer, transfer.target.code, today)
-    positions, is_whole = Position.objects.filter(account=source), transfer.cause != Cause.DELIVERY
+    is_whole = transfer.cause != Cause.DELIVERY
     # What is posted for a client in an omnibus account is of another nature than what an account of its own holds.
     takes_collateral = is_whole and bool(source.omnibus_id) == bool(target.omnibus_id)
     purposes: list[str] = [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO] if takes_collateral else []
-    contracts = contracts_moved(transfer, today)
     certificate = {
         "source": _party(source),
         "target": _party(target),
-        "positions": _positions(positions if is_whole else positions.filter(instrument__in=contracts), today),
+        "positions": positions_moved(transfer, today),
         "collateral": _collateral(source, purposes),
     }
     with within_limits(ARTICLE):
         if is_whole:
             move_positions(None, source, target, purposes)
         else:
-            _move_contracts(source, target, contracts)
+            _move_contracts(source, target, contracts_moved(transfer, today))
     transfer.certificate = certificate | {"source_status": _retire(source) if is_whole else source.status}
     transfer.status, transfer.obstacle, transfer.done_at = Status.DONE, "", clock.now()
     transfer.save(update_fields=["status", "obstacle", "done_at", "certificate"])
@@ -135,17 +141,6 @@ def _party(account: Account) -> dict[str, str]:
         "account": account.code,
         "holder": str(account.holder or account.member.name),
     }
-
-
-def _positions(positions: QuerySet[Position], today: date) -> list[dict[str, Any]]:
-    closes = latest_closes(sessions.calendar().add(today, -1))
-    rows = positions.values("instrument", "product", "settlement_date", symbol=F("instrument__symbol")).annotate(
-        long=Sum("bought"), short=Sum("sold")
-    )
-    return [
-        {**row, "previous_close": closes[row["instrument"]].price if row["instrument"] in closes else None}
-        for row in rows.order_by("symbol", "settlement_date", "product")
-    ]
 
 
 def _collateral(source: Account, purposes: list[str]) -> list[dict[str, Any]]:

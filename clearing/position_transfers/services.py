@@ -1,5 +1,7 @@
 """A transfer of positions, from its request to the clearing house's verification (art. 1.4.2.5)."""
 
+from typing import Any
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
@@ -14,7 +16,7 @@ from core.actors import require
 from core.approvals.services import four_eyes
 from core.database import check_valid
 from core.notifications import notify, users_with
-from core.refusals import Conflict, Forbidden
+from core.refusals import Conflict, Forbidden, Text
 from market import sessions
 
 Status = PositionTransfer.Status
@@ -25,6 +27,25 @@ OUTCOMES: dict[str, str] = {
     Status.REJECTED: gettext_noop("The transfer of positions %(transfer)s will not go ahead."),
     Status.LAPSED: gettext_noop("The transfer of positions %(transfer)s will not go ahead."),
 }
+
+
+def terms_of(transfer: PositionTransfer, **_answer: Any) -> list[tuple[Text, str]]:
+    """For whoever answers it, or approves an answer."""
+    source, target = transfer.source, transfer.target
+    terms = [
+        (_("Account of origin"), source),
+        (_("Holder"), source.holder or source.member.name),
+        (_("Receiving member"), transfer.member),
+        (_("Receiving account"), target),
+        (_("Its holder"), target and (target.holder or target.member.name)),
+        (_("Cause"), transfer.get_cause_display()),
+        (_("Reason"), transfer.reason),
+        (_("Supporting documents"), transfer.documents),
+        (_("Successor"), transfer.successor),
+        (_("Requested"), formats.moment(transfer.requested_at)),
+        (_("To be recorded on"), transfer.due_on and formats.day(transfer.due_on)),
+    ]
+    return [(label, str(value)) for label, value in terms if value]
 
 
 @four_eyes("position_transfer.request", gettext_lazy("Ask for a transfer of positions"), Right.SIGN, PositionTransfer)
@@ -53,7 +74,7 @@ def request_transfer(
     return transfer
 
 
-@four_eyes("position_transfer.answer", gettext_lazy("Answer a transfer of positions"), Right.SIGN)
+@four_eyes("position_transfer.answer", gettext_lazy("Answer a transfer of positions"), Right.SIGN, effect=terms_of)
 @transaction.atomic
 def answer_transfer(*, actor: User, transfer: PositionTransfer, approve: bool, account: str = "") -> None:
     """The receiving member names its account, and a new clearing member agrees. The requester can only withdraw."""
@@ -74,7 +95,7 @@ def answer_transfer(*, actor: User, transfer: PositionTransfer, approve: bool, a
     announce(actor, transfer)
 
 
-@four_eyes("position_transfer.verify", gettext_lazy("Verify a transfer of positions"), Right.OPERATE)
+@four_eyes("position_transfer.verify", gettext_lazy("Verify a transfer of positions"), Right.OPERATE, effect=terms_of)
 @transaction.atomic
 def verify_transfer(*, actor: User | None, transfer: PositionTransfer, approve: bool) -> None:
     """It is recorded on the next business day; one for a delivery at once, since its contracts end today."""

@@ -13,15 +13,16 @@ from accounts.members.filters import MemberFilterSet
 from accounts.models import Account, Member
 from accounts.products import product_choices
 from clearing.allocation.accounts import suggested_accounts
+from clearing.position_transfers.checks import positions_moved
 from clearing.position_transfers.models import PositionTransfer
-from clearing.position_transfers.services import answer_transfer, request_transfer, verify_transfer
-from core import formats
+from clearing.position_transfers.services import answer_transfer, request_transfer, terms_of, verify_transfer
+from core import clock, formats
 from core.access import Right
-from core.refusals import Refusal, Text
+from core.refusals import Refusal
 from core.web.columns import Badge
 from core.web.filters import OneOf
 from core.web.forms import form_for
-from core.web.pages import ActPage, ListPage, UserView, facts_of
+from core.web.pages import ActPage, ListPage, UserView
 from core.web.pdf import pdf_response, render_pdf
 
 TRANSFERS = PositionTransfer.objects.select_related("source__member", "source__holder", "member", "target__member")
@@ -90,33 +91,27 @@ class NewTransferPage(ActPage):
         return self.done(_("The request is recorded."), "position-transfer", pk=transfer.pk)
 
 
-def _facts(transfer: PositionTransfer) -> list[tuple[Text, Any]]:
-    parties: list[tuple[Text, Any]] = [
-        (_("Account of origin"), transfer.source),
-        (_("Holder"), transfer.source.holder or transfer.source.member.name),
-        (_("Receiving member"), transfer.member),
-    ]
-    if target := transfer.target:
-        parties += [(_("Receiving account"), target), (_("Its holder"), target.holder or target.member.name)]
-    terms = facts_of(transfer, ("cause", "reason", "documents", "successor", "due_on"))
-    return [*parties, *terms, (_("Requested"), formats.moment(transfer.requested_at))]
-
-
-def _moved(transfer: PositionTransfer) -> dict[str, Any]:
-    """The certificate's figures, in the reader's language."""
-    if not (stored := transfer.certificate):
-        return {}
+def _worded(positions: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A certificate stores its dates and prices as text."""
     products = dict(product_choices())
-    positions = [
+    return [
         {
             **row,
             "product": products[row["product"]],
-            "settlement_date": date.fromisoformat(row["settlement_date"]),
+            "settlement_date": date.fromisoformat(str(row["settlement_date"])),
             "previous_close": formats.price(Decimal(row["previous_close"])) if row["previous_close"] else "—",
         }
-        for row in stored["positions"]
+        for row in positions
     ]
-    return {**stored, "positions": positions, "source_status": SOURCE_STATUS[stored["source_status"]]}
+
+
+def _moved(transfer: PositionTransfer) -> dict[str, Any]:
+    """What was moved; or while it is open, what would be, so that no one accepts it blind."""
+    if stored := transfer.certificate:
+        status = SOURCE_STATUS[stored["source_status"]]
+        return {**stored, "positions": _worded(stored["positions"]), "source_status": status}
+    is_open = transfer.status in PositionTransfer.OPEN
+    return {"positions": _worded(positions_moved(transfer, clock.today()))} if is_open else {}
 
 
 class AnswerForm(forms.Form):
@@ -142,7 +137,7 @@ class TransferPage(ActPage):
         names_account = may_decide and transfer.target is None
         return super().get_context_data(
             transfer=transfer,
-            facts=_facts(transfer),
+            facts=terms_of(transfer),
             moved=_moved(transfer),
             may_decide=may_decide,
             may_withdraw=transfer.status in PositionTransfer.OPEN and (is_requester or actor.may(Right.OPERATE)),

@@ -88,7 +88,7 @@ def trade() -> None:
 def transfer_a_client() -> None:
     """It is recorded on the next business day."""
     source = Account.objects.get(member__code="M03", code=cast.DERIVATIVES_CLIENT)
-    signer, terms = User.objects.get(username="m01"), {"reason": cast.MADE_UP, "documents": "C-2026-041"}
+    signer, terms = User.objects.get(username="m01"), {"reason": "Cambio de firma (demo)", "documents": "C-2026-041"}
     transfer = request_transfer(
         actor=None, source=source, member=Member.objects.get(code="M01"), cause="client", **terms
     )

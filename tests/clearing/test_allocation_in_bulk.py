@@ -94,6 +94,7 @@ def test_the_api_lists_previews_and_allocates_under_one_approval(desk):
     Member.objects.filter(code="M01").update(four_eyes=True)
     body = {"lines": [{"trade": first.trade, "account": "peña"}, {"trade": second.trade, "account": "T0102"}]}
     approval = api.post("/api/v1/allocations/", body, format="json").json()["approval"]
+    assert "→ peña" in desk.browser("M01.2").get(f"/approvals/{approval}/").text
     assert desk.api("M01.2").post(f"/api/v1/approvals/{approval}/decision/", {"approve": True}).status_code == 200
     assert [list(holdings(each, "buy")) for each in (first, second)] == [["T0101"], ["T0102"]]
 

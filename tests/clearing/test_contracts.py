@@ -6,10 +6,11 @@ from decimal import Decimal
 import pytest
 from django.db.models import F, Sum
 
-from accounts.models import Account, Position
+from accounts.models import Account, Member, Position
 from accounts.sas.life_cycle import edit_account, set_account_status
 from clearing.allocation.services import Part, allocate, allocate_rest
 from clearing.annulment.services import annul_trade
+from clearing.default.clients import decide_default, report_default
 from clearing.default.porting import declare_default
 from clearing.derivatives import rules
 from clearing.derivatives.daily import results_left, settle_derivatives
@@ -195,6 +196,19 @@ def test_a_defaulter_moves_nothing(house):
     assert move(house, waiting, who="operator", T0101=100).type == "D"
 
 
+def test_nothing_leaves_the_account_of_a_client_in_default(house):
+    listed("USDF")
+    defaulter, *_others = clients(house, "M01/V0101", "M01/V0102", "M03/V0101")
+    trade = deal(house, "USDF", buyer="M01/V0101")
+    terms = {"declaration": "Unpaid margin", "unpaid": 1, "plan": "Close out"}
+    case = report_default(actor=None, member=house.members["M01"], account=defaulter, **terms)
+    decide_default(actor=None, case=case, approve=True)
+    with refused("in_default"):
+        move(house, trade, V0102=1)
+    with refused("in_default"):
+        give(house, trade, "M01/V0101", "M03/V0101")
+
+
 def test_dollar_options_are_exercised_against_the_trm(house):
     Instrument.objects.create(symbol="TRM", kind="index")
     house.close_at("TRM", 4_000, date(2026, 7, 7))
@@ -235,7 +249,8 @@ def test_the_three_cases_of_a_give_up(origin, destination, case):
 
 def test_an_own_trade_is_given_up_only_to_the_members_account_as_a_client_and_back(house):
     listed("USDF")
-    as_a_client = house.holder("FIRM M01", "900182389-4", "M03", document_type="NIT")
+    Member.objects.filter(code="M01").update(nit="900182389-4")
+    as_a_client = house.holder("Firma Uno S.A.", "900182389-4", "M03", document_type="NIT")
     client_account(house, "M03/V0101", holder=as_a_client)
     client_account(house, "M03/V0102", holder=house.holder(member="M03"))
     trade = deal(house, "USDF")

@@ -53,9 +53,11 @@ def test_positions_move_next_day_at_the_previous_close_and_the_account_is_closed
     answers = [house.api(who).post(f"{url}decision/", {"approve": True}).status_code for who in ("M01", "M03", "M02")]
     assert answers == [403, 403, 404]
     transfer = PositionTransfer.objects.get()
+    assert "USDF" in house.browser("M04").get(transfer.path).text
     house.browser("M04").post(transfer.path, {"approve": "", "account": "v0101"})
     assert house.api("M01").post(f"{url}decision/", {"approve": True}).json()["status"] == "verifying"
     approval = house.api("operator").post(f"{url}verification/", {"approve": True}).json()["approval"]
+    assert "Letter 41" in house.browser("operator.2").get(f"/approvals/{approval}/").text
     house.api("operator.2").post(f"/api/v1/approvals/{approval}/decision/", {"approve": True})
     assert house.api("M03").get(f"{url}certificate/").json()["error"]["code"] == "not_recorded"
     house.close_at("USDF", 4_010)

@@ -8,7 +8,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0005_operators_profiles"),
-        ("clearing", "0010_cancelled_and_missed_calls"),
+        ("clearing", "0012_client_instructions"),
     ]
 
     operations = [
