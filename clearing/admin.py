@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.arrears.models import Occasion
 from clearing.arrears.occasions import waive_occasion
-from clearing.corporate.services import announce
+from clearing.corporate.services import announce, complete
 from clearing.depository.simulator import set_shortage
 from clearing.interest.services import record_bid
 from clearing.models import Bid, CorporateAction, Instruction, Payment, Record, Shortage, Trade
@@ -80,7 +80,16 @@ class ShortageAdmin(ServiceAdmin):
 
 @admin.register(CorporateAction)
 class CorporateActionAdmin(ServiceAdmin):
-    list_display = ["instrument", "kind", figure("rate", _("rate")), "ex_date", "due_on", "is_applied"]
+    list_display = ["instrument", "kind", figure("rate", _("rate")), "ex_date", "due_on", "state"]
+    actions = ["complete"]
+
+    @admin.display(description=_("Status"))
+    def state(self, action: CorporateAction) -> str:
+        return action.state
+
+    @admin.action(description=_("Apply what a dividend or split missed"))
+    def complete(self, request: Any, chosen: Any) -> None:
+        self.for_each(request, chosen, lambda each: complete(actor=request.user, action=each), _("Done"))
 
     def submit(self, actor: Any, row: CorporateAction, form: Any) -> None:
         announce(actor=actor, action=row)

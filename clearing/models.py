@@ -1,7 +1,7 @@
 from clearing.arrears.models import Debt, Measure, MissedCall, Occasion
 from clearing.arrears.waivers import Waiver
 from clearing.charges.models import Charge, DailySettlement
-from clearing.corporate.models import Claim, CorporateAction
+from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAction, Entitlement, Withdrawal
 from clearing.default.models import ClientDefault, Default, DefaultWithdrawal, Recovery
 from clearing.delays.models import Delay, DelayStep, Suspension
 from clearing.delivery.models import Withheld
@@ -11,10 +11,11 @@ from clearing.early.models import EarlySettlement
 from clearing.extensions.models import Extension
 from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
+from clearing.foreign.models import Identification
 from clearing.gross.models import RepoPledge
 from clearing.interest.models import Bid, InvestmentChoice
 from clearing.matching.models import ClientInstruction, InstructionFile
-from clearing.netting.models import DeliveryRelease, Instruction, InstructionTally, Payment
+from clearing.netting.models import DeliveryRelease, Instruction, InstructionSplit, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.position_transfers.models import PositionTransfer
 from clearing.trades.legs import Leg
@@ -22,6 +23,8 @@ from clearing.trades.models import Fraction, Record, Trade, Upload
 from clearing.trades.tally import TradeTally
 
 __all__ = [
+    "ActionFile",
+    "Adjustment",
     "Bid",
     "Charge",
     "Claim",
@@ -36,13 +39,16 @@ __all__ = [
     "DelayStep",
     "DeliveryRelease",
     "EarlySettlement",
+    "Entitlement",
     "Escrow",
     "Extension",
     "Fee",
     "Fraction",
     "GiveUp",
+    "Identification",
     "Instruction",
     "InstructionFile",
+    "InstructionSplit",
     "InstructionTally",
     "InvestmentChoice",
     "Leg",
@@ -66,5 +72,6 @@ __all__ = [
     "TradeTally",
     "Upload",
     "Waiver",
+    "Withdrawal",
     "Withheld",
 ]

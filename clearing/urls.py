@@ -10,7 +10,8 @@ from clearing.arrears.api import DebtApi, MeasureApi, OccasionApi
 from clearing.arrears.views import LateCashPage
 from clearing.blotter.api import TradeApi
 from clearing.blotter.views import TradePage
-from clearing.corporate.views import ClaimApi, ClaimList, CorporateActionApi
+from clearing.corporate import views as corporate
+from clearing.corporate.api import ActionFileApi, ClaimApi, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
 from clearing.default import urls as default
 from clearing.delays import api as delays_api
@@ -22,11 +23,13 @@ from clearing.early.views import AskEarlyPage, ChooseEarlyPage, EarlyList, Early
 from clearing.extensions.views import ExtensionApi, ExtensionList, NewExtensionPage
 from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
+from clearing.foreign import views as foreign
 from clearing.gross.views import LegApi, LegList
 from clearing.interest.views import BidApi, InterestPage, InvestmentChoiceApi
 from clearing.matching import views as matching
 from clearing.matching.api import ClientInstructionApi, InstructionFileApi, MatchingApi
 from clearing.membership import urls as membership
+from clearing.netting import splitting_views as splitting
 from clearing.netting.api import InstructionApi, PaymentApi
 from clearing.netting.views import InstructionList, InstructionPage, PaymentList
 from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
@@ -52,6 +55,13 @@ urlpatterns = [
     path("uploads/<int:pk>/", UploadResult.as_view(), name="upload-result"),
     path("instructions/", InstructionList.as_view(), name="instructions"),
     path("instructions/<int:pk>/", InstructionPage.as_view(), name="instruction"),
+    path("instructions/splits/", splitting.SplitList.as_view(), name="instruction-splits"),
+    path("instructions/splits/new/", splitting.NewSplitPage.as_view(), name="split-instruction"),
+    path("instructions/splits/<int:pk>/", splitting.SplitPage.as_view(), name="instruction-split"),
+    path("instructions/splits/<int:pk>/pdf/", splitting.SplitPdf.as_view(), name="instruction-split-pdf"),
+    path("foreign-clients/", foreign.IdentificationList.as_view(), name="foreign-clients"),
+    path("foreign-clients/identify/<int:pk>/", foreign.IdentifyPage.as_view(), name="identify"),
+    path("foreign-clients/<int:pk>/pdf/", foreign.IdentificationPdf.as_view(), name="identification-pdf"),
     path("daily-settlement/", ChargeList.as_view(), name="daily-settlement"),
     path("payments/", PaymentList.as_view(), name="payments"),
     path("packages/", PackageBoard.as_view(), name="packages"),
@@ -82,7 +92,12 @@ urlpatterns = [
     path("delays/suspensions/new/", suspensions.SuspendPage.as_view(), name="suspend-share"),
     path("delays/suspensions/end/", suspensions.ResumePage.as_view(), name="resume-share"),
     path("late-cash/", LateCashPage.as_view(), name="late-cash"),
-    path("dividends/", ClaimList.as_view(), name="dividends"),
+    path("dividends/", corporate.ClaimList.as_view(), name="dividends"),
+    path("dividends/new/", corporate.AnnouncePage.as_view(), name="announce-dividend"),
+    path("dividends/import/", corporate.ImportPage.as_view(), name="import-dividends"),
+    path("dividends/import/<int:pk>/", corporate.PreviewPage.as_view(), name="dividends-preview"),
+    path("dividends/<int:pk>/", corporate.ActionPage.as_view(), name="corporate-action"),
+    path("dividends/<int:pk>/pdf/", corporate.ActionPdf.as_view(), name="corporate-action-pdf"),
     path("fees/", FeeList.as_view(), name="fees"),
     path("fees/<str:member>/pdf/", FeePdf.as_view(), name="fees-pdf"),
     path("interest/", InterestPage.as_view(), name="interest"),
@@ -95,6 +110,8 @@ API = {
     "trade-batches": TradeBatchApi,
     "trade-files": TradeFileApi,
     "instructions": InstructionApi,
+    "instruction-splits": splitting.InstructionSplitApi,
+    "foreign-identifications": foreign.IdentificationApi,
     "payments": PaymentApi,
     "daily-settlements": DailySettlementApi,
     "charges": ChargeApi,
@@ -119,6 +136,7 @@ API = {
     "measures": MeasureApi,
     "dividends": ClaimApi,
     "corporate-actions": CorporateActionApi,
+    "corporate-action-files": ActionFileApi,
     "fees": FeeApi,
     "bids": BidApi,
     "investment-choices": InvestmentChoiceApi,

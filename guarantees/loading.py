@@ -26,6 +26,7 @@ def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
            WHERE (%(clearer)s::bigint IS NULL OR coalesce(m.clearing_member_id, m.id) = %(clearer)s) AND (
                (SELECT true FROM accounts_position WHERE account_id = a.id LIMIT 1)
                OR a.id IN (SELECT account_id FROM guarantees_paidtodate)
+               OR a.id IN (SELECT account_id FROM guarantees_pendingdividend)
                OR a.id IN (SELECT account_id FROM guarantees_holding WHERE purpose = 'position' AND quantity > 0))""",
         {"clearer": clearing_member},
     )

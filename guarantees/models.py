@@ -12,6 +12,7 @@ from guarantees.margin.models import (
     MemberClose,
     ShareOffset,
 )
+from guarantees.margin.pending import PendingDividend
 
 __all__ = [
     "AccountClose",
@@ -33,6 +34,7 @@ __all__ = [
     "MemberStress",
     "OffsetParameters",
     "PaidToDate",
+    "PendingDividend",
     "RequestStep",
     "ShareOffset",
     "StandbyLetter",

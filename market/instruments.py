@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from math import prod
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator, RegexValidator
@@ -150,12 +151,24 @@ class Close:
     price: Decimal
 
 
-def latest_closes(day: date) -> dict[int, Close]:
-    """Each instrument's latest close on or before `day`; one that never had a price is left out."""
+def latest_closes(day: date, in_shares_of: date | None = None) -> dict[int, Close]:
+    """Each instrument's latest close on or before `day`; one that never had a price is left out.
+
+    A close from before a split is given in the new shares.
+    """
     rows = query(
-        """SELECT i.id, p.day, p.close FROM market_instrument i, LATERAL (
+        """SELECT i.id, p.day, p.close, (SELECT array_agg(ARRAY[new_shares, old_shares]) FROM market_split s
+                                         WHERE s.instrument_id = i.id AND s.day > p.day AND s.day <= %s)
+           FROM market_instrument i, LATERAL (
                SELECT day, close FROM market_price WHERE instrument_id = i.id AND day <= %s
                ORDER BY day DESC, id DESC LIMIT 1) p""",
-        [day],
+        [in_shares_of or day, day],
     )
-    return {instrument: Close(priced, close) for instrument, priced, close in rows}
+    return {instrument: Close(priced, _after(splits, close)) for instrument, priced, close, splits in rows}
+
+
+def _after(splits: list[list[int]] | None, close: Decimal) -> Decimal:
+    if not splits:
+        return close
+    new_shares, old_shares = (prod(each) for each in zip(*splits, strict=True))
+    return round(close * old_shares / new_shares, 6)

@@ -12,6 +12,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("trades", _("Trades")),
             ("upload", _("Upload trades")),
             ("allocation", _("Allocation")),
+            ("foreign-clients", _("Foreign clients")),
             ("packages", _("Packages")),
             ("matching", _("Match instructions")),
             ("early-settlements", _("Early settlement")),

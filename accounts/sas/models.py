@@ -24,11 +24,14 @@ class AccountQuerySet(models.QuerySet["Account"]):
             return cast(Self, get_objects_for_group(user.agent.group, VIEW_ACCOUNT, self, accept_global_perms=False))
         return self.filter(member__in=Member.objects.visible_to(user))
 
-    def taking_trades(self, book: str, day: date) -> Self:
+    def taking_trades(self, book: str, day: date, *, or_unknown_foreign: bool = False) -> Self:
         """The final accounts in which a trade of `book` may be recorded on `day` (art. 4.3.1.3)."""
+        holds_it = (
+            models.Q(book=book) | models.Q(is_unknown_foreign=True) if or_unknown_foreign else models.Q(book=book)
+        )
         return self.filter(
             models.Q(omnibus=None) | models.Q(omnibus__status=Account.Status.ACTIVE),
-            book=book,
+            holds_it,
             status=Account.Status.ACTIVE,
             active_from__lte=day,
         ).exclude(kind__in=[Account.Kind.DAILY, Account.Kind.RESIDUAL])

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext_noop
 
-from accounts.models import Account, Member
+from accounts.models import Member
 from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
 from clearing.packages.fallback import report_not_admitted
@@ -50,7 +50,7 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
     ):
         parts = options.get(f"{party}_fractions") or [(reported, trade.quantity, "")]
         quantities = {code: quantity for code, quantity, _agent in parts}
-        usable = Account.objects.taking_trades(product.book, trade.date).filter(member__code=trade.member_on(side))
+        usable = product.usable_accounts(trade.date).filter(member__code=trade.member_on(side))
         accounts = {account.code: account for account in usable.filter(code__in=quantities)}
         amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, trade.end_amount))
         for code, quantity, agent in parts:
@@ -106,7 +106,7 @@ def review(trade: Trade, now: datetime) -> bool:
 def _has_usable_accounts(trade: Trade, fractions: list[Fraction]) -> bool:
     """One may have been suspended or closed while the trade waited (art. 4.2.1.1(3))."""
     accounts = {fraction.account_id for fraction in fractions}
-    usable = Account.objects.taking_trades(trade.product_type.book, trade.date)
+    usable = trade.product_type.usable_accounts(trade.date)
     return usable.filter(pk__in=accounts).count() == len(accounts)
 
 

@@ -66,7 +66,7 @@ def plan_allocation(
                 _("The fraction in %(account)s is in a package. Retake that first.") % {"account": code},
                 "4.4.6.17",
             )
-    named = Account.objects.taking_trades(book_of(trade), now.date()).filter(member=member, code__in=quantities)
+    named = product.usable_accounts(now.date()).filter(member=member, code__in=quantities)
     accounts = {account.code: account for account in named.select_related("member")}
     for code, quantity in quantities.items():
         if code in present and quantity <= has[code]:  # a suspended account may keep what it has

@@ -43,6 +43,7 @@ class Charge(models.Model):
         PREMIUM = "premium", _("Option premium")
         EXERCISE = "exercise", _("Exercise of an option")
         EXPIRY = "expiry", _("Expiry of a forward")
+        ODD_SHARES = "odd_shares", _("Fraction of a share left by a split")
         INTEREST = "interest", _("Interest on cash collateral")
         FEES = "fees", _("The month's fees")
         DEFAULT = "default", _("Close-out of a default")

@@ -1,86 +1,130 @@
 """Whoever holds shares that it owes, or has borrowed, passes their dividend on (arts. 4.4.3.24, 4.4.3.25)."""
 
-from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from clearing.arrears.debts import settle_cash
-from clearing.corporate.models import Claim, CorporateAction
-from clearing.delays.models import Delay
+from clearing.corporate import entitlements
+from clearing.corporate.entitlements import due_of, parties_of
+from clearing.corporate.models import Claim, CorporateAction, Entitlement
 from clearing.financing.escrow import shares_source
-from clearing.trades.fractions import open_fractions
-from clearing.trades.legs import Leg
-from clearing.trades.models import Fraction, Record, Trade
-from clearing.trades.product import codes_where
-from core import audit, clock, locks, transfers
+from clearing.trades.models import Fraction, Record, Side
+from core import clock, locks, transfers
 from core.money import round_pesos
+from core.refusals import Conflict
 from core.transfers import Listener, Movement, Outcome
 from core.workings import working
 from market import sessions
-from market.instruments import latest_closes
+from market.missing import no_price
+from market.splits import previous_closes
 
 SUBJECT = "dividend"
+Status = Entitlement.Status
 
 
 def claim_dividend(action: CorporateAction, _day: date) -> None:
-    late = Delay.objects.open().filter(seller__instrument=action.instrument, seller__trade_date__lt=action.ex_date)
-    in_delay = codes_where(lambda product: product.delay_passes_dividends)
-    for delay in late.filter(seller__product__in=in_delay).with_parties().order_by("id"):
-        _pay_in_cash(action, f"delay:{delay.pk}", (delay.seller, delay.buyer), delay.pending)
-    returns = Leg.objects.filter(kind=Leg.Kind.RETURN, status__in=[Leg.Status.SCHEDULED, Leg.Status.FAILED])
-    lent = codes_where(lambda product: product.buyer_passes_dividends)
-    for loan in Trade.objects.filter(
-        product__in=lent, instrument=action.instrument, legs__in=returns, date__lt=action.due_on
-    ):
-        borrower, lender = _parties(loan)
-        if action.kind == action.Kind.CASH:
-            _pay_in_cash(action, f"loan:{loan.pk}", (borrower, lender), borrower.quantity)
-        elif shares := int(borrower.quantity * action.rate):
-            movement = Movement(SUBJECT, loan.pk, loan.symbol, shares_source(borrower), shares_source(lender), shares)
-            transfers.order(f"{SUBJECT}:{action.pk}:{loan.pk}", SUBJECT, [movement], whole=True, action=action.pk)
+    entitlements.find_entitlements(action)
+    pay_pending(action)
 
 
-def _parties(loan: Trade) -> list[Fraction]:
-    return sorted(open_fractions(loan), key=lambda fraction: fraction.side)
+def pay_pending(action: CorporateAction) -> None:
+    for entitlement in action.entitlements.filter(status=Status.PENDING).order_by("id"):
+        _pay(entitlement)
 
 
-def _pay_in_cash(action: CorporateAction, name: str, parties: Sequence[Any], quantity: int) -> None:
+def _pay(entitlement: Entitlement) -> None:
+    """Late shares' dividend is paid in cash even if it was declared in shares."""
+    payer, receiver = parties_of(entitlement)
+    shares = due_of(entitlement).shares
+    if not (shares and isinstance(payer, Fraction) and isinstance(receiver, Fraction)):
+        _pay_in_cash(entitlement)
+        return
+    ends = (shares_source(payer), shares_source(receiver))
+    movement = Movement(SUBJECT, payer.trade_id, entitlement.action.instrument.symbol, *ends, shares)
+    transfers.order(_reference(entitlement), SUBJECT, [movement], whole=True, entitlement=entitlement.pk)
+    entitlement.status = Status.SENT
+    entitlement.save(update_fields=["status"])
+
+
+def _reference(entitlement: Entitlement) -> str:
+    return f"{SUBJECT}:{entitlement.action_id}:owed:{entitlement.pk}"
+
+
+def _pay_in_cash(entitlement: Entitlement) -> None:
+    entitlement.cash, arithmetic = _in_cash(entitlement)
+    for party, sign in zip(parties_of(entitlement), (-1, 1), strict=True):
+        settle_cash(f"{_reference(entitlement)}:{sign}", party, sign * entitlement.cash)
+    _close(entitlement, arithmetic)
+
+
+def _in_cash(entitlement: Entitlement) -> tuple[int, dict[str, Any]]:
     """A dividend in shares is paid at the last close (assumed; the depository would compute it)."""
-    price, arithmetic = Decimal(1), working("{:n} × {:$}", quantity, action.rate)
-    if action.kind == action.Kind.SHARES:
-        price = latest_closes(sessions.calendar().add(clock.today(), -1))[action.instrument_id].price
-        arithmetic = working("{:n} × {:n} × {:$}", quantity, action.rate, price)
-    cash = round_pesos(quantity * action.rate * price)
-    for party, sign in zip(parties, (-1, 1), strict=True):
-        settle_cash(f"{SUBJECT}:{action.pk}:{name}:{sign}", party, sign * cash)
-        _record(action, party, sign * cash, 0, arithmetic)
+    action, quantity = entitlement.action, entitlement.quantity
+    if action.kind == action.Kind.CASH:
+        return due_of(entitlement).cash, working("{:n} × {:$}", quantity, action.rate)
+    if entitlement.reverses and not entitlement.reverses.shares:
+        return entitlement.reverses.cash, working("{:$}", entitlement.reverses.cash)
+    close = previous_closes(clock.today()).get(action.instrument_id)
+    if close is None:
+        raise no_price(action.instrument, sessions.calendar().add(clock.today(), -1), "4.4.3.24")
+    terms = (quantity, entitlements.shares_a_share(action), close.price)
+    return round_pesos(quantity * terms[1] * close.price), working("{:n} × {:n} × {:$}", *terms)
 
 
-def _record(action: CorporateAction, party: Any, cash: int, shares: int, arithmetic: dict[str, Any]) -> None:
-    about = {"trade": party.trade, "side": party.side} if isinstance(party, Fraction) else {"instruction": party}
-    opened, _closed = (
-        Record.objects.create(type=kind, at=clock.now(), actor=audit.SYSTEM, note=str(action), **about)
-        for kind in (Record.Type.DIVIDEND, Record.Type.SETTLEMENT)
-    )
-    Claim.objects.create(
-        action=action, account=party.account, record=opened, cash=cash, shares=shares, working=arithmetic
-    )
+def _close(entitlement: Entitlement, arithmetic: dict[str, Any]) -> None:
+    entitlement.status = Status.PAID
+    entitlement.save(update_fields=["status", "cash", "shares"])
+    for party, record, sign in zip(parties_of(entitlement), entitlement.records, (-1, 1), strict=True):
+        entitlements.note(Record.Type.SETTLEMENT, entitlement, party)
+        Claim.objects.create(
+            action=entitlement.action,
+            account=party.account,
+            record_id=record,
+            cash=sign * entitlement.cash,
+            shares=sign * entitlement.shares,
+            working=arithmetic | {"is_reversal": bool(entitlement.reverses_id)},
+        )
+
+
+def give_back(action: CorporateAction) -> None:
+    """What was paid goes back the way it came, and what was not is no longer owed."""
+    if action.entitlements.filter(status=Status.SENT).exists():
+        raise Conflict("in_flight", _("The depository has not yet answered for its shares. Try again when it has."))
+    for pending in action.entitlements.filter(status=Status.PENDING):
+        for party in parties_of(pending):
+            entitlements.note(Record.Type.ANNULMENT, pending, party)
+    action.entitlements.filter(status=Status.PENDING).update(status=Status.WITHDRAWN)
+    for paid in action.entitlements.filter(status=Status.PAID).order_by("id"):
+        about = {name: getattr(paid, name) for name in ("delay", "payer", "receiver", "quantity")}
+        entitlements.record_entitlement(Entitlement(action=action, reverses=paid, **about))
+    pay_pending(action)
 
 
 def _note_outcome(outcome: Outcome) -> None:
     """Shares that the borrower does not have are paid for."""
     locks.take(locks.Lock.BOOKS)
-    action, loan = (
-        CorporateAction.objects.get(pk=outcome.context["action"]),
-        Trade.objects.get(pk=outcome.ordered[0].item),
-    )
-    parties = _parties(loan)
-    if not any(outcome.moved):
-        _pay_in_cash(action, f"loan:{loan.pk}", parties, parties[0].quantity)
-        return
-    for party, sign in zip(parties, (-1, 1), strict=True):
-        _record(action, party, 0, sign * outcome.moved[0], working("{:n} × {:n}", party.quantity, action.rate))
+    entitlement = _entitlement_of(outcome)
+    if any(outcome.moved):
+        entitlement.shares = outcome.moved[0]
+        _close(
+            entitlement, working("{:n} × {:n}", entitlement.quantity, entitlements.shares_a_share(entitlement.action))
+        )
+    else:
+        _pay_in_cash(entitlement)
+    entitlements.publish_for_margin()
+
+
+def _entitlement_of(outcome: Outcome) -> Entitlement:
+    """An order from before entitlements were recorded names only its dividend and its loan."""
+    if "entitlement" in outcome.context:
+        return Entitlement.objects.get(pk=outcome.context["entitlement"])
+    sides = Fraction.objects.open().filter(trade=outcome.ordered[0].item)
+    borrower, lender = sides.get(side=Side.BUY), sides.get(side=Side.SELL)
+    owed = Entitlement(action_id=outcome.context["action"], payer=borrower, receiver=lender, quantity=borrower.quantity)
+    entitlements.record_entitlement(owed)
+    return owed
 
 
 LISTENERS: dict[str, Listener] = {SUBJECT: _note_outcome}

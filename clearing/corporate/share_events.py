@@ -10,7 +10,7 @@ Kind = CorporateAction.Kind
 
 
 def read_share_events(since: date) -> Iterator[ShareEvent]:
-    for action in CorporateAction.objects.filter(ex_date__gte=since).order_by("id"):
+    for action in CorporateAction.objects.in_force().filter(ex_date__gte=since).order_by("id"):
         # A split changes the price on the day that it is applied.
         ex_date = action.due_on if action.kind == Kind.SPLIT else action.ex_date
         yield ShareEvent(

@@ -18,6 +18,7 @@ from market import sessions
 from market.instruments import Close, latest_closes
 from market.missing import no_price
 from market.parameters import Parameters
+from market.splits import previous_closes
 
 
 class Cost(NamedTuple):
@@ -36,7 +37,7 @@ class Costs:
 
     @cached_property
     def previous_closes(self) -> dict[int, Close]:
-        return latest_closes(self.basis.previous_day)
+        return previous_closes(self.day)
 
     def day_of(self, began_on: date) -> int:
         """0 on the settlement date."""

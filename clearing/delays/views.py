@@ -40,6 +40,7 @@ class DelayTable(tables.Table):
     owed_by = tables.Column(_("Owed by"), orderable=False, default=_("Clearing house"))
     owed_to = tables.Column(_("Owed to"), orderable=False, default=_("Clearing house"))
     pending = Figure(_("Shares pending"))
+    cost = Pesos(_("Cost to the seller"), orderable=False, visible=False)
     result = Pesos(_("Income (+) or cost (−) so far"), orderable=False)
     next_penalty = Pesos(_("Next penalty"), accessor="next_result", orderable=False)
 

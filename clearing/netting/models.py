@@ -183,6 +183,54 @@ class InstructionTally(models.Model):
         return f"{self.member_id} {self.settlement_date}"
 
 
+class InstructionSplitQuerySet(models.QuerySet["InstructionSplit"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(account__in=Account.objects.visible_to(user))
+
+    def waiting(self) -> Self:
+        return self.filter(status=InstructionSplit.Status.WAITING)
+
+
+class InstructionSplit(models.Model):
+    """A member's request that a coming delivery be instructed in parts (art. 4.4.3.5(3))."""
+
+    class Status(models.TextChoices):
+        WAITING = "scheduled", _("Awaiting netting")
+        DONE = "done", _("Done")
+        LAPSED = "lapsed", _("Lapsed")
+        WITHDRAWN = "withdrawn", _("Withdrawn by the requester")
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"))
+    trade_date = models.DateField(_("trade date"))
+    settlement_date = models.DateField(_("settlement date"))
+    parts = models.JSONField(_("parts"), help_text="Shares of each; what is left over is one more.")
+    requested_by = models.CharField(_("user"), max_length=150)
+    requested_at = models.DateTimeField(_("time"))
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.WAITING)
+    instruction_ids = models.JSONField(default=list, help_text="The instructions that it became.")
+
+    objects = InstructionSplitQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("split of an instruction")
+        triggers = only_changes("status", "instruction_ids")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["account", "instrument", "trade_date"],
+                condition=Q(status="scheduled"),
+                name="one_waiting_split",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.instrument} {self.trade_date}"
+
+    @property
+    def path(self) -> str:
+        return f"/instructions/splits/{self.pk}/"
+
+
 def instructions_of(fractions: list[Fraction]) -> InstructionQuerySet:
     """The instructions that net these fractions: an account's own, and a grouped client's with its omnibus's."""
     keys = Q(pk=None)

@@ -1,9 +1,11 @@
 """Netting of cash trades into settlement instructions (arts. 4.4.3.19, 4.4.3.20, 4.4.1.2)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
+
+from core.money import share_out
 
 # By the sign of the shares, then of the cash, each positive when the member receives.
 INSTRUCTION_TYPES = {
@@ -56,6 +58,11 @@ class Netted(NamedTuple):
         return (None, self.agent) if self.agent else (self.member, None)
 
     @property
+    def key(self) -> tuple[int, int, date]:
+        """How a request to split it names it: by its holder, share and trade date."""
+        return self.client or self.account, self.instrument, self.trade_date
+
+    @property
     def quantity(self) -> int:
         return self.bought - self.sold
 
@@ -88,6 +95,37 @@ def net(positions: Iterable[Due]) -> list[Netted]:
     for (member, account, instrument, traded, due, agent), figures in totals.items():
         instructions.append(Netted(member, account, None, "", instrument, traded, due, *figures, agent))
     return instructions
+
+
+def cut(owed: int, parts: Sequence[int]) -> list[int]:
+    """The parts asked for, as far as `owed` goes; what is left over is one more."""
+    quantities = []
+    for part in (*parts, owed):
+        if taken := min(part, owed):
+            quantities.append(taken)
+            owed -= taken
+    return quantities
+
+
+def split(whole: Netted, parts: Sequence[int]) -> list[Netted]:
+    """A delivery as several, with its cash pro rata (art. 4.4.3.5(3)). The first keeps the purchases that it nets."""
+    quantities = cut(-whole.quantity, parts)
+    amounts = share_out(abs(whole.cash), quantities)
+    rest = [
+        whole._replace(
+            bought=0,
+            sold=quantity,
+            buy_amount=amount if whole.cash < 0 else 0,
+            sell_amount=amount if whole.cash > 0 else 0,
+        )
+        for quantity, amount in zip(quantities[1:], amounts[1:], strict=True)
+    ]
+    first = whole._replace(
+        sold=whole.sold - sum(each.sold for each in rest),
+        buy_amount=whole.buy_amount - sum(each.buy_amount for each in rest),
+        sell_amount=whole.sell_amount - sum(each.sell_amount for each in rest),
+    )
+    return [first, *rest]
 
 
 def cash_by_payer(instructions: Iterable[Netted]) -> dict[tuple[int | None, int | None], int]:

@@ -1,10 +1,10 @@
 from datetime import date
 
-from django.db.models import BigIntegerField, BooleanField, ExpressionWrapper, Q
-from django.db.models.functions import NullIf
+from django.db.models import QuerySet
 
 from accounts.models import Position
-from clearing.netting import rules
+from clearing.netting import rules, splitting
+from clearing.netting.dues import netted
 from clearing.netting.models import Instruction, Payment
 from clearing.trades.product import netted_product
 from clearing.trades.residual import move_daily_to_residual
@@ -24,7 +24,7 @@ def net_cash_trades(day: date) -> dict[str, int]:
     """Stages 1 to 3 of art. 4.4.3.20, for what is due on `day` or fell due on a closure before it."""
     locks.take(locks.Lock.BOOKS)
     to_residual = move_daily_to_residual(day)
-    instructions = rules.net(map(rules.Due._make, _due_positions(day)))
+    instructions, were_split = splitting.split_as_asked(netted(_due_positions(day)), day)
     payments = Payment.objects.bulk_create(
         Payment(business_date=day, member_id=member, agent_id=agent, amount=amount)
         for (member, agent), amount in rules.cash_by_payer(instructions).items()
@@ -38,29 +38,15 @@ def net_cash_trades(day: date) -> dict[str, int]:
            FROM clearing_instruction WHERE payment_id = ANY(%s::bigint[])""",
         [clock.now(), audit.SYSTEM, list(payment_of.values())],
     )
+    splitting.note_parts(were_split, day)
     return {"to_residual": to_residual, "instructions": len(instructions), "payers": len(payments)}
 
 
-def _due_positions(day: date) -> list[tuple]:
+def _due_positions(day: date) -> QuerySet[Position]:
     last_netted = Payment.objects.order_by("-business_date").values_list("business_date", flat=True).first()
-    due = Position.objects.filter(
-        product=netted_product().code,
-        trade_key=0,
-        settlement_date__lte=day,
-        settlement_date__gt=last_netted or date.min,
-    )
-    return list(
-        due.order_by("account__member", "account", "instrument_id", "trade_date").values_list(
-            "account__member",
-            "account",
-            "account__omnibus",
-            ExpressionWrapper(Q(account__kind="isa_gross"), BooleanField()),
-            *rules.Due._fields[4:-1],
-            NullIf("agent_key", 0, output_field=BigIntegerField()),
-        )
-    )
+    return Position.objects.filter(settlement_date__lte=day, settlement_date__gt=last_netted or date.min)
 
 
-def _row(netted: rules.Netted, product: str, payment: int) -> tuple:
-    quantity, cash = netted.quantity, netted.cash
-    return (*netted, product, payment, rules.instruction_type(quantity, cash), quantity, cash, abs(quantity), "sent")
+def _row(each: rules.Netted, product: str, payment: int) -> tuple:
+    quantity, cash = each.quantity, each.cash
+    return (*each, product, payment, rules.instruction_type(quantity, cash), quantity, cash, abs(quantity), "sent")

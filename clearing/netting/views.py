@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.members.filters import MemberFilterSet
 from accounts.members.tallies import tallied_cash
 from accounts.products import product_choices
-from clearing.netting.models import Instruction, InstructionTally, Payment
+from clearing.netting.models import Instruction, InstructionSplit, InstructionTally, Payment
 from clearing.netting.rows import INSTRUCTION
 from clearing.trades.views import trade_url
 from core import formats, transfers
@@ -68,6 +68,7 @@ class InstructionList(ListPage):
     access = Right.READ_BOOKS
     title = _("Settlement instructions")
     intro = _("Positive figures are received. A client instruction details part of its omnibus account's.")
+    links = [("instruction-splits", _("Split instructions"))]
     empty_text = _("No instruction matches. Cash trades are netted on their settlement date.")
     queryset = Instruction.objects.with_names()
     filterset_class = InstructionFilters
@@ -113,7 +114,8 @@ class InstructionPage(ListPage):
         entries = Entry.objects.filter(key__startswith=transfers.ledger_prefix(INSTRUCTION, self.instruction.pk))
         steps: list[Any] = [*entries.order_by("id"), *self.instruction.records.order_by("id")]
         history = sorted(steps, key=lambda step: step.at)
-        return super().get_context_data(instruction=self.instruction, history=history, **kwargs)
+        split = InstructionSplit.objects.filter(instruction_ids__contains=self.instruction.pk).first()
+        return super().get_context_data(split=split, instruction=self.instruction, history=history, **kwargs)
 
 
 class PaymentFilters(MemberFilterSet):

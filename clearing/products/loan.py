@@ -50,6 +50,7 @@ class Loan(TwoLegs):
     )
     early = EarlyTerms(article="4.4.4.2", session=Session.TTV_ACCEPTANCE, formula="{final} × {days}")
     seller_cash_sign = -1
+    takes_unknown_foreign = True
     is_split = False
     is_fixed_once_accepted = True
     buyer_passes_dividends = True
@@ -67,7 +68,7 @@ class Loan(TwoLegs):
             return Reason.AWAITING_SHARES
         price = previous_closes(now.date()).get(trade.instrument_id or 0)
         _latest, fluctuation = exposures.refresh().terms.quote(trade.instrument_id or 0, self.code)
-        exposure = Exposure.objects.filter(account=borrower.account_id).first()
+        exposure = Exposure.objects.filter(account=borrower.account.omnibus_id or borrower.account_id).first()
         free = exposure.collateral - exposure.required if exposure else 0
         return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL
 

@@ -57,6 +57,7 @@ class Repo(TwoLegs):
         article="4.4.4.1", session=Session.REPO_ACCEPTANCE, formula="{initial} × ({final} / {initial}) ^ ({days})"
     )
     return_is_excludable = True
+    buyer_passes_dividends = True  # they stay the repo seller's (art. 4.8.1.1(6))
     # The pledge secures the return leg, so it is tried again until it settles or its member defaults.
     delay_ends_in_cash = False
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import Account
 from accounts.segments import standard_accounts_in
 from clearing.continuous import move_on_at_cut_off
-from clearing.corporate.services import apply_corporate_actions
+from clearing.corporate.services import apply_corporate_actions, claim_on_new_delays
 from clearing.delays import closing as delays
 from clearing.delays.opening import end_cash_settlement
 from clearing.delays.penalties import charge_penalties
@@ -143,6 +143,16 @@ JOBS = (
     ),
     Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
     Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end"), feeds=("fees", "margin")),
+    Job(
+        Session.TTV_SETTLEMENT,
+        "closes",
+        "dividend_claims",
+        claim_on_new_delays,
+        _("Dividends owed on new delays"),
+        is_minor=True,
+        needs=("settlement_end", "ttv_end"),
+        feeds=("margin",),
+    ),
     Job(Session.DEPOSITS, "closes", "lapses", lapse_requests, _("Deposits end; unanswered requests lapse"), needs=()),
     Job(
         Session.CLOSE,

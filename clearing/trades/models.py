@@ -137,6 +137,9 @@ class Trade(models.Model):
     status = models.CharField(_("status"), max_length=10, choices=Status)
     reason = models.CharField(_("reason"), max_length=30, choices=reason_choices, blank=True)
     split_factor = models.BigIntegerField(db_default=1, default=1, help_text="Shares now, for each one traded.")
+    odd_shares = models.BigIntegerField(
+        db_default=0, default=0, help_text="What splits have left it beyond that whole multiple; it may be negative."
+    )
     received_at = models.DateTimeField(_("received"))
 
     objects = TradeQuerySet.as_manager()
@@ -146,7 +149,7 @@ class Trade(models.Model):
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
         triggers = [
-            *only_changes("status", "reason", "settlement_date", "return_amount", "split_factor"),
+            *only_changes("status", "reason", "settlement_date", "return_amount", "split_factor", "odd_shares"),
             *tallied(
                 "clearing_tradetally",
                 {name: f"r.{name}" for name in ("date", "buyer", "seller", "status")},
@@ -177,7 +180,7 @@ class Trade(models.Model):
 
     @property
     def shares_now(self) -> int:
-        return self.quantity * self.split_factor
+        return self.quantity * self.split_factor + self.odd_shares
 
     @property
     def options(self) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.positions.book import Deal
+from accounts.sas.models import Account, AccountQuerySet
 from accounts.segments import AccountSegment, segment_of
 from clearing.trades.answers import (
     Articles,
@@ -65,6 +66,11 @@ class Product(ABC):
 
     # Acceptance. A product that `waits` is decided trade by trade, and settles gross.
     waits = False
+    takes_unknown_foreign = False  # their account is in an omnibus of the cash book, whatever the product's own
+
+    def usable_accounts(self, day: date) -> AccountQuerySet:
+        return Account.objects.taking_trades(self.book, day, or_unknown_foreign=self.takes_unknown_foreign)
+
     examines_accounts = False  # whether `objection_to` needs the accounts that a report names
 
     def listing(self, conditions: Conditions) -> Listing:

@@ -11,6 +11,7 @@ from core.refusals import Text
 from guarantees.basis import Basis
 from guarantees.books.base import DISCOUNT, RISK, BookKind, Wording
 from guarantees.margin.financing_rules import NET_OF_LOANS, NET_OF_REPOS, OFFSET, FinancingBook, ReturnLeg
+from guarantees.margin.pending import dividends_owed
 from guarantees.margin.rules import ZERO, Line, Terms
 
 
@@ -46,6 +47,8 @@ class FinancingBooks(BookKind[FinancingBook]):
                 books[account].legs.append(ReturnLeg(product, instrument, bought, buy_amount, traded, due))
             if sold:
                 books[account].legs.append(ReturnLeg(product, instrument, -sold, sell_amount, traded, due))
+        for account, owed in dividends_owed(books).items():
+            books[account].dividends = owed
 
     def collateral_under_stress(self, book: FinancingBook, lines: Sequence[Line], collateral: int) -> int:
         """Who gets shares back, net, is covered by its repos' adjustment to market (art. 4.5.2.13(ii))."""

@@ -136,6 +136,7 @@ class RequestStep(models.Model):
         TURNED_DOWN = "turned_down", _("Turned down by the clearing member")
         CANCELLED = "cancelled", _("Cancelled by the member")
         NO_EXCESS = "no_excess", _("Voided: the excess was gone when it was checked again")
+        SPLIT = "split", _("Voided: a split has changed the shares")
         DEPOSIT_FAILED = "deposit_failed", _("Voided with the other half of the substitution")
         SENT = "sent", _("Sent to the simulated depository")
         CONFIRMED = "confirmed", _("Confirmed by the simulated depository")

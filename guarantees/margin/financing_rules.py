@@ -10,7 +10,7 @@ from math import ceil
 from typing import ClassVar, NamedTuple
 
 from guarantees.margin.haircuts import share_haircut
-from guarantees.margin.rules import ZERO, Line, Terms, floored, offsets_between_shares
+from guarantees.margin.rules import ZERO, DividendOwed, Line, Terms, dividend_lines, floored, offsets_between_shares
 
 NET_OF_REPOS, NET_OF_LOANS = "repo", "ttv"  # the line of a net position has its product as its kind
 OFFSET = "_offset"  # and that of an offset between shares, its product with this
@@ -64,12 +64,13 @@ class FinancingBook:
     rises: Mapping[int, Decimal] = field(default_factory=dict)
     legs: list[ReturnLeg] = field(default_factory=list)
     method: str = "financing"
+    dividends: Sequence[DividendOwed] = ()
 
     def net_quantities(self) -> dict[int, int]:
         return _net(self.legs)
 
     def lines(self, terms: Terms) -> list[Line]:
-        return [*self.lines_of("repo", terms), *self.lines_of("ttv", terms)]
+        return [*self.lines_of("repo", terms), *self.lines_of("ttv", terms), *dividend_lines(self.dividends, terms)]
 
     def margin(self, terms: Terms) -> int:
         return floored(_total(self.lines(terms)))

@@ -1,11 +1,11 @@
 """The margin of one account's cash trades (art. 4.5.2.12), with the lines that explain it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from math import ceil
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from core.money import round_pesos
 
@@ -65,6 +65,38 @@ def packed(lines: list[Line]) -> list[list[str | int]]:
     return [[f"{each.normalize():f}" if isinstance(each, Decimal) else each for each in line] for line in lines]
 
 
+class DividendOwed(NamedTuple):
+    """Declared, and not yet passed on; negative if it is to be received."""
+
+    instrument: int
+    cash: int
+    shares: int
+
+
+def dividend_lines(owed: Sequence[DividendOwed], terms: Terms) -> Iterator[Line]:
+    """Cash counts at its amount, and shares as a sale for nothing (arts. 4.4.3.24(4), 4.4.3.25(4))."""
+    for instrument, cash, shares in owed:
+        if cash:
+            yield Line("dividend", instrument, 0, 0, ZERO, ZERO, cash, Decimal(cash))
+        if shares:
+            close, fluctuation = terms.quotes[instrument]
+            price = close or ZERO
+            amount = shares * price + abs(shares) * price * fluctuation
+            yield Line("dividend_shares", instrument, 0, shares, price, fluctuation, 0, amount)
+
+
+def total_of(lines: Iterable[Line]) -> Decimal:
+    return sum((line.amount for line in lines), ZERO)
+
+
+class OtherProduct(Protocol):
+    """Positions that share an account with cash trades, and are margined apart."""
+
+    def net_quantities(self) -> dict[int, int]: ...
+
+    def lines(self, terms: Terms) -> list[Line]: ...
+
+
 class Stake:
     """An account's open purchases and sales of one share, by block."""
 
@@ -96,6 +128,8 @@ class CashBook:
     method: str = "net"
     rises: Mapping[int, Decimal] = field(default_factory=dict)
     stakes: dict[int, Stake] = field(default_factory=dict)
+    dividends: Sequence[DividendOwed] = ()
+    loans: OtherProduct | None = None  # those of an omnibus account's unknown foreign client (art. 4.2.1.2)
 
     @property
     def is_daily(self) -> bool:
@@ -105,11 +139,23 @@ class CashBook:
         return self.stakes.get(instrument) or self.stakes.setdefault(instrument, Stake())
 
     def net_quantities(self) -> dict[int, int]:
+        net = self._net_of_trades()
+        if self.loans:
+            for instrument, quantity in self.loans.net_quantities().items():
+                net[instrument] = net.get(instrument, 0) + quantity
+        return net
+
+    def _net_of_trades(self) -> dict[int, int]:
         return {instrument: stake.net for instrument, stake in self.stakes.items()}
 
     def lines(self, terms: Terms) -> list[Line]:
         own = [line for instrument in sorted(self.stakes) for line in self.share_lines(instrument, terms)]
-        return [*own, *self.offset_lines(terms)]
+        lines = [*own, *self.offset_lines(terms), *dividend_lines(self.dividends, terms)]
+        if not self.loans:
+            return lines
+        if (total := total_of(lines)) < 0:
+            lines.append(Line("floor", lines[-1].instrument, 0, 0, ZERO, ZERO, 0, -total))
+        return [*lines, *self.loans.lines(terms)]
 
     def margin(self, terms: Terms) -> int:
         return floored(sum((line.amount for line in self.lines(terms)), ZERO))
@@ -142,7 +188,7 @@ class CashBook:
     def offset_lines(self, terms: Terms) -> Iterator[Line]:
         if self.method == "net" and terms.offsets:
             yield from offsets_between_shares(
-                "shares", self.net_quantities(), terms.offsets, lambda share: self._quote(share, terms)
+                "shares", self._net_of_trades(), terms.offsets, lambda share: self._quote(share, terms)
             )
 
 

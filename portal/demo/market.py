@@ -18,7 +18,7 @@ from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import bad_days, cast, derivatives, exchange, financing, guarantees
+from portal.demo import bad_days, cast, deliveries, derivatives, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -41,6 +41,7 @@ def load_demo_market(near: date) -> None:
     ensure_logins()
     _live_until(calendar.add(today, -4), OPENS_AT)
     bad_days.sell_short()
+    deliveries.buy_for_an_unknown_foreign_client()
     derivatives.trade()
     _live_until(calendar.add(today, -2), OPENS_AT)
     bad_days.bid_for_cash()
@@ -61,6 +62,7 @@ def _leave_work_waiting() -> None:
     size_on(clock.today())
     derivatives.leave_a_give_up_waiting()
     financing.leave_requests_waiting()
+    deliveries.leave_events_to_come()
     guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
     bad_days.report_a_client_in_default()

@@ -13,6 +13,7 @@ from clearing.delays import closing as delays
 from clearing.delivery import confirmations
 from clearing.depository import files, simulator
 from clearing.financing import escrow
+from clearing.foreign import services as foreign
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
 from guarantees.requests import execution
@@ -24,7 +25,7 @@ from portal.timetable.retrying import Troubles
 from portal.timetable.scopes import CALLS, COLLATERAL, CONTINUOUS
 from portal.timetable.table import GRAPH, JOBS, job_times
 
-LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends)
+LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends, foreign)
 LISTENERS = {purpose: listener for module in LISTENING for purpose, listener in module.LISTENERS.items()}
 
 

@@ -1,5 +1,6 @@
 """Late shares, occasions of delay, dividends and splits: what an earlier version may have left wrong."""
 
+from clearing.trades.product import codes_where
 from portal.verify.comparison import Comparison
 
 NOTHING = "SELECT '', 0 WHERE false"
@@ -46,4 +47,53 @@ OCCASIONS = Comparison(
     rebuilt=NOTHING,
 )
 
-CHECKS = (UNPAID_LATE_SHARES, OCCASIONS)
+_LATE_PAYERS = codes_where(lambda product: product.delay_passes_dividends)
+APPLIED = """(SELECT a.*, i.symbol FROM clearing_corporateaction a JOIN market_instrument i ON i.id = a.instrument_id
+              WHERE is_applied AND a.id NOT IN (SELECT action_id FROM clearing_withdrawal)) a"""
+# A delay that began once the dividend had been paid is claimed that evening, so it is left out until it has ended.
+LATE_PAST_EX_DATE = f"""
+    SELECT a.id, a.symbol, a.due_on, d.id AS delay, coalesce((
+               SELECT min(CASE what WHEN 'delivery' THEN (working #>> '{{terms,1}}')::bigint ELSE 0 END)
+               FROM clearing_delaystep WHERE delay_id = d.id AND what IN ('delivery', 'buy_in', 'cash_settlement')
+                                         AND {_day("at")} < a.ex_date), d.quantity) AS quantity
+    FROM {APPLIED} JOIN clearing_instruction s ON s.instrument_id = a.instrument_id AND s.trade_date < a.ex_date
+    JOIN clearing_delay d ON d.seller_id = s.id
+    WHERE a.kind <> 'split' AND s.product = ANY(ARRAY{_LATE_PAYERS}::text[])
+      AND (d.began_on < a.due_on OR d.status <> 'open')"""
+DIVIDENDS = Comparison(
+    "Shares that came without their dividend were claimed",
+    ("the quantity claimed",),
+    stored=f"""SELECT format('%%s %%s on delay %%s', symbol, due_on, delay), e.quantity
+               FROM ({LATE_PAST_EX_DATE}) late
+               JOIN clearing_entitlement e ON (e.action_id, e.delay_id) = (late.id, delay)""",
+    rebuilt=f"SELECT format('%%s %%s on delay %%s', symbol, due_on, delay), quantity FROM ({LATE_PAST_EX_DATE}) late",
+)
+
+LENT_DIVIDENDS = Comparison(
+    "Loans that ran over an ex-date passed the dividend on",
+    ("the count of loans not claimed",),
+    stored=f"""SELECT DISTINCT format('%%s %%s on loan %%s', a.symbol, a.due_on, t.trade), 1
+               FROM {APPLIED} JOIN clearing_instruction i ON i.instrument_id = a.instrument_id
+               JOIN clearing_leg l ON l.id = i.leg_id AND l.kind = 'return'
+               JOIN clearing_trade t ON t.id = l.trade_id AND t.product = 'ttv' AND t.date < a.ex_date
+               WHERE a.kind <> 'split' AND {_day("i.settled_at")} >= a.ex_date
+                 AND (t.buyer, t.buyer_account) <> (t.seller, t.seller_account)
+                 AND NOT EXISTS (SELECT FROM clearing_entitlement e JOIN clearing_fraction f ON f.id = e.payer_id
+                                 WHERE e.action_id = a.id AND f.trade_id = t.id)""",
+    rebuilt=NOTHING,
+)
+
+CONTRACTS = Comparison(
+    "Open futures and options were adjusted for their share's splits",
+    ("the count of splits missed",),
+    stored=f"""SELECT format('%%s, split of %%s', c.symbol, a.due_on), 1
+               FROM {APPLIED} JOIN market_instrument c ON c."group" IN (
+                   SELECT code FROM guarantees_groupparameters WHERE underlying = a.symbol)
+               WHERE a.kind = 'split'
+                 AND c.id IN (SELECT instrument_id FROM accounts_position WHERE trade_date < a.due_on)
+                 AND c.id NOT IN (SELECT item FROM clearing_adjustment
+                                  WHERE action_id = a.id AND kind = 'multiplier')""",
+    rebuilt=NOTHING,
+)
+
+CHECKS = (UNPAID_LATE_SHARES, OCCASIONS, DIVIDENDS, LENT_DIVIDENDS, CONTRACTS)

@@ -27,8 +27,8 @@ TRADES = Comparison(
                       f.return_amount * (f.side = 'buy')::int, f.return_amount * (f.side = 'sell')::int
                FROM clearing_fraction f JOIN clearing_trade t ON t.id = f.trade_id
                WHERE f.closed_by_id IS NULL AND t.status IN ('accepted', 'annulled')""",
-    rebuilt="""SELECT trade, quantity * split_factor, quantity * split_factor, amount, amount,
-                      return_amount, return_amount
+    rebuilt="""SELECT trade, quantity * split_factor + odd_shares, quantity * split_factor + odd_shares,
+                      amount, amount, return_amount, return_amount
                FROM clearing_trade WHERE status = 'accepted'""",
 )
 

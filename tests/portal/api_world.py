@@ -11,13 +11,16 @@ from accounts.models import Holder, User
 from accounts.sas.onboarding import preview_onboarding
 from accounts.users.tokens import issue_token
 from accounts.webhooks.services import register_webhook
+from clearing.corporate.files import import_file, preview_file
 from clearing.default.clients import report_default
 from clearing.delays.models import Suspension
 from clearing.delays.suspensions import suspend_share
 from clearing.derivatives.give_up import request_give_up
 from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
+from clearing.foreign.services import identify
 from clearing.models import Fraction
+from clearing.netting.splitting import request_split
 from clearing.packages.services import act_on_package, create_package
 from clearing.position_transfers.services import request_transfer
 from core.incidents.services import open_incident
@@ -29,10 +32,12 @@ from market.sessions import Session
 from portal.reconciliation.services import reconcile
 from tests.clearing import test_matching
 from tests.clearing.test_derivatives import LATER, deal, listed
+from tests.clearing.test_settlement_requests import foreign_accounts
 from tests.house import FRIDAY, THURSDAY, TUESDAY
 from tests.portal.route_access import ACCESS
 
 CLIENTS = b"document_type,document_number,name,country,ciiu,tax_status\nCC,52999888,Eva Ruiz,CO,0010,taxpayer\n"
+DIVIDENDS = b"instrument,kind,rate,ex_date,due_on\n"
 # What a field of each name may say so as to get past the look-ups, and on to the rules.
 KNOWN = {
     "member taker buyer seller clearer recovered_by": ["M01", "M02", "M03", "M04"],
@@ -73,6 +78,8 @@ def fill(house):
     for member in ("M01", "M02"):
         house.deposit(f"{member}/P1301", 10**9)
     house.trade()
+    unknown, known = foreign_accounts(house)
+    abroad = house.trade(str(unknown), "M03/T0102", symbol="ISA", price="20000")
     house.shortage("M02/T0101", 40, FRIDAY, TUESDAY)
     repo = house.repo("M02/P1301", "M01/P1301", until=LATER)
     house.go(THURSDAY, "10:00")
@@ -93,6 +100,13 @@ def fill(house):
     preview_onboarding(actor=m01, member=house.members["M01"], name="clients.csv", content=CLIENTS)
     register_webhook(actor=m01, url="https://hooks.test.invalid/in")
     suspend_share(actor=None, suspension=Suspension(instrument=house.shares["ISA"], starts_on=LATER, reason="Merger"))
+    for row in (b"ISA,cash,70,2026-07-16,2026-07-21", b"ISA,split,2,2026-07-22,2026-07-22"):
+        import_file(actor=None, file=preview_file(actor=None, name="dividends.csv", content=DIVIDENDS + row))
+    identify(actor=None, fraction=abroad.fractions.get(side="buy"), account=known, quantity=40)
+    sale = house.trade("M02/T0102", "M01/G0001")
+    request_split(
+        actor=None, account=house.account("M01/G0001"), instrument=sale.instrument, trade_date=TUESDAY, parts=[40]
+    )
     house.user("M01.inquiry")
     papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
