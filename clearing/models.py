@@ -6,6 +6,7 @@ from clearing.default.models import ClientDefault, Default, DefaultWithdrawal, R
 from clearing.delays.models import Delay, DelayStep, Suspension
 from clearing.delivery.models import Withheld
 from clearing.depository.models import Shortage
+from clearing.derivatives.markings import Marking
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.extensions.models import Extension
@@ -52,6 +53,7 @@ __all__ = [
     "InstructionTally",
     "InvestmentChoice",
     "Leg",
+    "Marking",
     "Measure",
     "MimlAssignment",
     "MimlUse",

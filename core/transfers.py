@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Value
+from django.db.models import Exists, OuterRef, QuerySet, Value
 from django.db.models.functions import Concat
 
 from core import clock, ledger, messages
@@ -68,9 +68,13 @@ def confirm(sent: Message, moved: Sequence[int], short: Sequence[str] = ()) -> N
 
 def unanswered(purposes: Sequence[str] = ()) -> int:
     """How many of the last week's orders, of those purposes or of any, have no booked answer."""
+    return unanswered_orders(purposes).count()
+
+
+def unanswered_orders(purposes: Sequence[str] = ()) -> QuerySet[Message]:
     answers = Message.objects.filter(reference=Concat(OuterRef("reference"), Value(":reply")), handled_at__isnull=False)
     recent = Message.objects.filter(kind=ORDER, created_at__gte=clock.now() - timedelta(days=7))
-    return (recent.filter(body__purpose__in=purposes) if purposes else recent).exclude(Exists(answers)).count()
+    return (recent.filter(body__purpose__in=purposes) if purposes else recent).exclude(Exists(answers))
 
 
 def expect_all(outcome: Outcome) -> None:

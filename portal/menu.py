@@ -68,14 +68,16 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     (
         _("Operations"),
         [
+            ("admin:index", _("Control room")),
             ("admin:core_incident_changelist", _("Incidents")),
+            ("readiness", _("Readiness for the close")),
+            ("closes", _("Closes and repairs")),
             ("admin:core_jobrun_changelist", _("Jobs")),
             ("admin:clearing_shortage_changelist", _("Simulated shortages")),
             ("market-files", _("Prices and rates")),
             ("reviews", _("Screening reviews")),
             ("firm-screening", _("Screening of firms")),
             ("watch-lists", _("Lists")),
-            ("admin:index", _("Administration")),
         ],
     ),
     (

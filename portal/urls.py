@@ -17,6 +17,7 @@ from market.imports.views import MarketFileApi, MarketFilePage
 from portal.api_docs import DocsPage, SchemaView
 from portal.clients.api import ClientApi, ClientPdfApi
 from portal.clients.views import ClientPage, ClientPdf
+from portal.control import urls as control
 from portal.control.incidents import IncidentApi
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
@@ -37,6 +38,7 @@ for prefix, viewset in {
     **guarantees.API,
     **clearing.API,
     **reports.API,
+    **control.API,
     "instruments": InstrumentApi,
     "market-files": MarketFileApi,
     "jobs": JobApi,
@@ -57,6 +59,7 @@ api = [
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
     *guarantees.API_PATHS,
+    *control.API_PATHS,
     *router.urls,
 ]
 
@@ -66,6 +69,7 @@ urlpatterns = [
     *guarantees.urlpatterns,
     *clearing.urlpatterns,
     *reports.urlpatterns,
+    *control.urlpatterns,
     path("reconciliations/", reconciliation.ReconcilePage.as_view(), name="reconcile"),
     path("reconciliations/template/", reconciliation.ReconcileTemplate.as_view(), name="reconciliation-template"),
     path("reconciliations/<int:pk>/", reconciliation.BreaksPage.as_view(), name="reconciliation"),

@@ -124,12 +124,14 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
     ]
 
 
-def register_accepted(reports: Sequence[Report], accounts: Sequence[Account] = ()) -> None:
+def register_accepted(
+    reports: Sequence[Report], accounts: Sequence[Account] = (), as_of: datetime | None = None
+) -> None:
     """Cash trades that the clearing house itself creates, which no session or limit can refuse.
 
     `accounts` take those that name them even while suspended.
     """
-    reference = read_reference(now := clock.now(), reports)
+    reference = read_reference(now := as_of or clock.now(), reports)
     reference.account_ids.update({(each.member.code, each.code, each.book): each.pk for each in accounts})
     store_trades(reports, [""] * len(reports), [*map(reference.deal_of, reports)], reference, now, is_bounded=False)
 

@@ -49,6 +49,7 @@ class Charge(models.Model):
         DEFAULT = "default", _("Close-out of a default")
         RECOVERY = "recovery", _("Recovery after a default")
         FROM_COLLATERAL = "from_collateral", _("Paid out of collateral on leaving")
+        ADJUSTMENT = "adjustment", _("Adjustment")
 
     computed_on = models.DateField(_("computed on"), db_index=True)
     member = models.ForeignKey(Member, related_name="+", verbose_name=_("member"), **BULK_KEY)
@@ -69,6 +70,10 @@ class Charge(models.Model):
 
     @property
     def arithmetic(self) -> str:
+        if "reverses" in self.facts:
+            return str(_("Reversed, because the close was run again"))
+        if self.concept == self.Concept.ADJUSTMENT:
+            return self.facts["reason"]
         if "formula" in self.facts:
             return workings.in_figures(self.facts)
         figures = {name: formats.pesos(each) for name, each in self.facts.items()}

@@ -78,9 +78,13 @@ def charge_without_call(call: MarginCall) -> None:
         _charge(last_close, extraordinary_shortfalls(last_close, call.member_id))
 
 
+def charge_margins(day: date) -> None:
+    _charge(day, close_margins(day))
+
+
 def charge_shortfalls(day: date) -> dict[str, int]:
     """The close's margin run: what is missing now is debited tomorrow morning."""
-    _charge(day, close_margins(day))
+    charge_margins(day)
     for clearer, amount in _unsettled_by_clearer(Q()).items():
         if amount < 0:
             text = gettext_noop("The next daily settlement will debit %(amount)s.")

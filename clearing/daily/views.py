@@ -56,6 +56,8 @@ class ChargeTable(tables.Table):
     def render_paid_at(self, record: Charge) -> Text:
         if record.settlement and record.settlement.paid_at:
             return formats.moment(record.settlement.paid_at)
+        if record.is_paid_apart and record.concept.endswith("_guarantee"):
+            return _("Not collected")
         return _("Paid apart") if record.is_paid_apart else _("Pending")
 
 

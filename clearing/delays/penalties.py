@@ -36,25 +36,27 @@ def charge_penalties(day: date) -> dict[str, int]:
     return {"penalties": units.done}
 
 
-def correct_penalties(day: date) -> None:
-    """For a close that is run again: the difference that its new prices and rates make."""
-    steps = DelayStep.objects.filter(what=DelayStep.What.PENALTY, delay__status=Delay.Status.OPEN)
-    charged = dict(steps.filter(working__close=str(day)).values_list("delay").annotate(Sum("amount")))
+def correct_penalties(day: date, on: date) -> None:
+    """Charges on `on` the difference that corrected prices and rates make to the penalties of `day`."""
+    steps = DelayStep.objects.filter(what=DelayStep.What.PENALTY, working__close=str(day))
+    charged = dict(steps.values_list("delay").annotate(Sum("amount")))
+    pending = dict(steps.values_list("delay", "working__pending"))
     costs = Costs(day)
     for delay in Delay.objects.filter(pk__in=charged).with_parties().order_by("id"):
-        right = costs.penalty(delay.seller, delay.pending)
+        right = costs.penalty(delay.seller, pending[delay.pk])
         if difference := right.amount - charged[delay.pk]:
             formula = right.working["formula"] + " − {:$}"
-            _post(day, delay, Cost(difference, working(formula, *right.working["terms"], charged[delay.pk])))
+            arithmetic = working(formula, *right.working["terms"], charged[delay.pk])
+            _post(delay, Cost(difference, arithmetic), day, pending[delay.pk], on=on)
 
 
 def _charge(costs: Costs, delay: Delay, pending: int) -> None:
-    _post(costs.day, delay, costs.penalty(delay.seller, pending))
+    _post(delay, costs.penalty(delay.seller, pending), costs.day, pending, on=costs.day)
 
 
-def _post(day: date, delay: Delay, cost: Cost) -> None:
-    book.note(delay, DelayStep.What.PENALTY, cost.amount, cost.working | {"close": str(day)})
-    book.charge_pair(delay, Charge.Concept.PENALTY, *cost, on=day)
+def _post(delay: Delay, cost: Cost, day: date, pending: int, *, on: date) -> None:
+    book.note(delay, DelayStep.What.PENALTY, cost.amount, cost.working | {"close": str(day), "pending": pending})
+    book.charge_pair(delay, Charge.Concept.PENALTY, *cost, on=on)
 
 
 def _charge_opening(due_on: date, delay: int, amount: int, days: int) -> None:

@@ -23,13 +23,20 @@ def accrue_fees(day: date) -> dict[str, int]:
     locks.take(locks.Lock.BOOKS)
     basis = Basis(day, closing=True)
     ends_month = basis.next_day.month != day.month
-    fees = [Fee(day=day, **due._asdict()) for product in PRODUCTS.values() for due in product.fees(basis)]
+    fees = fees_of_products(basis)
     if ends_month:
         fees += _monthly_fees(basis)
     Fee.objects.bulk_create(fee for fee in fees if fee.amount)
     if ends_month:
         bill(day, Q())
     return {"fees": len(fees)}
+
+
+def fees_of_products(basis: Basis) -> list[Fee]:
+    """Each names its close, which tells it from the fees of that day's events."""
+    dues = (due for product in PRODUCTS.values() for due in product.fees(basis))
+    named = (due._replace(working=due.working | {"close": str(basis.day)}) for due in dues)
+    return [Fee(day=basis.day, **due._asdict()) for due in named]
 
 
 def _monthly_fees(basis: Basis) -> Iterator[Fee]:

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Account
 from accounts.segments import standard_accounts_in
+from clearing.derivatives.corrections import correct_contracts
 from clearing.derivatives.daily import settle_derivatives
 from clearing.derivatives.give_up import lapse_give_ups
 from clearing.segments.base import Segment
@@ -30,7 +31,9 @@ JOBS = (
         "derivatives",
         settle_derivatives,
         _("Variation, premiums and expiries"),
+        follows="closing_prices",
         feeds=("fees", "margin"),
+        correct=correct_contracts,
     ),
 )
 

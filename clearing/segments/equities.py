@@ -11,7 +11,7 @@ from clearing.continuous import move_on_at_cut_off
 from clearing.corporate.services import apply_corporate_actions, claim_on_new_delays
 from clearing.delays import closing as delays
 from clearing.delays.opening import end_cash_settlement
-from clearing.delays.penalties import charge_penalties
+from clearing.delays.penalties import charge_penalties, correct_penalties
 from clearing.delivery import orders
 from clearing.delivery.pledged_shares import release_for_delivery
 from clearing.early.services import lapse_requests
@@ -139,7 +139,13 @@ JOBS = (
         feeds=("fees", "margin"),
     ),
     Job(
-        Session.REPO_SETTLEMENT, "closes", "repo_end", move_on_at_cut_off, _("Repos end"), needs=("repo_admission_end",)
+        Session.REPO_SETTLEMENT,
+        "closes",
+        "repo_end",
+        move_on_at_cut_off,
+        _("Repos end"),
+        follows="readiness",
+        needs=("repo_admission_end",),
     ),
     Job(Session.TTV_AGENTS, "closes", "ttv_admission_end", move_on_at_cut_off, _("Admission of loans ends")),
     Job(Session.TTV_SETTLEMENT, "closes", "ttv_end", move_on_at_cut_off, _("Loans end"), feeds=("fees", "margin")),
@@ -162,7 +168,9 @@ JOBS = (
         _("Penalties"),
         is_minor=True,
         needs=("settlement_end", "ttv_end"),
+        follows="closing_prices",
         feeds=("close",),
+        correct=correct_penalties,
     ),
 )
 

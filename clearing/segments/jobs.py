@@ -1,7 +1,8 @@
 """A job of the timetable, and how the segments' jobs take their places among the house's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from django.core.exceptions import ImproperlyConfigured
@@ -28,6 +29,8 @@ class Job:
     awaits: tuple[str, ...] = ()  # what it waits for only until its own session closes
     feeds: tuple[str, ...] = ()  # the house's jobs that await this one
     needs_earlier: tuple[str, ...] = ()  # of earlier days, besides itself
+    correct: Callable[[date, date], object] | None = None  # charges, on the second date, what new prices change
+    again: Callable[[date], object] | None = None  # what else a close that is run again does for it
 
 
 def interleave(house: Sequence[Job], segments: Iterable[Sequence[Job]]) -> tuple[Job, ...]:

@@ -81,6 +81,10 @@ class Units:
         """This day's units that failed before, each with its memo."""
         return {unit: each.memo for unit, each in self._open.items() if each.business_date == self.day}
 
+    def failed_on(self, unit: str) -> date | None:
+        """The business date of its open incident. Trying it on a later one carries the incident over."""
+        return self._open[unit].business_date if unit in self._open else None
+
     def do(
         self,
         unit: str,

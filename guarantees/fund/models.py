@@ -4,7 +4,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account, Member
 from accounts.segments import segment_choices
 from core.database import BULK_KEY, append_only
-from guarantees.margin.models import ByAccount, ByMember
+from core.versions import Replaceable, only_replaced
+from guarantees.margin.models import ByAccount, ByMember, CurrentByMember
 
 
 class Segment(models.TextChoices):
@@ -14,7 +15,7 @@ class Segment(models.TextChoices):
     DERIVATIVES = "derivatives", _("Derivatives")
 
 
-class MemberStress(models.Model):
+class MemberStress(Replaceable):
     """A clearing member's risk in its worst scenario at one close."""
 
     business_date = models.DateField(_("business date"), db_index=True)
@@ -23,10 +24,10 @@ class MemberStress(models.Model):
     scenario = models.CharField(_("scenario"), max_length=200)
     risk = models.BigIntegerField()
 
-    objects = ByMember.as_manager()
+    objects = CurrentByMember()
 
     class Meta:
-        triggers = append_only()
+        triggers = only_replaced()
 
     def __str__(self) -> str:
         return f"{self.business_date} {self.member.code}"

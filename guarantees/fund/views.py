@@ -24,7 +24,7 @@ from guarantees.fund.models import AccountStress, Contribution, MemberStress
 from guarantees.fund.sizing import size_fund
 
 STRESSES = MemberStress.objects.select_related("member")
-ACCOUNT_STRESSES = AccountStress.objects.select_related("stress", "account__member")
+ACCOUNT_STRESSES = AccountStress.objects.filter(stress__replaced_by=0).select_related("stress", "account__member")
 
 
 class StressFilters(MemberFilterSet):

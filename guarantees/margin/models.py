@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account, Member, User
 from core.database import BULK_KEY, append_only
 from core.tallies import tallied, total_field
+from core.versions import CurrentManager, Replaceable, only_replaced
 from market.models import Instrument
 
 
@@ -19,6 +20,10 @@ class ByAccount(models.QuerySet):
 class ByMember(models.QuerySet):
     def visible_to(self, user: User) -> Self:
         return self.filter(member__in=Member.objects.visible_to(user))
+
+
+CurrentByAccount = CurrentManager.from_queryset(ByAccount)
+CurrentByMember = CurrentManager.from_queryset(ByMember)
 
 
 class ExposureQuerySet(ByAccount):
@@ -77,7 +82,7 @@ class ExposureStamp(models.Model):
         return self.stamp
 
 
-class AccountClose(models.Model):
+class AccountClose(Replaceable):
     """An account's margin at one close, with the lines that it was computed from."""
 
     business_date = models.DateField(_("business date"))
@@ -86,17 +91,19 @@ class AccountClose(models.Model):
     collateral = models.BigIntegerField(_("collateral"))
     lines = models.JSONField()
 
-    objects = ByAccount.as_manager()
+    objects = CurrentByAccount()
 
     class Meta:
-        triggers = append_only()
-        constraints = [models.UniqueConstraint(fields=["business_date", "account"], name="one_margin_per_close")]
+        triggers = only_replaced()
+        constraints = [
+            models.UniqueConstraint(fields=["business_date", "account", "replaced_by"], name="one_margin_per_close")
+        ]
 
     def __str__(self) -> str:
         return f"{self.account} {self.business_date}"
 
 
-class MemberClose(models.Model):
+class MemberClose(Replaceable):
     """A member's totals at one close. `limits` is a clearing member's, and `sources` says whence each quote came."""
 
     business_date = models.DateField(_("business date"))
@@ -107,17 +114,19 @@ class MemberClose(models.Model):
     limits = models.JSONField(null=True)
     sources = models.JSONField()
 
-    objects = ByMember.as_manager()
+    objects = CurrentByMember()
 
     class Meta:
-        triggers = append_only()
-        constraints = [models.UniqueConstraint(fields=["member", "business_date"], name="one_close_per_member")]
+        triggers = only_replaced()
+        constraints = [
+            models.UniqueConstraint(fields=["member", "business_date", "replaced_by"], name="one_close_per_member")
+        ]
 
     def __str__(self) -> str:
         return f"{self.member.code} {self.business_date}"
 
 
-class LargePosition(models.Model):
+class LargePosition(Replaceable):
     """Found at a close; it raises the fluctuation until the next close has used it (art. 4.5.3.5)."""
 
     found_on = models.DateField(db_index=True)
@@ -125,8 +134,10 @@ class LargePosition(models.Model):
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
     rise = models.DecimalField(max_digits=12, decimal_places=10)
 
+    objects = CurrentManager()
+
     class Meta:
-        triggers = append_only()
+        triggers = only_replaced()
 
     def __str__(self) -> str:
         return f"{self.account} {self.instrument}"

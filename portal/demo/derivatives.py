@@ -40,6 +40,7 @@ BOOK = (
 )
 FOR_A_CLIENT = 2  # the last of them: one is transferred, and the other given up
 VOLATILITY = Decimal("0.14")
+UNQUOTED = "USD-F2"  # the exchange sends no close for it, so the operators have an incident to mend
 
 
 def list_contracts(priced_on: date) -> None:
@@ -58,9 +59,10 @@ def list_contracts(priced_on: date) -> None:
 def publish_prices(day: date) -> None:
     closes = latest_closes(day - timedelta(days=1))
     listed = Instrument.objects.filter(symbol__in=[*INDICES, *(each[0] for each in CONTRACTS)]).exclude(price__day=day)
-    for each in listed:
+    for each in listed.exclude(symbol=UNQUOTED):
         move = Decimal(1 + random.Random(f"{each.group or each.symbol} {day}").gauss(0, 0.006))
-        Price.objects.create(instrument=each, day=day, close=round(closes[each.pk].price * move, 2))
+        close, volatility = round(closes[each.pk].price * move, 2), VOLATILITY if each.is_option else None
+        Price.objects.create(instrument=each, day=day, close=close, volatility=volatility)
 
 
 def trade() -> None:

@@ -91,3 +91,5 @@ def _publish_prices(day: date, closes: dict[str, Decimal]) -> None:
         close = round(closes[share.symbol] * Decimal(1 + chance.gauss(0, 0.012)))
         if not Price.objects.filter(instrument=share, day=day).exists():
             Price.objects.create(instrument=share, day=day, close=close)
+    for bond in Instrument.objects.filter(symbol=cast.BOND).exclude(price__day=day):
+        Price.objects.create(instrument=bond, day=day, close=latest_closes(day)[bond.pk].price)

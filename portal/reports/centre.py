@@ -17,7 +17,7 @@ from rest_framework.decorators import action
 from accounts.members.filters import MemberFilterSet
 from core.access import Right, Whoever
 from core.tables.writer import XLSX_TYPE
-from core.web.columns import Figure
+from core.web.columns import Figure, badge
 from core.web.filters import DayFilter, OneOf
 from core.web.pages import ListPage, UserView
 from core.web.viewsets import AnyAccept, ReadApi, code_of
@@ -26,7 +26,7 @@ from portal.reports.downloads import formats_of, report_file
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
 
-REPORTS = Report.objects.select_related("member", "agent")
+REPORTS = Report.versions.select_related("member", "agent")
 MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
 AGENT_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in AGENT_REPORTS]
 # An agent has no `read_firm`, and a member's `read_books` alone must not open its statements.
@@ -59,10 +59,21 @@ class ReportTable(tables.Table):
     )
     kind = tables.Column(_("Kind"))
     row_count = Figure(_("Items"))
+    remarks = tables.Column(_("Remarks"), empty_values=(), orderable=False)
     files = tables.Column(_("Download"), empty_values=(), orderable=False)
 
     class Meta:
         order_by = ("-business_date", "member", "kind")
+
+    def render_remarks(self, record: Report) -> str:
+        remarks = []
+        if record.replaced_by:
+            remarks.append(badge("rejected", _("Replaced by version %(number)s") % {"number": record.replaced_by}))
+        elif record.version > 1:
+            remarks.append(badge("accepted", _("Version %(number)s") % {"number": record.version}))
+        if record.stale_prices:
+            remarks.append(badge("warning", _("Stale prices")))
+        return format_html_join(" ", "{}", ((each,) for each in remarks))
 
     def render_files(self, record: Report) -> str:
         links = (
@@ -97,7 +108,19 @@ class ReportSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Report
-        fields = ["id", "business_date", "kind", "member", "agent", "frozen_at", "row_count", "formats"]
+        fields = [
+            "id",
+            "business_date",
+            "kind",
+            "member",
+            "agent",
+            "frozen_at",
+            "row_count",
+            "formats",
+            "version",
+            "replaced_by",
+            "stale_prices",
+        ]
 
     def get_formats(self, report: Report) -> list[str]:
         return list(formats_of(report))

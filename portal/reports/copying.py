@@ -16,7 +16,8 @@ def row_counts(day: date, kind: str) -> dict[int, int]:
     """By owner. Every part but its last is full."""
     sql = f"""SELECT owner, number * {ROWS_IN_A_PART} + jsonb_array_length(rows)
               FROM (SELECT DISTINCT ON (owner) owner, number, rows FROM portal_reportpart
-                    WHERE business_date = %s AND kind = %s ORDER BY owner, number DESC) last"""
+                    WHERE business_date = %s AND kind = %s AND replaced_by = 0
+                    ORDER BY owner, number DESC) last"""
     return dict(query(sql, [day, str(kind)]))
 
 

@@ -47,7 +47,7 @@ def report_file(user: User, report: Report, extension: str) -> HttpResponseBase:
         return HttpResponse(write(report), "application/xml", headers=headers)
     if extension == "pdf":
         if report.kind == Report.Kind.STATEMENT and report.member:
-            return statement_pdf(user, report.member.code, report.business_date)
+            return statement_pdf(user, report.member.code, report.business_date, report.replaced_by)
         return pdf_response(str(report), _pdf(report, columns))
 
     def values() -> Iterator[list[Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from django.db.models import Max
 
@@ -9,6 +10,7 @@ from accounts.members.models import MemberQuerySet
 from accounts.models import Member
 from core import clock, locks
 from portal.reports.agent_freezing import freeze_agent_reports
+from portal.reports.agent_reports import AGENT_REPORTS
 from portal.reports.copying import ROWS_IN_A_PART as ROWS_IN_A_PART
 from portal.reports.copying import freeze_rows, row_counts
 from portal.reports.layout import Scope
@@ -17,9 +19,11 @@ from portal.reports.models import Report, ReportPart, Statement
 from portal.reports.monthly_reports import ask_for_explanations, ends_month
 from portal.reports.operator_reports import OPERATOR_REPORTS
 from portal.reports.statement_rows import statement_rows
+from portal.reports.statements import freeze_statements
 
 # What is read by date. A running record is cut at one id for everyone, so it waits for `freeze_reports`.
 BY_STRUCTURE = {kind: layout for kind, layout in MEMBER_REPORTS.items() if not (layout.record or layout.is_monthly)}
+PRICED = (Report.Kind.STATEMENT, Report.Kind.MARGIN, Report.Kind.CHARGES, Report.Kind.STRESS)
 
 
 def _unreported(day: date) -> MemberQuerySet:
@@ -49,7 +53,16 @@ def freeze_account_rows(day: date, clearing_member: int) -> None:
         freeze_rows(kind, layout, Scope(day, (0, 0)), owners)
 
 
-def freeze_reports(day: date) -> dict[str, int]:
+def reissue_reports(day: date, version: int) -> None:
+    """For a close that is run again. The agents' reports hold no price, and stand."""
+    Statement.objects.filter(business_date=day).update(replaced_by=version)
+    for model in (Report, ReportPart):
+        model.objects.filter(business_date=day).exclude(kind__in=AGENT_REPORTS).update(replaced_by=version)
+    freeze_statements(day)
+    freeze_reports(day, version)
+
+
+def freeze_reports(day: date, version: int = 1) -> dict[str, int]:
     """An empty report is kept too: it says that there was nothing."""
     locks.take(locks.Lock.BOOKS)
     for clearing_member in structures_to_report(day):
@@ -58,9 +71,11 @@ def freeze_reports(day: date) -> dict[str, int]:
     stated = set(Statement.objects.filter(business_date=day).values_list("member", flat=True))
     kind: str = Report.Kind.STATEMENT
     reports = _reports(day, kind, [each for each in members if each.pk in stated], row_counts(day, kind))
-    previous = Report.objects.filter(business_date=Report.objects.aggregate(last=Max("business_date"))["last"])
+    earlier = Report.objects.filter(business_date__lt=day)
+    previous = earlier.filter(business_date=earlier.aggregate(last=Max("business_date"))["last"])
     reached = dict(previous.values_list("kind").annotate(Max("last_id")))
-    if is_month_end := ends_month(day):
+    is_month_end = ends_month(day)
+    if is_month_end and version == 1:
         ask_for_explanations(day)
     for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS).items():
         if layout.is_monthly and not is_month_end:
@@ -71,8 +86,21 @@ def freeze_reports(day: date) -> dict[str, int]:
         counts = row_counts(day, kind)
         readers = [each for each in members if each.pk in stated or each.pk in counts]
         reports += _reports(day, kind, readers if kind in MEMBER_REPORTS else [None], counts, last_id)
+    stale = _stale_prices(day)
+    for report in reports:
+        report.version = version
+        report.stale_prices = stale.get(report.member_id, []) if report.kind in PRICED else []
     Report.objects.bulk_create(reports)
     return {"reports": len(reports), "rows": sum(each.row_count for each in reports), **freeze_agent_reports(day)}
+
+
+def _stale_prices(day: date) -> dict[int | None, list[dict[str, Any]]]:
+    """By member, and for the operators everyone's."""
+    stated = Statement.objects.filter(business_date=day).values_list("member", "figures__stale_prices")
+    stale: dict[int | None, list[dict[str, Any]]] = {member: prices or [] for member, prices in stated}
+    every = {each["symbol"]: each for prices in stale.values() for each in prices}
+    stale[None] = [every[symbol] for symbol in sorted(every)]
+    return stale
 
 
 def _reports(

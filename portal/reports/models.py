@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Agent, Member, User
 from core.access import Right
-from core.database import append_only
+from core.versions import CurrentManager, Replaceable, only_replaced
 
 
 class StatementQuerySet(models.QuerySet["Statement"]):
@@ -15,20 +15,26 @@ class StatementQuerySet(models.QuerySet["Statement"]):
         return self.filter(member__in=Member.objects.visible_to(user))
 
 
-class Statement(models.Model):
-    """A member's figures as they stood at one close. They never change afterwards."""
+CurrentStatements = CurrentManager.from_queryset(StatementQuerySet)
+
+
+class Statement(Replaceable):
+    """A member's figures as they stood at one close. They never change, though a later version may replace them."""
 
     member = models.ForeignKey(Member, models.PROTECT, verbose_name=_("member"))
     business_date = models.DateField(_("business date"))
     figures = models.JSONField(encoder=DjangoJSONEncoder)
 
-    objects = StatementQuerySet.as_manager()
+    objects = CurrentStatements()
+    versions = StatementQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("statement")
         verbose_name_plural = _("statements")
-        triggers = append_only()
-        constraints = [models.UniqueConstraint(fields=["business_date", "member"], name="one_statement_per_day")]
+        triggers = only_replaced()
+        constraints = [
+            models.UniqueConstraint(fields=["business_date", "member", "replaced_by"], name="one_statement_per_day")
+        ]
 
     def __str__(self) -> str:
         return f"{self.member.code} {self.business_date}"
@@ -43,7 +49,10 @@ class ReportQuerySet(models.QuerySet["Report"]):
         return self.filter(member__in=Member.objects.visible_to(user))
 
 
-class Report(models.Model):
+CurrentReports = CurrentManager.from_queryset(ReportQuerySet)
+
+
+class Report(Replaceable):
     """One report of one close. With no member or agent, it is the operators' own, and covers the whole market."""
 
     class Kind(models.TextChoices):
@@ -75,19 +84,25 @@ class Report(models.Model):
     row_count = models.PositiveIntegerField()
     last_id = models.BigIntegerField(default=0, help_text="Where the next report of a running record starts.")
     edition = models.PositiveSmallIntegerField(db_default=2, help_text="Of the wording, which a past report keeps.")
+    version = models.PositiveSmallIntegerField(_("version"), default=1, db_default=1)
+    stale_prices = models.JSONField(default=list, db_default=[], help_text="Those that were not the day's own.")
 
-    objects = ReportQuerySet.as_manager()
+    objects = CurrentReports()
+    versions = ReportQuerySet.as_manager()
 
     class Meta:
-        triggers = append_only()
+        triggers = only_replaced()
         constraints = [
             models.UniqueConstraint(
-                fields=["business_date", "kind", "member", "agent"], nulls_distinct=False, name="one_report_per_day"
+                fields=["business_date", "kind", "member", "agent", "replaced_by"],
+                nulls_distinct=False,
+                name="one_report_per_day",
             )
         ]
 
     def __str__(self) -> str:
-        return "-".join([self.kind, *([self.reader.code] if self.reader else []), str(self.business_date)])
+        name = "-".join([self.kind, *([self.reader.code] if self.reader else []), str(self.business_date)])
+        return f"{name}-v{self.version}" if self.version > 1 else name
 
     @property
     def reader(self) -> Member | Agent | None:
@@ -95,12 +110,14 @@ class Report(models.Model):
 
     def stored_rows(self) -> Iterator[list[Any]]:
         owner = self.member_id or self.agent_id or 0
-        parts = ReportPart.objects.filter(business_date=self.business_date, kind=self.kind, owner=owner)
+        parts = ReportPart.versions.filter(
+            business_date=self.business_date, kind=self.kind, owner=owner, replaced_by=self.replaced_by
+        )
         for rows in parts.order_by("number").values_list("rows", flat=True).iterator(chunk_size=5):
             yield from rows
 
 
-class ReportPart(models.Model):
+class ReportPart(Replaceable):
     """A run of a report's rows, as arrays of codes and figures. It is written first, so it names its report by key."""
 
     business_date = models.DateField()
@@ -109,10 +126,15 @@ class ReportPart(models.Model):
     number = models.PositiveIntegerField()
     rows = models.JSONField(encoder=DjangoJSONEncoder)
 
+    objects = CurrentManager()
+    versions = models.Manager()
+
     class Meta:
-        triggers = append_only()
+        triggers = only_replaced()
         constraints = [
-            models.UniqueConstraint(fields=["business_date", "kind", "owner", "number"], name="one_part_per_number")
+            models.UniqueConstraint(
+                fields=["business_date", "kind", "owner", "number", "replaced_by"], name="one_part_per_number"
+            )
         ]
 
     def __str__(self) -> str:

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Count, F, Max, Q, QuerySet, Sum
 from django.http import Http404
 
 from accounts.members.models import MemberQuerySet
@@ -15,6 +15,7 @@ from clearing.trades.tally import totals_by_status
 from core import clock, formats, locks
 from guarantees.models import MemberClose
 from market import sessions
+from portal.control.needs import stale_prices
 from portal.reports.models import Statement
 
 MOST_LISTED_INSTRUCTIONS = 150
@@ -30,10 +31,12 @@ def structures_without_statement(day: date) -> list[int]:
 
 
 def freeze_statements_of(day: date, clearing_member: int) -> None:
-    members = _without_statement(day).under(clearing_member).select_related("clearing_member")
-    Statement.objects.bulk_create(
-        Statement(member=member, business_date=day, figures=gather(member, day, True)) for member in members
-    )
+    members = list(_without_statement(day).under(clearing_member).select_related("clearing_member"))
+    stale = stale_prices(day, members)
+    version = Statement.versions.filter(business_date=day).aggregate(last=Max("replaced_by"))["last"] or 1
+    for member in members:
+        marks = {"stale_prices": stale.get(member.pk, []), "version": version}
+        Statement.objects.create(member=member, business_date=day, figures=gather(member, day, final=True) | marks)
 
 
 def freeze_statements(day: date) -> dict[str, int]:

@@ -26,7 +26,9 @@ def figures_for(user: User, member: str, day: date) -> dict[str, Any]:
     return statement_figures(get_object_or_404(Member.objects.visible_to(user), code=member), day)
 
 
-def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
+def statement_pdf(user: User, member: str, day: date, replaced_by: int = 0) -> HttpResponse:
+    versions = Statement.versions.visible_to(user).filter(member__code=member, business_date=day)
+    figures = versions.get(replaced_by=replaced_by).figures if replaced_by else figures_for(user, member, day)
     labels = {
         "products": product_choices(),
         "types": Instruction.Type.choices,
@@ -34,7 +36,7 @@ def statement_pdf(user: User, member: str, day: date) -> HttpResponse:
         "kinds": Member.Kind.choices,
         "concepts": Charge.Concept.choices,
     }
-    content = render_pdf("reports/statement.html", {**figures_for(user, member, day), **labels})
+    content = render_pdf("reports/statement.html", {**figures, **labels, "replaced_by": replaced_by})
     return pdf_response(f"statement-{member}-{day}", content)
 
 
@@ -66,7 +68,7 @@ class StatementList(ListPage):
     access = Right.READ_FIRM
     template_name = "reports/statements.html"
     title = _("Daily statements")
-    intro = _("A statement is fixed at the close and never changes afterwards.")
+    intro = _("A statement is fixed at the close. If a close is run again, its first version stays under Reports.")
     queryset = Statement.objects.select_related("member")
     filterset_class = StatementFilters
     table_class = StatementTable

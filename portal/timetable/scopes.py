@@ -12,6 +12,7 @@ from core.incidents.models import Incident, IncidentQuerySet
 from core.refusals import Text
 from guarantees import exposures
 from guarantees.books import kept
+from portal.control import closes, readiness
 from portal.timetable.table import JOBS
 
 
@@ -30,6 +31,8 @@ SCOPES: dict[str, Scope] = {
     CALLS: Scope(_("Margin calls")),
     OPENING_PENALTY.scope: Scope(_("Penalties"), OPENING_PENALTY.retry),
     LATE_INTEREST.scope: Scope(_("Interest on late cash"), LATE_INTEREST.retry),
+    readiness.SCOPE: Scope(_("Readiness for the close"), readiness.look_again, is_warning=True),
+    closes.SCOPE: Scope(_("Close"), lambda _day: closes.watch_close(), is_warning=True),
     kept.SCOPE: Scope(_("An account's margin"), exposures.margin_again),
 }
 

@@ -6,8 +6,10 @@ from typing import Literal
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.daily.corrections import charge_margins_again
 from clearing.daily.services import charge_shortfalls, charge_structure, declare_late, settle_charges
 from clearing.fees.accrual import accrue_fees
+from clearing.fees.corrections import correct_fees
 from clearing.interest.services import invest_cash
 from clearing.segments.base import SEGMENTS
 from clearing.segments.jobs import Job, interleave
@@ -19,6 +21,8 @@ from guarantees.close import structures_to_margin
 from guarantees.requests.execution import release_idle_shares
 from market import sessions
 from market.sessions import Session
+from portal.control.closes import begin_close
+from portal.control.readiness import warn_operators
 from portal.reports.freezing import freeze_account_rows, freeze_reports, structures_to_report
 from portal.reports.statements import freeze_statements, freeze_statements_of, structures_without_statement
 from portal.timetable.graph import graph_of
@@ -39,8 +43,28 @@ HOUSE_JOBS = (
         is_minor=True,
         needs=("daily_settlement",),
     ),
+    Job(
+        Session.CASH_SETTLEMENT,
+        "closes",
+        "readiness",
+        warn_operators,
+        _("Readiness for the close"),
+        is_minor=True,
+        needs=(),
+    ),
+    Job(Session.CLOSE, "opens", "closing_prices", begin_close, _("Prices of the close"), is_minor=True, needs=()),
     Job(Session.CLOSE, "opens", "interest", invest_cash, _("Interest on cash collateral"), is_minor=True, needs=()),
-    Job(Session.CLOSE, "opens", "fees", accrue_fees, _("Fees"), is_minor=True, needs=(), awaits=("interest",)),
+    Job(
+        Session.CLOSE,
+        "opens",
+        "fees",
+        accrue_fees,
+        _("Fees"),
+        is_minor=True,
+        needs=(),
+        awaits=("interest",),
+        again=correct_fees,
+    ),
     Job(
         Session.CLOSE,
         "opens",
@@ -50,6 +74,7 @@ HOUSE_JOBS = (
         parts=MARGINS,
         needs=(),
         awaits=("daily_settlement",),
+        again=charge_margins_again,
     ),
     Job(
         Session.CLOSE,

@@ -11,6 +11,7 @@ from core import audit
 from core.web.idempotency import forget_old_answers
 from guarantees.watch import watch_limits
 from portal.celery import app, nudge
+from portal.control.closes import watch_close
 from portal.demo.time_travel import follow_target
 from portal.health import alert_operators
 from portal.mode import require_matching_database
@@ -43,6 +44,7 @@ def chores() -> None:
     for chore in (
         audit.seal,
         alert_operators,
+        watch_close,
         watch_limits,
         rescreen_if_due,
         send_waiting_mail,
