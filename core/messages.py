@@ -8,7 +8,7 @@ from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
-from core.database import only_changes
+from core.database import only_changes, query
 from core.refusals import Conflict
 
 log = logging.getLogger(__name__)
@@ -64,6 +64,8 @@ def _store(direction: str, reference: str, kind: str, body: dict[str, Any]) -> N
 
 def relay(handlers: Mapping[str, Handler]) -> None:
     """Hand each waiting message to its handler, one transaction each. One that fails waits for the next relay."""
+    if not query("SELECT 1 FROM core_message WHERE handled_at IS NULL AND kind = ANY(%s) LIMIT 1", [list(handlers)]):
+        return  # as after most jobs, and at most ticks
     waiting = Message.objects.filter(handled_at=None, kind__in=handlers).order_by("id")
     last = 0
     while True:

@@ -1,0 +1,41 @@
+"""Accounts and firms are suspended, reinstated and closed, and the fund is sized."""
+
+from accounts.members.services import set_firm_status
+from accounts.sas.life_cycle import set_account_status
+from benchmarks.simulator.acts.base import Chance, Terms, act
+from benchmarks.simulator.acts.moves import live_fractions
+from benchmarks.simulator.world import AGENT, World
+from clearing.arrears.models import Occasion
+from clearing.arrears.occasions import order_measure
+from guarantees.fund.sizing import size_fund
+
+
+def _draw_account(chance: Chance) -> Terms:
+    account = chance.recent(live_fractions().filter(account__holder__isnull=False)).account
+    status = chance.choice(["suspended", "closed"]) if account.status == account.Status.ACTIVE else "active"
+    return {"by": account.member.code, "account": str(account), "status": status}
+
+
+@act(_draw_account, "suspensions", 3, "back_loan move_package allocate")
+def set_account(world: World, by: str, account: str, status: str) -> None:
+    set_account_status(actor=world.user(by), account=world.account(account), status=status)
+
+
+def _draw_status(chance: Chance) -> Terms:
+    firm = AGENT if chance.one_in(5) else chance.member()
+    return {"firm": firm, "status": chance.choice(["suspended", "active", "active", "withdrawn"])}
+
+
+@act(_draw_status, "suspensions", 2, "set_firm allocate release")
+def set_firm(world: World, firm: str, status: str) -> None:
+    world.operate(set_firm_status, firm=world.agent() if firm == AGENT else world.member(firm), status=status)
+
+
+@act(lambda chance: {"member": chance.recent(Occasion.objects.order_by("id")).member.code}, "shortages", 0.5)
+def measure(world: World, member: str) -> None:
+    world.operate(order_measure, member=world.member(member))
+
+
+@act(lambda _chance: {}, "defaults", 0.3)
+def resize_fund(world: World) -> None:
+    world.operate(size_fund)

@@ -1,0 +1,74 @@
+"""Price jumps, closures, outages, dividends and splits."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from benchmarks.simulator.acts.base import Chance, Terms, act
+from benchmarks.simulator.acts.moves import live_fractions
+from benchmarks.simulator.acts.trades import last_close
+from benchmarks.simulator.prices import leader_of
+from benchmarks.simulator.world import EXCHANGE, World, found
+from clearing.corporate.models import CorporateAction
+from clearing.corporate.services import announce
+from core import clock
+from guarantees.calls.services import record_price
+from market.services import add_closure, remove_closure
+from market.sessions import Closure
+
+
+def _draw_jump(chance: Chance) -> Terms:
+    instrument = chance.recent(live_fractions()).trade.instrument
+    assert instrument
+    symbol = chance.symbol() if instrument.is_option else instrument.symbol
+    return {"symbol": symbol, "factor": chance.choice(["0.75", "0.84", "0.93", "1.07", "1.18", "1.3"])}
+
+
+@act(_draw_jump, "prices", 4, "declare give_up release")
+def price_jump(world: World, symbol: str, factor: str) -> None:
+    """An intraday price, which the next close keeps."""
+    instrument = world.instrument(symbol)
+    price = round(last_close(symbol) * Decimal(factor), 2)
+    record_price(actor=world.user(EXCHANGE), instrument=instrument, price=price)
+    world.feed.jumps[leader_of(instrument)] = Decimal(factor)
+
+
+@act(lambda chance: {"day": str(chance.day([0, 1, 1, 2, 2, 3]))}, "calendar", 1.5)
+def close_day(world: World, day: str) -> None:
+    world.operate(add_closure, closure=Closure(day=date.fromisoformat(day), reason="A civic day"))
+
+
+@act(lambda chance: {"day": str(chance.recent(Closure.objects.order_by("id")).day)}, "calendar", 0.5)
+def reopen_day(world: World, day: str) -> None:
+    world.operate(remove_closure, closure=found(Closure.objects.filter(day=day)))
+
+
+@act(lambda chance: {"hours": chance.randint(1, 4)}, "calendar", 1)
+def outage(world: World, hours: int) -> None:
+    """The workers stop, until the close at the latest, while members go on acting."""
+    world.workers_back_at = clock.now() + timedelta(hours=hours)
+
+
+def _announce(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_on: str) -> None:
+    dates = {"ex_date": date.fromisoformat(ex_date), "due_on": date.fromisoformat(due_on)}
+    action = CorporateAction(instrument=world.instrument(symbol), kind=kind, rate=Decimal(rate), **dates)
+    world.operate(announce, action=action)
+
+
+def _draw_dividend(chance: Chance) -> Terms:
+    kind, rate = chance.choice([("cash", "100"), ("cash", "33.33"), ("shares", "0.05")])
+    ex_date, due_on = sorted(str(chance.day([1, 2, 3])) for _ in range(2))
+    return {"symbol": chance.symbol(), "kind": kind, "rate": rate, "ex_date": ex_date, "due_on": due_on}
+
+
+@act(_draw_dividend, "corporate", 2, "short_of_shares")
+def dividend(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_on: str) -> None:
+    _announce(world, symbol, kind, rate, ex_date, due_on)
+
+
+def _draw_split(chance: Chance) -> Terms:
+    return {"symbol": chance.symbol(), "rate": chance.choice(["2", "5", "1.5", "0.5"]), "on": str(chance.day([1, 2]))}
+
+
+@act(_draw_split, "corporate", 1.5)
+def split(world: World, symbol: str, rate: str, on: str) -> None:
+    _announce(world, symbol, "split", rate, on, on)

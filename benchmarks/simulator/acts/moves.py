@@ -1,0 +1,66 @@
+"""Members move trades between accounts and firms: allocations, corrections and give-ups."""
+
+from django.db.models import QuerySet
+
+from benchmarks.simulator.acts.base import Chance, Terms, act
+from benchmarks.simulator.acts.trades import some_account
+from benchmarks.simulator.world import World, found
+from clearing.allocation import services as allocation
+from clearing.derivatives.give_up import decide_give_up, request_give_up
+from clearing.derivatives.models import GiveUp
+from clearing.trades.models import Fraction, Trade
+from core import clock
+
+
+def live_fractions() -> QuerySet[Fraction]:
+    live = Fraction.objects.open().filter(settlement_date__gte=clock.today())
+    return live.exclude(trade__status=Trade.Status.REJECTED).select_related("trade", "account__member").order_by("id")
+
+
+def name_of(fraction: Fraction) -> Terms:
+    return {"trade": fraction.trade.trade, "side": fraction.side, "account": str(fraction.account)}
+
+
+def _draw_allocation(chance: Chance) -> Terms:
+    trade = chance.recent(live_fractions()).trade
+    side, whole = chance.choice(["buy", "sell"]), trade.shares_now
+    half = whole // 2
+    quantities = chance.choice([[whole], [whole], [half, whole - half], [half, whole - half], [half], [whole, 1]])
+    parts = {some_account(chance, trade.product_type.book): quantity for quantity in quantities}
+    return {"by": trade.member_on(side), "trade": trade.trade, "side": side, "parts": parts}
+
+
+@act(_draw_allocation, "corrections", 7, "allocate give_up package", keeps_limits=True)
+def allocate(world: World, by: str, trade: str, side: str, parts: dict[str, int]) -> None:
+    wanted = [allocation.Part(*part) for part in parts.items()]
+    allocation.allocate(actor=world.user(by), trade=world.trade(trade), side=side, parts=wanted)
+
+
+def _draw_give_up(chance: Chance) -> Terms:
+    fraction = chance.recent(live_fractions().filter(account__book="derivatives"))
+    giver, first_holder = fraction.account.member.code, fraction.trade.member_on(fraction.side)
+    taker = chance.member() if giver == first_holder else first_holder
+    return {"by": giver, **name_of(fraction), "to": taker}
+
+
+@act(_draw_give_up, "derivatives", 5, "answer_give_up")
+def give_up(world: World, by: str, trade: str, side: str, account: str, to: str) -> None:
+    fraction = world.fraction(trade, side, account)
+    request_give_up(actor=world.user(by), fraction=fraction, member=world.member(to), reference="R1")
+
+
+def _unanswered() -> QuerySet[GiveUp]:
+    return GiveUp.objects.filter(status__in=[GiveUp.Status.PENDING, GiveUp.Status.REVIEW]).order_by("id")
+
+
+def _draw_answer(chance: Chance) -> Terms:
+    asked = chance.recent(_unanswered())
+    answers = asked.member.clearer if asked.status == GiveUp.Status.REVIEW else asked.member
+    terms = {"by": answers.code, "trade": asked.fraction.trade.trade, "approve": not chance.one_in(8)}
+    return terms | {"into": some_account(chance, "derivatives")}
+
+
+@act(_draw_answer, "derivatives", 5, "answer_give_up give_up allocate", keeps_limits=True)
+def answer_give_up(world: World, by: str, trade: str, approve: bool, into: str) -> None:
+    asked = found(_unanswered().filter(fraction__trade__trade=trade))
+    decide_give_up(actor=world.user(by), give_up=asked, approve=approve, account=into)

@@ -1,0 +1,76 @@
+"""What must hold whatever happened: delivery against payment, single charges, and whose collateral serves whom."""
+
+from portal.verify.comparison import never
+from portal.verify.settlement import entries_of
+
+CLIENT_KINDS = "('isa', 'isa_gross', 'osa', 'osa_client')"
+ACCOUNTS = "accounts_account a JOIN accounts_member m ON m.id = a.member_id"
+
+# A debt without a net payment is for late shares if it arose at the instant of their delivery, for what they cost.
+DELIVERY_AGAINST_PAYMENT = never(
+    "No shares have gone to a buyer that still owes their price",
+    "the quantity delivered",
+    f"""SELECT format('instruction %%s of %%s', i.id, m.code), CASE WHEN EXISTS (
+                   SELECT FROM clearing_debt debt
+                   WHERE debt.paid_at IS NULL AND debt.member_id = coalesce(m.clearing_member_id, m.id)
+                     AND debt.since <= e.at AND (debt.payment_id = i.payment_id OR debt.payment_id IS NULL AND EXISTS (
+                         SELECT FROM clearing_delay d JOIN clearing_delaystep step ON step.delay_id = d.id
+                         WHERE d.buyer_id = i.id AND (step.at, -step.amount) = (debt.since, debt.amount))))
+               THEN e.amount ELSE 0 END
+        FROM {entries_of("instruction")} JOIN clearing_instruction i ON i.id = e.item AND i.quantity > 0
+        JOIN accounts_member m ON m.id = i.member_id
+        JOIN accounts_account a ON a.id = coalesce(i.client_id, i.account_id) AND a.kind <> 'osa'
+        WHERE e.target = concat_ws(':', 'securities', m.code, a.code)
+          AND EXISTS (SELECT FROM clearing_debt WHERE paid_at IS NULL)""",
+)
+
+SHORTFALLS = never(
+    "No shortfall is being collected twice",
+    "the amount asked beyond the shortfall",
+    """SELECT concat_ws(' ', m.code, a.code, c.concept),
+              greatest(0, -sum(c.amount) - max((facts ->> 'required')::bigint - (facts ->> 'held')::bigint))
+       FROM clearing_charge c JOIN accounts_member m ON m.id = c.member_id
+       LEFT JOIN accounts_account a ON a.id = c.account_id
+       LEFT JOIN clearing_dailysettlement s ON s.id = c.settlement_id
+       WHERE c.concept ~ '_guarantee$' AND s.paid_at IS NULL AND NOT c.is_paid_apart GROUP BY 1""",
+)
+
+PENALTIES = never(
+    "A delay pays one penalty a day",
+    "the number of further penalties",
+    """SELECT format('delay %%s on %%s', delay_id, (at AT TIME ZONE 'America/Bogota')::date), count(*) - 1
+       FROM clearing_delaystep WHERE what = 'penalty' GROUP BY 1""",
+)
+
+# Each account's result on a contract is rounded by itself, so each charge may leave a peso.
+BETWEEN_MEMBERS = never(
+    "What members are charged for each other adds up to nothing",
+    "the amount left with the clearing house",
+    """SELECT concat_ws(' ', computed_on, concept),
+              CASE WHEN abs(sum(amount)) > count(*) THEN -sum(amount) ELSE 0 END
+       FROM clearing_charge
+       WHERE concept IN ('variation', 'premium', 'exercise', 'expiry', 'delay_penalty', 'cash_settlement', 'interest')
+       GROUP BY 1""",
+)
+
+# It goes back to its owner, follows its owner to another account, or passes through a default's own postings.
+CLIENTS_COLLATERAL = never(
+    "A client's collateral leaves only for that client",
+    "the amount that went elsewhere",
+    f"""SELECT concat_ws(' ', e.source, e.asset, 'to', e.target), CASE
+                   WHEN e.key ~ '^default:' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
+                   WHEN e.target = concat_ws(':', 'securities', m.code, a.code) THEN 0
+                   WHEN EXISTS (
+                       SELECT FROM accounts_account other JOIN accounts_member firm ON firm.id = other.member_id
+                       LEFT JOIN accounts_holder owner ON owner.id = other.holder_id
+                       WHERE e.target ~ '^collateral:' AND other.kind IN {CLIENT_KINDS}
+                         AND (firm.code, other.code) = (split_part(e.target, ':', 2), split_part(e.target, ':', 4))
+                         AND (owner.document_number, owner.fund_code)
+                             IS NOT DISTINCT FROM (h.document_number, h.fund_code)) THEN 0
+                   ELSE e.amount END
+        FROM {ACCOUNTS} LEFT JOIN accounts_holder h ON h.id = a.holder_id
+        JOIN core_entry e ON (m.code, a.code) = (split_part(e.source, ':', 2), split_part(e.source, ':', 4))
+        WHERE e.source ~ '^collateral:[^:]+:(position|client):' AND a.kind IN {CLIENT_KINDS}""",
+)
+
+CHECKS = (DELIVERY_AGAINST_PAYMENT, SHORTFALLS, PENALTIES, BETWEEN_MEMBERS, CLIENTS_COLLATERAL)
