@@ -85,7 +85,13 @@ def _replay(file: Path, most_replays: int) -> bool:
 @click.option("--database", metavar="URL", help="An empty PostgreSQL database, in place of a throwaway server.")
 @click.option("--verbose", is_flag=True, help="Print every step, with how it ended.")
 def main(
-    seeds: str, days: int | None, replay: Path | None, shrink: int, fault: str | None, database: str | None, verbose: bool
+    seeds: str,
+    days: int | None,
+    replay: Path | None,
+    shrink: int,
+    fault: str | None,
+    database: str | None,
+    verbose: bool,
 ) -> None:
     """Exits with 1 if an invariant fails."""
     chosen = read_seeds(seeds)

@@ -17,7 +17,6 @@ from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.financing.models import Escrow
 from clearing.netting.models import Instruction, Payment
-from clearing.packages.models import PackageItem
 from clearing.trades.legs import Leg
 from clearing.trades.models import Trade
 from guarantees.models import CollateralRequest, Holding, MarginCall

@@ -9,9 +9,11 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from django.db import transaction
+from django.db.models import Sum
 
 from benchmarks.simulator import endings, prices, results, risk
 from benchmarks.simulator.acts import ACTS
+from benchmarks.simulator.barred import BarredAccounts
 from benchmarks.simulator.books import Books
 from benchmarks.simulator.drawing import draw_steps
 from benchmarks.simulator.history import MOMENT, Step, Violation
@@ -46,7 +48,7 @@ class Outcome:
 class Player:
     def __init__(self, outcome: Outcome, books: Books, now: datetime) -> None:
         self.outcome, self.books, self.now = outcome, books, now
-        self.world = World()
+        self.world, self.barred = World(), BarredAccounts()
         self.was_done = False
 
     def go_to(self, target: datetime) -> None:
@@ -84,6 +86,7 @@ class Player:
         if failed := Message.objects.filter(handled_at=None).exclude(error="").first():
             raise Violation(f"Every message is handled ({failed.error.partition(':')[0]})", f"{failed} {failed.error}")
         self.books.verify()
+        self.barred.check()
         risk.check_cached_margins(risk.current_basis())
 
     def play(self, step: Step) -> None:
@@ -140,8 +143,9 @@ def _leaves_daily_account(step: Step) -> bool:
     """The one move that need not keep the limit: it takes nothing from a final account."""
     if step.act != "allocate":
         return False
-    held = Fraction.objects.open().filter(trade__trade=step.terms["trade"], side=step.terms["side"])
-    final = held.exclude(account__kind="daily").values_list("account__code", "quantity")
+    side = Fraction.objects.open().filter(trade__trade=step.terms["trade"], side=step.terms["side"])
+    held = side.filter(account__member__code=step.terms["by"]).exclude(account__kind="daily")
+    final = held.values_list("account__code").annotate(Sum("quantity"))
     return all(step.terms["parts"].get(code, 0) >= quantity for code, quantity in final)
 
 

@@ -35,7 +35,11 @@ def _draw_deposit(chance: Chance) -> Terms:
         return terms | {"place": terms["by"], "quantity": chance.choice(AMOUNTS)}
     fraction = chance.recent(live_fractions())
     account = fraction.account
-    terms = {"by": account.member.code, "place": str(account), "purpose": "client" if account.omnibus_id else "position"}
+    terms = {
+        "by": account.member.code,
+        "place": str(account),
+        "purpose": "client" if account.omnibus_id else "position",
+    }
     if account.omnibus_id or chance.one_in(2):
         share = chance.symbol() if account.book == "derivatives" else fraction.trade.symbol
         return terms | {"asset": share, "quantity": fraction.quantity}

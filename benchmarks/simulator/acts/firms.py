@@ -1,7 +1,10 @@
 """Accounts and firms are suspended, reinstated and closed, and the fund is sized."""
 
+from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.members.services import set_firm_status
+from accounts.sas.holds import hold_account
 from accounts.sas.life_cycle import set_account_status
+from accounts.segments import SEGMENTS
 from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.acts.moves import live_fractions
 from benchmarks.simulator.world import AGENT, World
@@ -19,6 +22,27 @@ def _draw_account(chance: Chance) -> Terms:
 @act(_draw_account, "suspensions", 3, "back_loan move_package allocate")
 def set_account(world: World, by: str, account: str, status: str) -> None:
     set_account_status(actor=world.user(by), account=world.account(account), status=status)
+
+
+def _draw_hold(chance: Chance) -> Terms:
+    account = chance.recent(live_fractions().filter(account__holder__isnull=False)).account
+    return {"account": str(account), "is_held": not account.is_held}
+
+
+@act(_draw_hold, "suspensions", 1, "back_loan move_package")
+def hold(world: World, account: str, is_held: bool) -> None:
+    world.operate(hold_account, account=world.account(account), is_held=is_held, reason="An authority's order")
+
+
+def _draw_segment(chance: Chance) -> Terms:
+    return {"member": chance.member(), "segment": chance.choice(list(SEGMENTS))}
+
+
+@act(_draw_segment, "suspensions", 1, "declare")
+def join_or_leave(world: World, member: str, segment: str) -> None:
+    firm = world.member(member)
+    service = remove_from_segment if segment in firm.segments else admit_to_segment
+    world.operate(service, member=firm, segment=segment, grounds="At its request")
 
 
 def _draw_status(chance: Chance) -> Terms:

@@ -1,4 +1,4 @@
-"""Price jumps, closures, outages, dividends and splits."""
+"""Price jumps, closures, outages, suspended shares, dividends and splits."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -10,6 +10,8 @@ from benchmarks.simulator.prices import leader_of
 from benchmarks.simulator.world import EXCHANGE, World, found
 from clearing.corporate.models import CorporateAction
 from clearing.corporate.services import announce
+from clearing.delays import suspensions
+from clearing.delays.models import Suspension
 from core import clock
 from guarantees.calls.services import record_price
 from market.services import add_closure, remove_closure
@@ -46,6 +48,28 @@ def reopen_day(world: World, day: str) -> None:
 def outage(world: World, hours: int) -> None:
     """The workers stop, until the close at the latest, while members go on acting."""
     world.workers_back_at = clock.now() + timedelta(hours=hours)
+
+
+def _draw_suspension(chance: Chance) -> Terms:
+    return {"symbol": chance.symbol(), "first": str(chance.day([0, 1, 2]))}
+
+
+@act(_draw_suspension, "suspensions", 1.5, "short_of_shares")
+def suspend_share(world: World, symbol: str, first: str) -> None:
+    share, starts_on = world.instrument(symbol), date.fromisoformat(first)
+    suspension = Suspension(instrument=share, starts_on=starts_on, reason="A takeover bid")
+    world.operate(suspensions.suspend_share, suspension=suspension)
+
+
+def _draw_resumption(chance: Chance) -> Terms:
+    suspension = chance.recent(Suspension.objects.filter(resumes_on=None).order_by("id"))
+    return {"symbol": suspension.instrument.symbol, "on": str(chance.day([0, 1]))}
+
+
+@act(_draw_resumption, "suspensions", 1)
+def resume_share(world: World, symbol: str, on: str) -> None:
+    suspension = found(Suspension.objects.filter(instrument__symbol=symbol))
+    world.operate(suspensions.end_suspension, suspension=suspension, resumes_on=date.fromisoformat(on))
 
 
 def _announce(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_on: str) -> None:

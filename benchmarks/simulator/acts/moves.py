@@ -22,12 +22,17 @@ def name_of(fraction: Fraction) -> Terms:
 
 
 def _draw_allocation(chance: Chance) -> Terms:
-    trade = chance.recent(live_fractions()).trade
-    side, whole = chance.choice(["buy", "sell"]), trade.shares_now
+    fractions = list(live_fractions())
+    trade = chance.recent(fractions).trade
+    one = chance.choice([each for each in fractions if each.trade == trade])
+    member, side = one.account.member, one.side
+    whole = sum(
+        each.quantity for each in fractions if (each.trade, each.side, each.account.member) == (trade, side, member)
+    )
     half = whole // 2
     quantities = chance.choice([[whole], [whole], [half, whole - half], [half, whole - half], [half], [whole, 1]])
     parts = {some_account(chance, trade.product_type.book): quantity for quantity in quantities}
-    return {"by": trade.member_on(side), "trade": trade.trade, "side": side, "parts": parts}
+    return {"by": member.code, "trade": trade.trade, "side": side, "parts": parts}
 
 
 @act(_draw_allocation, "corrections", 7, "allocate give_up package", keeps_limits=True)
@@ -37,7 +42,8 @@ def allocate(world: World, by: str, trade: str, side: str, parts: dict[str, int]
 
 
 def _draw_give_up(chance: Chance) -> Terms:
-    fraction = chance.recent(live_fractions().filter(account__book="derivatives"))
+    contracts = live_fractions().filter(account__book="derivatives")
+    fraction = chance.recent(each for each in contracts if each.account.holder_id or chance.one_in(6))
     giver, first_holder = fraction.account.member.code, fraction.trade.member_on(fraction.side)
     taker = chance.member() if giver == first_holder else first_holder
     return {"by": giver, **name_of(fraction), "to": taker}
@@ -57,7 +63,7 @@ def _draw_answer(chance: Chance) -> Terms:
     asked = chance.recent(_unanswered())
     answers = asked.member.clearer if asked.status == GiveUp.Status.REVIEW else asked.member
     terms = {"by": answers.code, "trade": asked.fraction.trade.trade, "approve": not chance.one_in(8)}
-    return terms | {"into": some_account(chance, "derivatives")}
+    return terms | {"into": some_account(chance, "derivatives") if chance.one_in(3) else "V0001"}
 
 
 @act(_draw_answer, "derivatives", 5, "answer_give_up give_up allocate", keeps_limits=True)

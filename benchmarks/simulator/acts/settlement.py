@@ -106,7 +106,9 @@ def _set_shortages(world: World, first: str, days: int, **terms: object) -> None
 @act(_draw_short_of_shares, "shortages", 6, "short_of_cash")
 def short_of_shares(world: World, account: str, symbol: str, available: int, first: str, days: int) -> None:
     firm, _, code = account.partition("/")
-    _set_shortages(world, first, days, firm=firm, account=code, instrument=world.instrument(symbol), available=available)
+    _set_shortages(
+        world, first, days, firm=firm, account=code, instrument=world.instrument(symbol), available=available
+    )
 
 
 def _draw_short_of_cash(chance: Chance) -> Terms:
