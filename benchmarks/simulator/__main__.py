@@ -83,6 +83,7 @@ def _replay(file: Path, most_replays: int) -> bool:
 @click.option("--shrink", default=40, show_default=True, type=click.IntRange(0), help="Replays to spend on a failure.")
 @click.option("--fault", metavar="NAME", help="Put a mended fault back, and stop at its first catch.")
 @click.option("--database", metavar="URL", help="An empty PostgreSQL database, in place of a throwaway server.")
+@click.option("--plain", is_flag=True, help="Read the database every time, with no shortcut.")
 @click.option("--verbose", is_flag=True, help="Print every step, with how it ended.")
 def main(
     seeds: str,
@@ -91,13 +92,14 @@ def main(
     shrink: int,
     fault: str | None,
     database: str | None,
+    plain: bool,
     verbose: bool,
 ) -> None:
     """Exits with 1 if an invariant fails."""
     chosen = read_seeds(seeds)
     with _empty_house(database), ExitStack() as stack:
         from benchmarks.simulator.faults import FAULTS
-        from benchmarks.simulator.run import Totals, run_seeds
+        from benchmarks.simulator.run import Run
 
         if fault:
             if fault not in FAULTS:
@@ -106,12 +108,11 @@ def main(
         logging.disable(logging.WARNING)
         if replay:
             sys.exit(not _replay(replay, shrink))
-        totals = Totals()
+        run = Run(click.echo, days, shrink, stops_at_failure=bool(fault), is_plain=plain, is_verbose=verbose)
         with suppress(KeyboardInterrupt):  # the totals still come, and the last seed printed says where to resume
-            options = {"stops_at_failure": bool(fault), "is_verbose": verbose}
-            run_seeds(chosen, totals, click.echo, days=days, most_replays=shrink, **options)
-        click.echo("\n".join(totals.lines()))
-    sys.exit(bool(totals.failures))
+            run.play(chosen)
+        click.echo("\n".join(run.totals.lines()))
+    sys.exit(bool(run.totals.failures))
 
 
 if __name__ == "__main__":

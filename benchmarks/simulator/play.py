@@ -3,7 +3,7 @@
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -17,6 +17,7 @@ from benchmarks.simulator.barred import BarredAccounts
 from benchmarks.simulator.books import Books
 from benchmarks.simulator.drawing import draw_steps
 from benchmarks.simulator.history import MOMENT, Step, Violation
+from benchmarks.simulator.shortcuts import taking_shortcuts
 from benchmarks.simulator.world import OPENING, START, Gone, World, build_house
 from clearing.trades.models import Fraction
 from core import clock
@@ -188,8 +189,9 @@ class Stage:
             build_house()
         Player(Outcome(), self.books, OPENING).go_to(START)
 
-    def play_seed(self, seed: int) -> Outcome:
-        return self._play(lambda player: draw_steps(seed, player))
+    def play_seed(self, seed: int, *, is_plain: bool = False) -> Outcome:
+        with nullcontext() if is_plain else taking_shortcuts():
+            return self._play(lambda player: draw_steps(seed, player))
 
     def replay(self, steps: Sequence[Step]) -> Outcome:
         return self._play(lambda _player: steps)

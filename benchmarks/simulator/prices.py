@@ -41,7 +41,7 @@ CONTRACTS = (
     Contract("USD-CALL", "call", DOLLAR, 50_000, date(2026, 6, 30), 40, strike=3_990),
     Contract("USD-PUT", "put", DOLLAR, 50_000, date(2026, 7, 2), 50, strike=4_020),
     Contract("USD-NDF", "forward", DOLLAR, 1, date(2026, 7, 1), 4_005),
-    Contract("ECO-F", "future", "ECOPETROL", 1_000, date(2026, 7, 1), 2_004, is_deliverable=True),
+    Contract("ECO-F", "future", "ECOPETROL", 1_000, date(2026, 7, 2), 2_004, is_deliverable=True),
     Contract("ECO-PUT", "put", "ECOPETROL", 1_000, date(2026, 7, 2), 30, strike=1_990),
 )
 

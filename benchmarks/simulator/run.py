@@ -1,6 +1,5 @@
 """Plays many seeds, goes on after a failure, and sums up."""
 
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -51,38 +50,36 @@ def describe(outcome: Outcome) -> str:
     return f"{write_history(outcome.steps)}{failure}"
 
 
-def run_seeds(
-    seeds: Sequence[int],
-    totals: Totals,
-    say: Callable[[str], None],
-    *,
-    days: int | None = None,
-    most_replays: int = 0,
-    stops_at_failure: bool = False,
-    is_verbose: bool = False,
-) -> None:
-    """Only the first failure of each kind is shrunk."""
-    for first in range(0, len(seeds), SEEDS_BETWEEN_VACUUMS):
-        if not connection.in_atomic_block:
-            query("VACUUM")  # what was rolled back would slow the next histories
-        with staged() as stage:
-            for seed in seeds[first : first + SEEDS_BETWEEN_VACUUMS]:
-                _run_seed(stage, seed, totals, say, most_replays, is_verbose=is_verbose)
-                if (totals.failures and stops_at_failure) or (days and totals.days >= days):
-                    return
+@dataclass
+class Run:
+    say: Callable[[str], None]
+    days: int | None = None  # after which it stops
+    most_replays: int = 0  # to shrink the first failure of each kind
+    stops_at_failure: bool = False
+    is_plain: bool = False
+    is_verbose: bool = False
+    totals: Totals = field(default_factory=Totals)
 
+    def play(self, seeds: Sequence[int]) -> None:
+        for first in range(0, len(seeds), SEEDS_BETWEEN_VACUUMS):
+            if not connection.in_atomic_block:
+                query("VACUUM")  # what was rolled back would slow the next histories
+            with staged() as stage:
+                for seed in seeds[first : first + SEEDS_BETWEEN_VACUUMS]:
+                    self._play_seed(stage, seed)
+                    if (self.totals.failures and self.stops_at_failure) or (
+                        self.days and self.totals.days >= self.days
+                    ):
+                        return
 
-def _run_seed(
-    stage: Stage, seed: int, totals: Totals, say: Callable[[str], None], most_replays: int, *, is_verbose: bool
-) -> None:
-    started = time.monotonic()
-    outcome = stage.play_seed(seed)
-    violation = outcome.violation
-    is_new = violation is not None and violation.kind not in totals.failures
-    totals.add(seed, outcome)
-    if is_verbose:
-        say("\n".join(outcome.log))
-    played = f"{outcome.days} days, {outcome.acts.total()} acts, {time.monotonic() - started:.1f} s"
-    say(f"Seed {seed}: {played}: {f'FAILED {violation.kind}' if violation else 'ok'}")
-    if violation:
-        say(describe(shrink(outcome, stage.replay, most_replays if is_new else 0)))
+    def _play_seed(self, stage: Stage, seed: int) -> None:
+        outcome = stage.play_seed(seed, is_plain=self.is_plain)
+        violation = outcome.violation
+        is_new = violation is not None and violation.kind not in self.totals.failures
+        self.totals.add(seed, outcome)
+        if self.is_verbose:
+            self.say("\n".join(outcome.log))
+        ending = f"FAILED {violation.kind}" if violation else "ok"
+        self.say(f"Seed {seed}: {outcome.days} days, {outcome.acts.total()} acts: {ending}")
+        if violation:
+            self.say(describe(shrink(outcome, stage.replay, self.most_replays if is_new else 0)))

@@ -10,6 +10,7 @@ from accounts.agents.grants import grant_all
 from accounts.members.services import admit_agent, admit_member
 from accounts.models import Account, Agent, Member, User
 from accounts.sas.holder import Holder
+from accounts.segments import SEGMENTS, segment_of
 from accounts.users.models import PROFILE_RIGHTS
 from benchmarks.simulator import prices
 from clearing.trades.models import Fraction, Trade
@@ -31,6 +32,7 @@ MEMBERS = {
     "M04": ("non_clearing", 20 * BILLION),
     "M05": ("individual", 100 * BILLION),
 }
+ONLY_IN_EQUITIES = "M05"
 AGENT, EXCHANGE, OPERATOR, APPROVER = "A01", "exchange", "operator", "operator.2"
 OMNIBUS = "O0001"
 # Every member has these, for the same two clients, so that an account can be ported. The fund settles by its agent.
@@ -116,6 +118,7 @@ def build_house() -> None:
     for code, (kind, equity) in MEMBERS.items():
         member = Member(code=code, name=f"Firm {code} (made up)", kind=kind, technical_equity=equity)
         member.clearing_member = Member.objects.get(code="M01") if kind == "non_clearing" else None
+        member.segments = ["equities"] if code == ONLY_IN_EQUITIES else list(SEGMENTS)
         admit_member(actor=None, member=member)
         _open_accounts(member, agent)
         users.append(_user(code, "member", member=member))
@@ -142,6 +145,7 @@ def _open_accounts(member: Member, agent: Agent) -> None:
             custodian=agent if code in WITH_AGENT else None,
         )
         for code, kind, book, holder in CLIENT_ACCOUNTS
+        if segment_of(book).code in member.segments
     }
     Account.objects.bulk_create(accounts.values())
     # The person may hold every contract, and the fund only the plain ones.

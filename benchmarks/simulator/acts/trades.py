@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.prices import CONTRACTS
-from benchmarks.simulator.world import EXCHANGE, World
+from benchmarks.simulator.world import EXCHANGE, MEMBERS, ONLY_IN_EQUITIES, World
 from clearing.acceptance.intake import receive_trades
 from clearing.annulment.services import annul_trade
 from clearing.trades.models import Trade
@@ -40,7 +40,10 @@ def some_account(chance: Chance, book: str) -> str:
 def _deal(chance: Chance, symbol: str, book: str, unit_value: Decimal) -> Terms:
     def party() -> str:
         is_unallocated = chance.one_in(20 if book == "financing" else 4)
-        return f"{chance.member()}/{'' if is_unallocated else some_account(chance, book)}"
+        member = chance.member()
+        if book == "derivatives" and member == ONLY_IN_EQUITIES:  # mostly, someone who may
+            member = chance.choice(list(MEMBERS))
+        return f"{member}/{'' if is_unallocated else some_account(chance, book)}"
 
     # An even quantity splits into equal fractions, and an odd one leaves a remainder.
     quantity = max(2, int(chance.choice(AMOUNTS) / unit_value) // 2 * 2) + chance.one_in(4)

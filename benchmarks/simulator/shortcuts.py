@@ -1,0 +1,106 @@
+"""Spares a long run the reads whose answer cannot have changed. A replay, and `--plain`, take no shortcut.
+
+A day costs mostly the building of its queries, however small the house. The simulator is its database's only client,
+so it can watch every write: reference data is read again only after one, and so is a table that was empty.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest.mock import patch
+
+import psycopg
+from django.db import connection
+from django.db.models import QuerySet
+
+from core.database import query
+from guarantees.basis import Basis
+from market import sessions
+from market.parameters import Parameters
+
+WRITTEN = re.compile(r'\b(?:INSERT INTO|UPDATE|DELETE FROM|COPY)\s+"?(\w+)')
+READ = re.compile(r'\b(?:FROM|JOIN)\s+"?(\w+)')
+
+
+class Shortcuts:
+    def __init__(self) -> None:
+        self.answers: dict[tuple, Any] = {}
+        self.sources: set[str] = set()  # the tables that the answers come from
+        self.depth = 0  # of remembered calls under way
+        # Triggers write the running totals, unseen.
+        tables = [name for name in connection.introspection.django_table_names() if not name.endswith("tally")]
+        asking = (f"SELECT '{table}' WHERE NOT EXISTS (SELECT FROM {table})" for table in tables)
+        self.empty = {table for (table,) in query(" UNION ALL ".join(asking))}
+
+    def watch(self, sql: str) -> None:
+        written = set(WRITTEN.findall(sql))
+        self.empty -= written
+        if self.depth:
+            self.sources.update(READ.findall(sql))
+        if written & self.sources or sql.startswith("ROLLBACK"):
+            self.answers.clear()
+
+    def remembered(self, read: Callable[..., Any]) -> Callable[..., Any]:
+        def answer(*args: Any, **options: Any) -> Any:
+            key = (read, *args, *options.items())
+            if key not in self.answers:
+                self.depth += 1
+                try:
+                    self.answers[key] = read(*args, **options)
+                finally:
+                    self.depth -= 1
+            return self.answers[key]
+
+        return answer
+
+    def remembered_fields(self, kind: type[Any]) -> Callable[..., None]:
+        """In place of `__init__`. Each instance still works out its own cached properties."""
+        initialise = kind.__init__
+
+        @self.remembered
+        def fields(*args: Any, **options: Any) -> dict[str, Any]:
+            first = object.__new__(kind)
+            initialise(first, *args, **options)
+            return vars(first)
+
+        return lambda instance, *args, **options: vars(instance).update(fields(*args, **options))
+
+    def is_empty(self, rows: QuerySet) -> bool:
+        table = rows.model._meta.db_table
+        if self.depth:
+            self.sources.add(table)
+        return table in self.empty and not rows.query.combinator
+
+
+@contextmanager
+def taking_shortcuts() -> Iterator[None]:
+    known = Shortcuts()
+    copy, fetch_all, exists = psycopg.Cursor.copy, QuerySet._fetch_all, QuerySet.exists
+
+    def watched_execute(execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
+        known.watch(sql)
+        return execute(sql, *rest)
+
+    def watched_copy(cursor: Any, sql: Any) -> Any:
+        known.watch(sql)
+        return copy(cursor, sql)
+
+    def fetch_unless_empty(rows: QuerySet) -> None:
+        if rows._result_cache is None and known.is_empty(rows):
+            rows._result_cache = []
+        fetch_all(rows)
+
+    with ExitStack() as stack:
+        stack.enter_context(connection.execute_wrapper(watched_execute))
+        for owner, name, replacement in (
+            (psycopg.Cursor, "copy", watched_copy),
+            (QuerySet, "_fetch_all", fetch_unless_empty),
+            (QuerySet, "exists", lambda rows: not known.is_empty(rows) and exists(rows)),
+            (sessions, "calendar", known.remembered(sessions.calendar)),
+            (sessions, "windows", known.remembered(sessions.windows)),
+            (Parameters, "__init__", known.remembered_fields(Parameters)),
+            (Basis, "__init__", known.remembered_fields(Basis)),
+        ):
+            stack.enter_context(patch.object(owner, name, replacement))
+        yield
