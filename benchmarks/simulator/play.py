@@ -190,17 +190,16 @@ class Stage:
         Player(Outcome(), self.books, OPENING).go_to(START)
 
     def play_seed(self, seed: int, *, is_plain: bool = False) -> Outcome:
-        with nullcontext() if is_plain else taking_shortcuts():
-            return self._play(lambda player: draw_steps(seed, player))
+        return self._play(lambda player: draw_steps(seed, player), is_plain=is_plain)
 
     def replay(self, steps: Sequence[Step]) -> Outcome:
-        return self._play(lambda _player: steps)
+        return self._play(lambda _player: steps, is_plain=True)
 
-    def _play(self, steps_of: Callable[[Player], Iterable[Step]]) -> Outcome:
+    def _play(self, steps_of: Callable[[Player], Iterable[Step]], *, is_plain: bool) -> Outcome:
         outcome = Outcome()
         player = Player(outcome, self.books, START)
         try:
-            with _rolled_back():
+            with _rolled_back(), nullcontext() if is_plain else taking_shortcuts():
                 for step in steps_of(player):
                     outcome.steps.append(step)
                     player.play(step)

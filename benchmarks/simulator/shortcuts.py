@@ -5,7 +5,7 @@ so it can watch every write: reference data is read again only after one, and so
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
@@ -14,13 +14,19 @@ import psycopg
 from django.db import connection
 from django.db.models import QuerySet
 
+from benchmarks.simulator.history import Violation
 from core.database import query
 from guarantees.basis import Basis
 from market import sessions
 from market.parameters import Parameters
 
-WRITTEN = re.compile(r'\b(?:INSERT INTO|UPDATE|DELETE FROM|COPY)\s+"?(\w+)')
+WRITTEN = re.compile(r'\b(?:INSERT INTO|MERGE INTO|UPDATE|DELETE FROM|COPY)\s+"?(\w+)')
 READ = re.compile(r'\b(?:FROM|JOIN)\s+"?(\w+)')
+
+
+def _empty_among(tables: Iterable[str]) -> set[str]:
+    asking = (f"SELECT '{table}' WHERE NOT EXISTS (SELECT FROM {table})" for table in tables)
+    return {table for (table,) in query(" UNION ALL ".join(asking))}
 
 
 class Shortcuts:
@@ -30,8 +36,7 @@ class Shortcuts:
         self.depth = 0  # of remembered calls under way
         # Triggers write the running totals, unseen.
         tables = [name for name in connection.introspection.django_table_names() if not name.endswith("tally")]
-        asking = (f"SELECT '{table}' WHERE NOT EXISTS (SELECT FROM {table})" for table in tables)
-        self.empty = {table for (table,) in query(" UNION ALL ".join(asking))}
+        self.empty = _empty_among(tables)
 
     def watch(self, sql: str) -> None:
         written = set(WRITTEN.findall(sql))
@@ -104,3 +109,5 @@ def taking_shortcuts() -> Iterator[None]:
         ):
             stack.enter_context(patch.object(owner, name, replacement))
         yield
+    if unseen := known.empty - _empty_among(known.empty):
+        raise Violation("The simulator sees every write", ", ".join(sorted(unseen)))

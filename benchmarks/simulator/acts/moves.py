@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.acts.trades import some_account
-from benchmarks.simulator.world import World, found
+from benchmarks.simulator.world import MEMBERS, ONLY_IN_EQUITIES, World, found
 from clearing.allocation import services as allocation
 from clearing.derivatives.give_up import decide_give_up, request_give_up
 from clearing.derivatives.models import GiveUp
@@ -45,7 +45,8 @@ def _draw_give_up(chance: Chance) -> Terms:
     contracts = live_fractions().filter(account__book="derivatives")
     fraction = chance.recent(each for each in contracts if each.account.holder_id or chance.one_in(6))
     giver, first_holder = fraction.account.member.code, fraction.trade.member_on(fraction.side)
-    taker = chance.member() if giver == first_holder else first_holder
+    others = [code for code in MEMBERS if code not in (giver, ONLY_IN_EQUITIES) or chance.one_in(8)]
+    taker = chance.choice(others) if giver == first_holder else first_holder
     return {"by": giver, **name_of(fraction), "to": taker}
 
 
@@ -62,7 +63,7 @@ def _unanswered() -> QuerySet[GiveUp]:
 def _draw_answer(chance: Chance) -> Terms:
     asked = chance.recent(_unanswered())
     answers = asked.member.clearer if asked.status == GiveUp.Status.REVIEW else asked.member
-    terms = {"by": answers.code, "trade": asked.fraction.trade.trade, "approve": not chance.one_in(8)}
+    terms = {"by": answers.code, "trade": asked.fraction.trade.trade, "approve": not chance.one_in(5)}
     return terms | {"into": some_account(chance, "derivatives") if chance.one_in(3) else "V0001"}
 
 
