@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from accounts.positions.models import Position
+from benchmarks.simulator.acts.client_defaults import open_cases
 from benchmarks.simulator.acts.collateral import waiting_requests
 from benchmarks.simulator.acts.defaults import open_defaults, takers
 from benchmarks.simulator.history import Step
@@ -17,6 +18,7 @@ from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.financing.models import Escrow
 from clearing.netting.models import Instruction, Payment
+from clearing.packages.models import Package
 from clearing.trades.legs import Leg
 from clearing.trades.models import Trade
 from guarantees.models import CollateralRequest, Holding, MarginCall
@@ -35,11 +37,13 @@ def _open_things() -> dict[str, QuerySet]:
         "escrow": Escrow.objects.filter(status__in=["asked", "unwanted", "held", "returning"]),
         "repo's pledge": Holding.objects.filter(purpose="repo", quantity__gt=0),
         "request for early settlement": EarlySettlement.objects.filter(status="pending"),
+        "package": Package.objects.filter(state__in="STPE"),
         "give-up": GiveUp.objects.filter(status__in=["pending", "review"]),
         "collateral request": CollateralRequest.objects.filter(status__in=["pending", "scheduled", "sent"]),
         "margin call": MarginCall.objects.filter(met_at=None),
         "dividend or split": CorporateAction.objects.filter(is_applied=False),
         "default": open_defaults(),
+        "client's default": open_cases(),
     }
 
 
@@ -59,5 +63,12 @@ def closing_steps(moment: datetime) -> Iterator[Step]:
     for default in open_defaults():
         defaulter = {"member": default.member.code}
         yield Step(moment, "end_delays", defaulter)
-        for taker in takers()[:1]:
-            yield Step(moment, "close_out", defaulter | {"taker": taker, "factor": "1"})
+        for taker in takers():
+            if open_defaults().filter(pk=default.pk).exists():
+                yield Step(moment, "close_out", defaulter | {"taker": taker, "factor": "1"})
+    for case in open_cases().order_by("-id"):
+        defaulter = {"member": case.member.code}
+        if case.status == case.Status.REQUESTED:
+            yield Step(moment, "accept_report", defaulter | {"approve": False})
+        else:
+            yield Step(moment, "lift_client", defaulter)

@@ -27,12 +27,12 @@ BILLION = 10**9
 # Kind and technical equity. M03's limits are tight, and M01 clears for M04.
 MEMBERS = {
     "M01": ("general", 400 * BILLION),
-    "M02": ("individual", 150 * BILLION),
+    "M02": ("general", 150 * BILLION),
     "M03": ("individual", 10 * BILLION),
     "M04": ("non_clearing", 20 * BILLION),
     "M05": ("individual", 100 * BILLION),
 }
-ONLY_IN_EQUITIES = "M05"
+NON_CLEARING, ONLY_IN_EQUITIES = "M04", "M05"
 AGENT, EXCHANGE, OPERATOR, APPROVER = "A01", "exchange", "operator", "operator.2"
 OMNIBUS = "O0001"
 # Every member has these, for the same two clients, so that an account can be ported. The fund settles by its agent.

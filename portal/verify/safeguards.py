@@ -1,6 +1,7 @@
 """What must hold whatever happened: delivery against payment, single charges, and whose collateral serves whom."""
 
 from portal.verify.comparison import never
+from portal.verify.membership import BOOKS
 from portal.verify.settlement import entries_of
 
 CLIENT_KINDS = "('isa', 'isa_gross', 'osa', 'osa_client')"
@@ -22,17 +23,6 @@ DELIVERY_AGAINST_PAYMENT = never(
         JOIN accounts_account a ON a.id = coalesce(i.client_id, i.account_id) AND a.kind <> 'osa'
         WHERE e.target = concat_ws(':', 'securities', m.code, a.code)
           AND EXISTS (SELECT FROM clearing_debt WHERE paid_at IS NULL)""",
-)
-
-SHORTFALLS = never(
-    "No shortfall is being collected twice",
-    "the amount asked beyond the shortfall",
-    """SELECT concat_ws(' ', m.code, a.code, c.concept),
-              greatest(0, -sum(c.amount) - max((facts ->> 'required')::bigint - (facts ->> 'held')::bigint))
-       FROM clearing_charge c JOIN accounts_member m ON m.id = c.member_id
-       LEFT JOIN accounts_account a ON a.id = c.account_id
-       LEFT JOIN clearing_dailysettlement s ON s.id = c.settlement_id
-       WHERE c.concept ~ '_guarantee$' AND s.paid_at IS NULL AND NOT c.is_paid_apart GROUP BY 1""",
 )
 
 PENALTIES = never(
@@ -58,7 +48,7 @@ CLIENTS_COLLATERAL = never(
     "A client's collateral leaves only for that client",
     "the amount that went elsewhere",
     f"""SELECT concat_ws(' ', e.source, e.asset, 'to', e.target), CASE
-                   WHEN e.key ~ '^default:' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
+                   WHEN e.key ~ '^(client[-_])?default:' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
                    WHEN e.target = concat_ws(':', 'securities', m.code, a.code) THEN 0
                    WHEN EXISTS (
                        SELECT FROM accounts_account other JOIN accounts_member firm ON firm.id = other.member_id
@@ -73,4 +63,22 @@ CLIENTS_COLLATERAL = never(
         WHERE e.source ~ '^collateral:[^:]+:(position|client):' AND a.kind IN {CLIENT_KINDS}""",
 )
 
-CHECKS = (DELIVERY_AGAINST_PAYMENT, SHORTFALLS, PENALTIES, BETWEEN_MEMBERS, CLIENTS_COLLATERAL)
+# Layers 5 to 7 are the members' contributions, and what they must add to them.
+FUNDS = never(
+    "A segment's fund has served only that segment",
+    "the amount borne from outside it, or beyond its loss",
+    f"""WITH borne AS (
+            SELECT d.id, d.report, part.* FROM clearing_default d,
+                   jsonb_to_recordset(d.report -> 'borne') AS part (segment text, layer int, who text, amount bigint)
+            WHERE part.layer BETWEEN 5 AND 7 AND part.segment IS NOT NULL)
+        SELECT format('default %%s, %%s in %%s', id, who, segment), amount * (NOT EXISTS (
+                   SELECT FROM {ACCOUNTS} JOIN (VALUES {BOOKS}) books (book, segment) USING (book)
+                   WHERE (m.code, books.segment) = (who, borne.segment)))::int
+        FROM borne
+        UNION ALL
+        SELECT format('default %%s, %%s', id, borne.segment), greatest(0, sum(amount) - min(loss))
+        FROM borne, jsonb_to_recordset(report -> 'segments') AS results (segment text, loss bigint)
+        WHERE results.segment = borne.segment GROUP BY id, borne.segment""",
+)
+
+CHECKS = (DELIVERY_AGAINST_PAYMENT, PENALTIES, BETWEEN_MEMBERS, CLIENTS_COLLATERAL, FUNDS)

@@ -1,5 +1,7 @@
 """Accounts and firms are suspended, reinstated and closed, and the fund is sized."""
 
+from datetime import date
+
 from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.members.services import set_firm_status
 from accounts.sas.holds import hold_account
@@ -7,9 +9,11 @@ from accounts.sas.life_cycle import set_account_status
 from accounts.segments import SEGMENTS
 from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.acts.moves import live_fractions
-from benchmarks.simulator.world import AGENT, World
+from benchmarks.simulator.world import AGENT, NON_CLEARING, World
 from clearing.arrears.models import Occasion
 from clearing.arrears.occasions import order_measure
+from clearing.membership.leaving import accept_plan_to_leave
+from clearing.membership.moving import move_to_clearer
 from guarantees.fund.sizing import size_fund
 
 
@@ -53,6 +57,22 @@ def _draw_status(chance: Chance) -> Terms:
 @act(_draw_status, "suspensions", 2, "set_firm allocate release")
 def set_firm(world: World, firm: str, status: str) -> None:
     world.operate(set_firm_status, firm=world.agent() if firm == AGENT else world.member(firm), status=status)
+
+
+@act(lambda chance: {"member": chance.member(), "on": str(chance.day([0, 1, 3]))}, "suspensions", 0.7, "set_firm")
+def plan_to_leave(world: World, member: str, on: str) -> None:
+    terms = {"member": world.member(member), "leaves_on": date.fromisoformat(on)}
+    world.operate(accept_plan_to_leave, grounds="At its request", **terms)
+
+
+@act(
+    lambda chance: {"member": NON_CLEARING, "to": chance.choice(["M01", "M02", "M02", "M03"])},
+    "suspensions",
+    1,
+    keeps_limits=True,
+)
+def change_clearer(world: World, member: str, to: str) -> None:
+    world.operate(move_to_clearer, member=world.member(member), clearer=world.member(to), grounds="At its request")
 
 
 @act(lambda chance: {"member": chance.recent(Occasion.objects.order_by("id")).member.code}, "shortages", 0.5)

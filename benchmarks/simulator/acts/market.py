@@ -13,6 +13,8 @@ from clearing.corporate.services import announce
 from clearing.delays import suspensions
 from clearing.delays.models import Suspension
 from core import clock
+from guarantees.calls import cancellation
+from guarantees.calls.models import MarginCall
 from guarantees.calls.services import record_price
 from market.services import add_closure, remove_closure
 from market.sessions import Closure
@@ -32,6 +34,16 @@ def price_jump(world: World, symbol: str, factor: str) -> None:
     price = round(last_close(symbol) * Decimal(factor), 2)
     record_price(actor=world.user(EXCHANGE), instrument=instrument, price=price)
     world.feed.jumps[leader_of(instrument)] = Decimal(factor)
+
+
+def _draw_call(chance: Chance) -> Terms:
+    return {"member": chance.recent(MarginCall.objects.order_by("id")).member.code}
+
+
+@act(_draw_call, "prices", 0.7, "release")
+def cancel_call(world: World, member: str) -> None:
+    call = found(MarginCall.objects.filter(member__code=member))
+    world.operate(cancellation.cancel_call, call=call, reason="A mistaken price")
 
 
 @act(lambda chance: {"day": str(chance.day([0, 1, 1, 2, 2, 3]))}, "calendar", 1.5)
