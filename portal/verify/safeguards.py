@@ -48,7 +48,7 @@ CLIENTS_COLLATERAL = never(
     "A client's collateral leaves only for that client",
     "the amount that went elsewhere",
     f"""SELECT concat_ws(' ', e.source, e.asset, 'to', e.target), CASE
-                   WHEN e.key ~ '^(client[-_])?default:' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
+                   WHEN e.key ~ '^(default|leaving):' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
                    WHEN e.target = concat_ws(':', 'securities', m.code, a.code) THEN 0
                    WHEN EXISTS (
                        SELECT FROM accounts_account other JOIN accounts_member firm ON firm.id = other.member_id
