@@ -14,7 +14,7 @@ from portal.cli import main
 from portal.timetable import runner
 from portal.verify import balances, positions, settlement
 from portal.verify.comparison import Comparison
-from portal.verify.report import verify_books
+from portal.verify.report import COMPARISONS, verify_books
 from tests.house import FRIDAY, THURSDAY, TUESDAY, at_once
 
 
@@ -76,7 +76,8 @@ def test_a_fault_is_named_with_both_figures(house):
     }
     ledger.post(ledger.Transfer(f"stray{n}", "COP", f"house:{n:02}", "cash:M01", 9) for n in range(12))
     lines = [line.strip() for line in verify_books().lines()]
-    assert {"house:00 COP: the balance is -9, should be 0", "and 2 more", "1 of 13 checks failed."} <= set(lines)
+    summary = f"1 of {len(COMPARISONS) + 1} checks failed."  # and the hash chain
+    assert {"house:00 COP: the balance is -9, should be 0", "and 2 more", summary} <= set(lines)
 
 
 def test_the_books_agree_after_every_answer_of_a_bad_week(house, monkeypatch):
