@@ -15,8 +15,10 @@ from portal.timetable.table import next_cut_off
 PRODUCTS = ("cash", "repos", "loans", "derivatives")
 LAST_DAYS = (2, 6, 6, 7, 8)  # calendar days after the first; from three to six business days
 MEAN_GAP, LONGEST_FOLLOW_UP = 170, 12  # minutes
-FOLLOWS_UP = 0.75
-MORNING, NIGHT = time(7, 45), time(17, 0)
+TRADES = ("cash_trade", "repo", "loan", "derivative")
+FEWEST_TRADES = 3  # they come first, so that the other acts have something to act on
+FOLLOWS_UP = 0.82
+MORNING, NIGHT = time(7, 58), time(16, 0)
 TRIES = 12
 MINUTE = timedelta(minutes=1)
 
@@ -33,22 +35,26 @@ def draw_steps(seed: int, house: House) -> Iterator[Step]:
     acts = _acts_of_a_history(chance)
     end = clock.at(FIRST_DAY + timedelta(days=chance.choice(LAST_DAYS)), time.max)
     moment = clock.at(FIRST_DAY, MORNING)
-    likely: list[Act] = []
+    trades = [act for act in acts if act.name in TRADES]
+    likely = trades
     while (moment := _next_moment(chance, moment, is_soon=bool(likely))) < end:
         house.go_to(moment)
         with clock.held_at(moment):
             step = _draw(chance, moment, likely, acts)
-        likely = []
         if step:
             yield step
-            if house.was_done and chance.random() < FOLLOWS_UP:
-                likely = [ACTS[name] for name in ACTS[step.act].leads_to if ACTS[name] in acts]
+        if chance.random() > FOLLOWS_UP:
+            likely = trades if chance.trades < FEWEST_TRADES else []
+        elif step and house.was_done:
+            likely = [ACTS[name] for name in ACTS[step.act].leads_to if ACTS[name] in acts]
+        elif chance.one_in(3):  # otherwise, what was refused is tried another way
+            likely = []
 
 
 def _acts_of_a_history(chance: Chance) -> list[Act]:
     """Leaving themes out lets the others go deep."""
     others = sorted({act.theme for act in ACTS.values()} - set(PRODUCTS))
-    themes = {*chance.sample(PRODUCTS, chance.choice([1, 1, 2, 2, 4])), *chance.sample(others, chance.randint(3, 6))}
+    themes = {*chance.sample(PRODUCTS, chance.choice([1, 2, 2, 2, 4])), *chance.sample(others, chance.randint(4, 7))}
     return [act for act in ACTS.values() if act.theme in themes]
 
 
@@ -60,7 +66,7 @@ def _next_moment(chance: Chance, last: datetime, *, is_soon: bool) -> datetime:
         return max(last, next_cut_off(moment).at - MINUTE * chance.randint(0, 1))
     calendar = sessions.calendar()
     is_in_hours = calendar.is_business_day(moment.date()) and MORNING <= moment.time() < NIGHT
-    if is_in_hours or chance.one_in(4):
+    if is_in_hours or chance.one_in(3):
         return moment
     day = calendar.on_or_after(moment.date() + timedelta(days=moment.time() >= NIGHT))
     return clock.at(day, MORNING) + MINUTE * chance.randint(0, 90)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from benchmarks.simulator.world import MEMBERS
 from core import clock
+from core.refusals import Refusal
 from market import sessions
 
 Item = TypeVar("Item")
@@ -18,6 +19,14 @@ TAKES_THE_NEWEST = 0.6
 
 class NothingToActOn(Exception):
     """This act cannot be drawn now."""
+
+
+def _passes(check: Callable[[Item], object], row: Item) -> bool:
+    try:
+        check(row)
+    except Refusal:
+        return False
+    return True
 
 
 class Chance(random.Random):
@@ -38,6 +47,11 @@ class Chance(random.Random):
         if not listed:
             raise NothingToActOn
         return listed[-1] if self.random() < TAKES_THE_NEWEST else self.choice(listed)
+
+    def fitting(self, rows: Iterable[Item], check: Callable[[Item], object]) -> Item:
+        """Mostly one that `check` does not refuse, since a refused act leads nowhere."""
+        listed = list(rows)
+        return self.recent(listed if self.one_in(6) else [row for row in listed if _passes(check, row)])
 
     def member(self) -> str:
         return self.choice(list(MEMBERS) if self.one_in(6) else self.members)

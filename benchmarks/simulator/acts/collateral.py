@@ -84,7 +84,8 @@ def _holding(world: World, place: str, purpose: str, asset: str) -> Holding:
 
 
 def _draw_release(chance: Chance) -> Terms:
-    holding = chance.recent(Holding.objects.filter(quantity__gt=0).order_by("id"))
+    holdings = Holding.objects.filter(quantity__gt=0).order_by("id")
+    holding = chance.recent(holdings if chance.one_in(3) else holdings.exclude(account=None))
     quantity = max(1, holding.quantity // chance.choice([1, 1, 2, 10]))
     terms = {"by": holding.member.code, **_place(holding), "quantity": quantity}
     return terms | ({"bonds": chance.choice(AMOUNTS)} if chance.one_in(5) else {})

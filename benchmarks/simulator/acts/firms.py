@@ -4,6 +4,7 @@ from datetime import date
 
 from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.members.services import set_firm_status
+from accounts.models import Agent, Member
 from accounts.sas.holds import hold_account
 from accounts.sas.life_cycle import set_account_status
 from accounts.segments import SEGMENTS
@@ -51,10 +52,13 @@ def join_or_leave(world: World, member: str, segment: str) -> None:
 
 def _draw_status(chance: Chance) -> Terms:
     firm = AGENT if chance.one_in(5) else chance.member()
-    return {"firm": firm, "status": chance.choice(["suspended", "active", "active", "withdrawn"])}
+    inactive = [*Member.objects.exclude(status="active"), *Agent.objects.exclude(status="active")]
+    if inactive:
+        return {"firm": chance.choice(inactive).code, "status": chance.choice(["active", "active", "withdrawn"])}
+    return {"firm": firm, "status": chance.choice(["suspended", "suspended", "withdrawn"])}
 
 
-@act(_draw_status, "suspensions", 2, "set_firm allocate release")
+@act(_draw_status, "suspensions", 1, "set_firm allocate release")
 def set_firm(world: World, firm: str, status: str) -> None:
     world.operate(set_firm_status, firm=world.agent() if firm == AGENT else world.member(firm), status=status)
 

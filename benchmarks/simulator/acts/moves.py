@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from benchmarks.simulator.acts.base import Chance, Terms, act
-from benchmarks.simulator.acts.trades import some_account
+from benchmarks.simulator.acts.trades import FINAL_ACCOUNTS, some_account
 from benchmarks.simulator.world import MEMBERS, ONLY_IN_EQUITIES, World, found
 from clearing.allocation import services as allocation
 from clearing.derivatives.give_up import decide_give_up, request_give_up
@@ -23,19 +23,24 @@ def name_of(fraction: Fraction) -> Terms:
 
 def _draw_allocation(chance: Chance) -> Terms:
     fractions = list(live_fractions())
-    trade = chance.recent(fractions).trade
-    one = chance.choice([each for each in fractions if each.trade == trade])
+    trades = dict.fromkeys(each.trade for each in fractions)
+    trade = chance.fitting(trades, lambda each: allocation.check_allocatable(each, clock.now()))
+    one = chance.recent(each for each in fractions if each.trade == trade)
     member, side = one.account.member, one.side
     whole = sum(
         each.quantity for each in fractions if (each.trade, each.side, each.account.member) == (trade, side, member)
     )
     half = whole // 2
     quantities = chance.choice([[whole], [whole], [half, whole - half], [half, whole - half], [half], [whole, 1]])
-    parts = {some_account(chance, trade.product_type.book): quantity for quantity in quantities}
+    book = trade.product_type.book
+    codes = chance.sample(sorted(set(FINAL_ACCOUNTS[book])), 2)
+    if book == "derivatives" and chance.one_in(2):  # the accounts that give trades up
+        codes = ["V0001", "V0002"]
+    parts = dict(zip([some_account(chance, book)] if len(quantities) == 1 else codes, quantities, strict=True))
     return {"by": member.code, "trade": trade.trade, "side": side, "parts": parts}
 
 
-@act(_draw_allocation, "corrections", 7, "allocate give_up package", keeps_limits=True)
+@act(_draw_allocation, "corrections", 9, "allocate give_up package", keeps_limits=True)
 def allocate(world: World, by: str, trade: str, side: str, parts: dict[str, int]) -> None:
     wanted = [allocation.Part(*part) for part in parts.items()]
     allocation.allocate(actor=world.user(by), trade=world.trade(trade), side=side, parts=wanted)
@@ -67,7 +72,7 @@ def _draw_answer(chance: Chance) -> Terms:
     return terms | {"into": some_account(chance, "derivatives") if chance.one_in(3) else "V0001"}
 
 
-@act(_draw_answer, "derivatives", 5, "answer_give_up give_up allocate", keeps_limits=True)
+@act(_draw_answer, "derivatives", 5, "answer_give_up give_up give_up allocate", keeps_limits=True)
 def answer_give_up(world: World, by: str, trade: str, approve: bool, into: str) -> None:
     asked = found(_unanswered().filter(fraction__trade__trade=trade))
     decide_give_up(actor=world.user(by), give_up=asked, approve=approve, account=into)

@@ -4,6 +4,7 @@ from accounts.agents.grants import set_grant
 from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.acts.moves import live_fractions, name_of
 from benchmarks.simulator.world import AGENT, GRANTED, World, found
+from clearing.packages.contents import still_open
 from clearing.packages.models import Package, PackageItem
 from clearing.packages.rules import STEPS
 from clearing.packages.services import act_on_package, create_package, settle_without_agent
@@ -15,10 +16,12 @@ ACTIONS = ["transfer", "retake", "pre_admit", "admit", "return", "exclude"]
 
 
 def _draw_package(chance: Chance) -> Terms:
-    granted = list(live_fractions().filter(account__code__in=GRANTED))
-    first = chance.recent([each for each in granted if each.awaits_agent or chance.one_in(2)])
+    granted = live_fractions().filter(account__code__in=GRANTED)
+    free = still_open(granted).exclude(trade__package_items__is_active=True)
+    fractions = list(granted if chance.one_in(6) else free)
+    first = chance.recent([each for each in fractions if each.awaits_agent or chance.one_in(2)])
     kind = (first.account.member_id, first.trade.product)
-    alike = [each for each in granted if each != first and (each.account.member_id, each.trade.product) == kind]
+    alike = [each for each in fractions if each != first and (each.account.member_id, each.trade.product) == kind]
     return {"by": first.account.member.code, "fractions": [name_of(each) for each in [first, *alike][:MOST_TRADES]]}
 
 
@@ -28,7 +31,10 @@ def package(world: World, by: str, fractions: list[Terms]) -> None:
 
 
 def _some_item(chance: Chance) -> PackageItem:
-    return chance.recent(PackageItem.objects.filter(is_active=True).order_by("id"))
+    items = PackageItem.objects.filter(is_active=True).order_by("id")
+    return chance.recent(
+        items if chance.one_in(6) else items.filter(trade__in=still_open(live_fractions()).values("trade"))
+    )
 
 
 def _draw_move(chance: Chance) -> Terms:
@@ -69,6 +75,6 @@ def _draw_grant(chance: Chance) -> Terms:
     return {"by": account.member.code, "account": str(account), "is_active": chance.one_in(3)}
 
 
-@act(_draw_grant, "packages", 1, "move_package")
+@act(_draw_grant, "packages", 2, "move_package")
 def grant(world: World, by: str, account: str, is_active: bool) -> None:
     set_grant(actor=world.user(by), account=world.account(account), agent=world.agent(), is_active=is_active)

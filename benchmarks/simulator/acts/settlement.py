@@ -14,7 +14,7 @@ from clearing.delays.models import Delay
 from clearing.depository.models import Shortage
 from clearing.depository.simulator import set_shortage
 from clearing.early.models import EarlySettlement
-from clearing.early.services import decide_early_settlement, request_early_settlement
+from clearing.early.services import check_can_settle_early, decide_early_settlement, request_early_settlement
 from clearing.extensions.models import SETTLEMENT_SESSIONS, Extension
 from clearing.extensions.services import decide_extension, request_extension
 from clearing.gross.exclusion import set_excluded
@@ -24,7 +24,8 @@ from market import sessions
 
 
 def _draw_early(chance: Chance) -> Terms:
-    fraction = chance.recent(live_fractions().exclude(account__book="derivatives"))
+    fractions = live_fractions().exclude(account__book="derivatives")
+    fraction = chance.fitting(fractions, lambda each: check_can_settle_early(each.trade, clock.now()))
     terms = {"by": fraction.account.member.code, "trade": fraction.trade.trade, "on": str(chance.day([0, 0, 1]))}
     return terms | {"reprices": fraction.trade.is_financing and chance.one_in(2)}
 
