@@ -54,7 +54,7 @@ def draw_steps(seed: int, house: House) -> Iterator[Step]:
 def _acts_of_a_history(chance: Chance) -> list[Act]:
     """Leaving themes out lets the others go deep."""
     others = sorted({act.theme for act in ACTS.values()} - set(PRODUCTS))
-    themes = {*chance.sample(PRODUCTS, chance.choice([1, 2, 2, 2, 4])), *chance.sample(others, chance.randint(4, 7))}
+    themes = {*chance.sample(PRODUCTS, chance.choice([1, 2, 2, 2, 4])), *chance.sample(others, chance.randint(5, 8))}
     return [act for act in ACTS.values() if act.theme in themes]
 
 

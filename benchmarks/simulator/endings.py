@@ -9,6 +9,7 @@ from accounts.positions.models import Position
 from benchmarks.simulator.acts.client_defaults import open_cases
 from benchmarks.simulator.acts.collateral import waiting_requests
 from benchmarks.simulator.acts.defaults import open_defaults, takers
+from benchmarks.simulator.acts.transfers import open_transfers
 from benchmarks.simulator.history import Step
 from clearing.arrears.models import Debt
 from clearing.charges.models import DailySettlement
@@ -17,7 +18,7 @@ from clearing.delays.models import Delay
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
 from clearing.financing.models import Escrow
-from clearing.netting.models import Instruction, Payment
+from clearing.netting.models import Instruction, InstructionSplit, Payment
 from clearing.packages.models import Package
 from clearing.trades.legs import Leg
 from clearing.trades.models import Trade
@@ -38,10 +39,12 @@ def _open_things() -> dict[str, QuerySet]:
         "repo's pledge": Holding.objects.filter(purpose="repo", quantity__gt=0),
         "request for early settlement": EarlySettlement.objects.filter(status="pending"),
         "package": Package.objects.filter(state__in="STPE"),
+        "transfer": open_transfers(),
+        "split of an instruction": InstructionSplit.objects.waiting(),
         "give-up": GiveUp.objects.filter(status__in=["pending", "review"]),
         "collateral request": CollateralRequest.objects.filter(status__in=["pending", "scheduled", "sent"]),
         "margin call": MarginCall.objects.filter(met_at=None),
-        "dividend or split": CorporateAction.objects.filter(is_applied=False),
+        "dividend or split": CorporateAction.objects.filter(is_applied=False, withdrawal=None),
         "default": open_defaults(),
         "client's default": open_cases(),
     }
@@ -60,6 +63,8 @@ def closing_steps(moment: datetime) -> Iterator[Step]:
     for request in waiting_requests().filter(status="pending", kind="release"):
         member = request.member
         yield Step(moment, "answer_release", {"by": member.clearer.code, "member": member.code, "approve": False})
+    for transfer in open_transfers().exclude(status="scheduled"):
+        yield Step(moment, "verify_transfer", {"account": str(transfer.source), "approve": False})
     for default in open_defaults():
         defaulter = {"member": default.member.code}
         yield Step(moment, "end_delays", defaulter)

@@ -25,11 +25,13 @@ DELIVERY_AGAINST_PAYMENT = never(
           AND EXISTS (SELECT FROM clearing_debt WHERE paid_at IS NULL)""",
 )
 
+# A correction subtracts what had been charged, and so is no second penalty.
 PENALTIES = never(
     "A delay pays one penalty a day",
     "the number of further penalties",
-    """SELECT format('delay %%s on %%s', delay_id, (at AT TIME ZONE 'America/Bogota')::date), count(*) - 1
-       FROM clearing_delaystep WHERE what = 'penalty' GROUP BY 1""",
+    """SELECT format('delay %%s on %%s', delay_id,
+                     coalesce((working ->> 'close')::date, (at AT TIME ZONE 'America/Bogota')::date)), count(*) - 1
+       FROM clearing_delaystep WHERE what = 'penalty' AND coalesce(working ->> 'formula', '') !~ '−' GROUP BY 1""",
 )
 
 # Each account's result on a contract is rounded by itself, so each charge may leave a peso.
@@ -43,13 +45,17 @@ BETWEEN_MEMBERS = never(
        GROUP BY 1""",
 )
 
-# It goes back to its owner, follows its owner to another account, or passes through a default's own postings.
+# It goes back to its owner, follows its owner or heir to another account, or passes through a default's own postings.
 CLIENTS_COLLATERAL = never(
     "A client's collateral leaves only for that client",
     "the amount that went elsewhere",
     f"""SELECT concat_ws(' ', e.source, e.asset, 'to', e.target), CASE
                    WHEN e.key ~ '^(default|leaving):' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
                    WHEN e.target = concat_ws(':', 'securities', m.code, a.code) THEN 0
+                   WHEN EXISTS (
+                       SELECT FROM clearing_positiontransfer t JOIN accounts_account heir ON heir.id = t.target_id
+                       WHERE (t.source_id, t.status, t.cause) = (a.id, 'done', 'succession')
+                         AND heir.code = split_part(e.target, ':', 4)) THEN 0
                    WHEN EXISTS (
                        SELECT FROM accounts_account other JOIN accounts_member firm ON firm.id = other.member_id
                        LEFT JOIN accounts_holder owner ON owner.id = other.holder_id

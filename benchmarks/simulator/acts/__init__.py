@@ -1,6 +1,6 @@
 """Every act that a history can hold. Importing a module registers its acts."""
 
-from benchmarks.simulator.acts import (
+from benchmarks.simulator.acts import (  # noqa: F401
     client_defaults,
     collateral,
     defaults,
@@ -8,20 +8,11 @@ from benchmarks.simulator.acts import (
     market,
     moves,
     packages,
+    repairs,
     settlement,
     trades,
+    transfers,
 )
 from benchmarks.simulator.acts.base import ACTS
 
-__all__ = [
-    "ACTS",
-    "client_defaults",
-    "collateral",
-    "defaults",
-    "firms",
-    "market",
-    "moves",
-    "packages",
-    "settlement",
-    "trades",
-]
+__all__ = ["ACTS"]

@@ -84,9 +84,10 @@ def resume_share(world: World, symbol: str, on: str) -> None:
     world.operate(suspensions.end_suspension, suspension=suspension, resumes_on=date.fromisoformat(on))
 
 
-def _announce(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_on: str) -> None:
+def _announce(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_on: str, old_shares: int = 1) -> None:
     dates = {"ex_date": date.fromisoformat(ex_date), "due_on": date.fromisoformat(due_on)}
     action = CorporateAction(instrument=world.instrument(symbol), kind=kind, rate=Decimal(rate), **dates)
+    action.old_shares, action.is_confirmed = old_shares, True
     world.operate(announce, action=action)
 
 
@@ -102,9 +103,10 @@ def dividend(world: World, symbol: str, kind: str, rate: str, ex_date: str, due_
 
 
 def _draw_split(chance: Chance) -> Terms:
-    return {"symbol": chance.symbol(), "rate": chance.choice(["2", "5", "1.5", "0.5"]), "on": str(chance.day([1, 2]))}
+    new, old = chance.choice([(2, 1), (5, 1), (3, 2), (1, 2), (1, 7)])
+    return {"symbol": chance.symbol(), "new": new, "old": old, "on": str(chance.day([1, 2]))}
 
 
 @act(_draw_split, "corporate", 1.5)
-def split(world: World, symbol: str, rate: str, on: str) -> None:
-    _announce(world, symbol, "split", rate, on, on)
+def split(world: World, symbol: str, new: int, old: int, on: str) -> None:
+    _announce(world, symbol, "split", str(new), on, on, old_shares=old)

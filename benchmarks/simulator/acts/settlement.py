@@ -18,7 +18,9 @@ from clearing.early.services import check_can_settle_early, decide_early_settlem
 from clearing.extensions.models import SETTLEMENT_SESSIONS, Extension
 from clearing.extensions.services import decide_extension, request_extension
 from clearing.gross.exclusion import set_excluded
+from clearing.netting.splitting import request_split
 from clearing.trades.legs import Leg
+from clearing.trades.models import Fraction
 from core import clock
 from market import sessions
 
@@ -60,6 +62,26 @@ def _draw_exclusion(chance: Chance) -> Terms:
 def exclude_return(world: World, by: str, trade: str, exclude: bool) -> None:
     leg = found(Leg.objects.filter(trade__trade=trade, kind=Leg.Kind.RETURN))
     set_excluded(actor=world.user(by), leg=leg, exclude=exclude)
+
+
+def _sales() -> QuerySet[Fraction]:
+    return live_fractions().filter(side="sell", trade__product="cash", is_gross=False)
+
+
+def _draw_parts(chance: Chance) -> Terms:
+    sale = chance.recent(_sales())
+    account = sale.account.omnibus or sale.account
+    terms = {"by": account.member.code, "account": str(account), "trade": sale.trade.trade}
+    return terms | {"parts": [sale.quantity // 3] * chance.randint(1, 2)}
+
+
+@act(_draw_parts, "cash", 1.5, "short_of_shares")
+def split_delivery(world: World, by: str, account: str, trade: str, parts: list[int]) -> None:
+    sale = world.trade(trade)
+    share = world.instrument(sale.symbol)
+    request_split(
+        actor=world.user(by), account=world.account(account), instrument=share, trade_date=sale.date, parts=parts
+    )
 
 
 def _draw_extension(chance: Chance) -> Terms:

@@ -13,7 +13,8 @@ from clearing.annulment.services import annul_trade
 from clearing.trades.models import Trade
 from clearing.trades.rules import Report
 from core import clock
-from market.models import Price
+from market.instruments import latest_closes
+from market.models import Instrument
 
 MILLION = 10**6
 # From far below any limit to above the MMO, and above some LRIs.
@@ -27,7 +28,7 @@ REPO_HAIRCUT, REPO_RETURN = Decimal("0.75"), Decimal("1.002")
 
 
 def last_close(symbol: str) -> Decimal:
-    return Price.objects.filter(instrument__symbol=symbol).latest("day", "id").close
+    return latest_closes(clock.today())[Instrument.objects.get(symbol=symbol).pk].price
 
 
 def some_account(chance: Chance, book: str) -> str:
