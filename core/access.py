@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from functools import cache
 from typing import Any, TypeVar, cast
 
 from django.db import models
@@ -84,7 +85,14 @@ def only_looks(rule: Access | None, request: Any) -> bool:
     return rule == Right.OPERATE and is_write and not request.user.duties
 
 
-def url_if_allowed(route: str, user: Any) -> str:
+@cache
+def _door(route: str) -> tuple[str, Any]:
+    """Every page asks for each entry of its menu, and resolving walks all the routes."""
     url = reverse(route)
     match = resolve(url)
-    return url if allows(stated_access(match.func, match.namespace), user) else ""
+    return url, stated_access(match.func, match.namespace)
+
+
+def url_if_allowed(route: str, user: Any) -> str:
+    url, rule = _door(route)
+    return url if allows(rule, user) else ""
