@@ -12,8 +12,9 @@ from clearing.fees.clearing_fees import MILLION
 from clearing.fees.rules import nearest_term, tiered
 from clearing.trades.models import Fraction
 from guarantees.basis import Basis
-from market.instruments import latest_closes
+from market.instruments import Close, latest_closes
 from market.models import Instrument, Price
+from market.splits import ratio_between
 from market.tariff import OIS_FUTURES, OIS_SWAPS
 
 DOLLAR, NDF = "fee_dollar", "fee_ndf"  # the two fees that fall with volume
@@ -91,7 +92,7 @@ class Tariff:
         return self.rates[f"fee_ois_{nearest_term(OIS_SWAPS, days)}"] * contract.size / OIS_UNIT
 
     def _last_close(self, instrument: int) -> Decimal:
-        """Of the previous month."""
+        """Of the previous month, in today's shares: a split changes a contract's size, and not its fee."""
         close = self._month_end_closes.get(instrument)
         return close.price if close else self._first_close(instrument)
 
@@ -105,11 +106,14 @@ class Tariff:
     def _first_close(self, instrument: int) -> Decimal:
         """Stands in for what had no price last month (our reading)."""
         closes = Price.objects.filter(instrument=instrument, day__lte=self.basis.day).order_by("day", "-id")
-        return closes.values_list("close", flat=True).first() or Decimal(0)
+        if (first := closes.first()) is None:
+            return Decimal(0)
+        ratio = ratio_between(instrument, first.day, self.basis.day)
+        return round(first.close * ratio.denominator / ratio.numerator, 6)
 
     @cached_property
-    def _month_end_closes(self) -> dict:
-        return latest_closes(self.last_month[1])
+    def _month_end_closes(self) -> dict[int, Close]:
+        return latest_closes(self.last_month[1], in_shares_of=self.basis.day)
 
     @cached_property
     def _volumes(self) -> dict[tuple[str, int], Decimal]:

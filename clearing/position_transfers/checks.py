@@ -21,8 +21,8 @@ from core.refusals import Refusal
 from core.tables.values import folded
 from guarantees.models import CollateralRequest
 from market import sessions
-from market.instruments import latest_closes
 from market.models import Instrument
+from market.splits import previous_closes
 
 ARTICLE = "1.4.2.4"
 Cause, Obstacle = PositionTransfer.Cause, PositionTransfer.Obstacle
@@ -41,7 +41,7 @@ def positions_moved(transfer: PositionTransfer, today: date) -> list[dict[str, A
     positions = Position.objects.filter(account=transfer.source)
     if transfer.cause == Cause.DELIVERY:
         positions = positions.filter(instrument__in=contracts_moved(transfer, today))
-    closes = latest_closes(sessions.calendar().add(today, -1))
+    closes = previous_closes(today)
     rows = positions.values("instrument", "product", "settlement_date", symbol=F("instrument__symbol"))
     sums = rows.annotate(long=Sum("bought"), short=Sum("sold")).order_by("symbol", "settlement_date", "product")
     return [

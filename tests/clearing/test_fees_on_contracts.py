@@ -11,6 +11,7 @@ from guarantees.basis import Basis
 from market import shipped
 from market.models import Instrument, Parameter
 from market.sessions import Session
+from market.splits import Split
 from tests.clearing.test_contracts import NDF, SHARE_FUTURE, clients, give, move
 from tests.clearing.test_derivatives import deal, listed
 from tests.clearing.test_fees_and_interest import fees
@@ -43,6 +44,15 @@ def test_the_fee_of_each_family(house):
     }
     tariff = Tariff(Basis(WEDNESDAY))
     assert {each: tariff.for_clearing(Instrument.objects.get(pk=each.pk), 0) for each in expected} == expected
+
+
+def test_a_split_doubles_a_contracts_size_and_not_its_fee(house):
+    house.close_at("ECOPETROL", 2_400, JUNE_END)
+    for symbol, share in house.shares.items():
+        Split.objects.create(instrument=share, day=WEDNESDAY, new_shares=2, old_shares=1)
+        listed(f"{symbol}-F", group=symbol, multiplier=2_000)
+    tariff = Tariff(Basis(WEDNESDAY))
+    assert [tariff.usual(each) for each in Instrument.objects.filter(kind="future")] == [300, 2_500]
 
 
 def test_last_months_volume_of_the_whole_structure_lowers_the_dollar_fee(house):
