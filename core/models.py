@@ -1,4 +1,5 @@
 from core.alarms import JobAlarm
+from core.approvals.attachments import Attachment
 from core.approvals.models import Approval
 from core.audit import AuditRecord, AuditSeal
 from core.clock import SimulatedClock
@@ -11,6 +12,7 @@ from core.web.idempotency import StoredAnswer
 
 __all__ = [
     "Approval",
+    "Attachment",
     "AuditRecord",
     "AuditSeal",
     "Entry",

@@ -13,7 +13,10 @@ class GuaranteesConfig(AppConfig):
         from accounts.sas.life_cycle import LEFTOVERS
         from guarantees.collateral.holdings import collateral_left
         from guarantees.limits import restrictions, unmargined
+        from guarantees.risk_tables import instruments
+        from market.door.tolerances import GROUP_FLUCTUATIONS
 
+        GROUP_FLUCTUATIONS.append(instruments.group_fluctuations)
         restrictions.SOURCES.append(unmargined.unmargined_accounts)
         LEFTOVERS.append(collateral_left)
         post_migrate.connect(_install_shipped_tables, sender=self)

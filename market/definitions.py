@@ -75,6 +75,10 @@ DEFINITIONS = {
         _("Move of an instrument that triggers a margin call (fraction)"), per_instrument=True
     ),
     "call_share": Definition(_("That move, as a share of the fluctuation, where none is set"), "0.75", "Art. 4.5.3.1"),
+    "hold_multiple": Definition(_("Move that holds a price, in fluctuations"), "2", "Assumed", least=1, most=20),
+    "hold_least": Definition(_("A smaller move never holds a price (fraction)"), "0.05", "Assumed"),
+    "hold_most": Definition(_("A larger move always holds a price (fraction)"), "0.5", "Assumed"),
+    "hold_rate": Definition(_("Change that holds an interest rate (fraction)"), "0.03", "Assumed"),
     "call_minutes": Definition(_("Minutes to meet a margin call"), "60", "Art. 4.5.3.2", least=1, most=600, whole=True),
     "daily_volume": Definition(_("Average daily volume of a share (pesos)"), most=PESOS, per_instrument=True),
     "modified_duration": Definition(_("Modified duration of a bond (years)"), most=50, per_instrument=True),

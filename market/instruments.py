@@ -11,8 +11,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from stdnum import isin
 
+from core import bounds
 from core.database import append_only, never_deleted, query
 from core.money import PESO
+from core.refusals import Text
 from market.calendar import Calendar
 
 ABOVE_ZERO = MinValueValidator(Decimal("0.000001"))
@@ -107,13 +109,16 @@ class Instrument(models.Model):
     def clean(self) -> None:
         is_contract = self.is_option or self.kind in (self.Kind.FUTURE, self.Kind.FORWARD)
         needed = dict.fromkeys(("group", "multiplier", "expiry"), is_contract) | {"strike": self.is_option}
-        errors = {
+        errors: dict[str, Text] = {
             name: _("A value is required.") if is_needed else _("This does not apply to this kind of instrument.")
             for name, is_needed in needed.items()
             if bool(getattr(self, name)) != is_needed
         }
         if self.is_deliverable and self.kind != self.Kind.FUTURE:
             errors["is_deliverable"] = _("This does not apply to this kind of instrument.")
+        for name, below in (("multiplier", bounds.MULTIPLIER), ("strike", bounds.PRICE)):
+            if (value := getattr(self, name)) and (message := bounds.objection(value, below)):
+                errors[name] = message
         if errors:
             raise ValidationError(errors)
 
@@ -143,6 +148,15 @@ class Price(models.Model):
 
     def __str__(self) -> str:
         return f"{self.instrument} {self.day}"
+
+    def clean(self) -> None:
+        """Only an option can be worth nothing."""
+        if self.instrument_id is None or self.close is None:
+            return
+        if message := bounds.objection(self.close, bounds.PRICE, allow_zero=self.instrument.is_option):
+            raise ValidationError({"close": message})
+        if self.volatility and (message := bounds.objection(self.volatility, bounds.VOLATILITY)):
+            raise ValidationError({"volatility": message})
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 from typing import Self
 
 from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.viewer import Viewer
 from accounts.security.addresses import is_within, validate_network
+from core import bounds
 from core.database import append_only, never_deleted
 from core.refusals import Text
 from core.registry import Registered, Registry
@@ -119,6 +121,10 @@ class Member(Firm):
                 violation_error_message=_("A non-clearing member names its clearing member; the others name none."),
             )
         ]
+
+    def clean(self) -> None:
+        if self.technical_equity and (message := bounds.objection(self.technical_equity, bounds.EQUITY)):
+            raise ValidationError({"technical_equity": message})
 
     @property
     def can_trade(self) -> bool:

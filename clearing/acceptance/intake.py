@@ -108,11 +108,13 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
     ]
     checker = LimitChecker(deals=filter(None, deals))
     for place, deal in enumerate(deals):
-        if not deal:
+        if reasons[place]:
             continue
         report = reports[place]
-        reason = products[report.product].objection_to(report, deal, reference, checker)
-        if not (reason or checker.admit(*deal)):
+        reason = products[report.product].objection_to(report, deal, reference, checker) if deal else ""
+        if not reason and reference.is_out_of_range(report):
+            reason = Reason.OUT_OF_RANGE.value
+        if deal and not (reason or checker.admit(*deal)):
             reason = Reason.LIMIT_EXCEEDED.value
         if reason:
             reasons[place], deals[place] = reason, None

@@ -1,5 +1,6 @@
 """Reads what a batch of reports is checked against, with a few queries."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from typing import NamedTuple
@@ -12,7 +13,9 @@ from clearing.arrears.occasions import barred_on
 from clearing.trades.product import PRODUCTS, codes_where
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Conditions, Report
+from core import bounds
 from market import sessions
+from market.instruments import latest_closes
 from market.models import Instrument
 from market.parameters import Parameters
 from market.sessions import Session
@@ -40,7 +43,15 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
         usual_agents={each.id: each.agent for each in accounts if each.agent and each.book in books_with_agents},
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
         named=_named_accounts(reports),
+        too_many=_too_many(listed, today),
     )
+
+
+def _too_many(listed: Sequence[Instrument], day: date) -> dict[str, int]:
+    """An option's risk goes by its strike, whatever its premium."""
+    closes = {pk: close.price for pk, close in latest_closes(day).items()}
+    worth = {each.symbol: each.size * max(closes.get(each.pk, 0), each.strike or 0, 1) for each in listed}
+    return {symbol: math.ceil(bounds.PESOS / unit) for symbol, unit in worth.items()}
 
 
 def _named_accounts(reports: Sequence[Report]) -> dict[tuple[str, str], Account]:

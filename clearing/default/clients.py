@@ -14,7 +14,7 @@ from accounts.users.models import require_for
 from clearing import exchange
 from clearing.default.models import ClientDefault
 from clearing.default.porting import check_no_settlement_running, port_client
-from core import audit, clock, locks
+from core import audit, bounds, clock, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
@@ -55,6 +55,7 @@ def report_default(
     if not account and (not member.clearing_member_id or member.status == Member.Status.WITHDRAWN):
         message = _("Name a client's account, or a non-clearing member that you clear for.")
         raise Refusal("invalid_account", message, ARTICLE, field="account")
+    bounds.check(unpaid, bounds.PESOS, "unpaid", allow_zero=True)
     case = ClientDefault(
         clearer=member.clearer,
         member=member,

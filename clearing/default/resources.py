@@ -11,7 +11,7 @@ from accounts.models import Account, Member, Position
 from accounts.sas.models import HOUSE_KINDS
 from clearing.arrears.models import Debt
 from clearing.charges.models import Charge
-from core import clock
+from core import bounds, clock
 from core.refusals import Refusal
 from guarantees.collateral.holdings import HOLDINGS, structure_of
 from guarantees.collateral.models import Holding, Purpose
@@ -52,6 +52,9 @@ def closes_for(
 def check_priced(symbols: Iterable[str], prices: Prices) -> None:
     if missing := sorted(set(symbols) - set(prices)):
         raise Refusal("no_price", _("%(symbol)s has no closing price.") % {"symbol": ", ".join(missing)})
+    for symbol, price in prices.items():
+        if message := bounds.objection(price, bounds.PRICE, allow_zero=True):
+            raise Refusal("invalid", f"{symbol}: {message}")
 
 
 def with_closes(prices: Prices) -> Prices:

@@ -25,7 +25,7 @@ from clearing.netting.models import Instruction, InstructionQuerySet
 from clearing.netting.rows import INSTRUCTION
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
-from core import audit, clock, ledger, locks
+from core import audit, bounds, clock, ledger, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
@@ -137,6 +137,7 @@ def record_buy_in(*, actor: User | None, delay: Delay, price: Decimal) -> None:
     locks.take(locks.Lock.BOOKS)
     delay.refresh_from_db()
     check_buy_in(delay)
+    bounds.check(price, bounds.PRICE, "price")
     for each in Delay.objects.open().filter(seller=delay.seller_id).with_parties().order_by("id"):
         quantity, cost = each.pending, round_pesos(each.pending * price)
         ledger.post(

@@ -11,7 +11,7 @@ from clearing.charges.models import Charge
 from clearing.fees.events import Concept, charge_fee
 from clearing.interest import rules
 from clearing.interest.models import Bid, InvestmentChoice
-from core import audit, clock, locks
+from core import audit, bounds, clock, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
@@ -34,6 +34,7 @@ def record_bid(*, actor: User | None, bid: Bid) -> None:
     if now >= (end := sessions.closing_of(sessions.Session.INVESTMENT, now.date())):
         message = _("Today's bids were taken until %(hour)s.") % {"hour": f"{end:%H:%M}"}
         raise Refusal("outside_session", message, "1.8.1.3")
+    bounds.check(bid.amount, bounds.PESOS, "amount")
     bid.day = now.date()
     save_valid(bid)
     audit.record(actor, "bid.recorded", bid, bid.member.code, rate=str(bid.rate), amount=bid.amount)

@@ -40,6 +40,7 @@ class Reason(models.TextChoices):
         (_("This product needs an active final account on each side, enabled for the contract.")),
     )
     TRADING_ENDED = "trading_ended", _("The contract's last trading day has passed.")
+    OUT_OF_RANGE = "out_of_range", _("At the last close, this quantity is worth more than any trade can be.")
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
     INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
     AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")

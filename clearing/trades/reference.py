@@ -9,10 +9,11 @@ from accounts.segments import segment_of
 from clearing.trades.answers import Terms
 from clearing.trades.product import PRODUCTS
 from clearing.trades.rules import Conditions, Report
+from core import bounds
 from core.moved import forward
 from market.models import Instrument
 
-MAX_NOTIONAL = 10**15  # a trade that reaches it is rejected
+MAX_NOTIONAL = bounds.PESOS  # a trade that reaches it is rejected
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Reference:
     usual_agents: dict[int, int]
     agent_ids: dict[str, int]
     named: dict[tuple[str, str], Account] = field(default_factory=dict)  # for a product that `examines_accounts`
+    too_many: dict[str, int] = field(default_factory=dict)  # by symbol, the least quantity that is out of range
 
     def account_for(self, member: str, code: str, product: str) -> int:
         return self._account_in(PRODUCTS[product].book, member, code)
@@ -32,6 +34,10 @@ class Reference:
     def _account_in(self, book: str, member: str, code: str) -> int:
         """With no valid final account, a trade waits in the daily account (arts. 4.3.1.3, 1.4.2.2)."""
         return self.account_ids.get((member, code, book)) or self.account_ids[member, segment_of(book).daily_code, book]
+
+    def is_out_of_range(self, report: Report) -> bool:
+        """Its own price says nothing: a tiny one, or none, would let any quantity in."""
+        return report.quantity >= self.too_many.get(report.symbol, bounds.PESOS)
 
     def terms_of(self, report: Report) -> Terms:
         return PRODUCTS[report.product].terms_of(report, self)

@@ -30,7 +30,10 @@ class ApprovalQuerySet(models.QuerySet["Approval"]):
 
 
 class Approval(models.Model):
-    """An act that waits for a second person. `firm` is empty for the clearing house's own."""
+    """An act that waits for a second person. `firm` is empty for the clearing house's own.
+
+    What the system itself sent has no `requested_by`.
+    """
 
     class Status(models.TextChoices):
         PENDING = "pending", _("Awaiting approval")
@@ -42,7 +45,7 @@ class Approval(models.Model):
     arguments = models.JSONField()
     right = models.CharField(max_length=30)
     firm = models.CharField(_("member or agent"), max_length=10, blank=True)
-    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     requested_at = models.DateTimeField()
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

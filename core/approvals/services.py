@@ -100,17 +100,27 @@ def four_eyes(
     return guard
 
 
+def ask_operators(actor: Any, act: str, **arguments: Any) -> AwaitingApproval:
+    """For a service that finds by itself that it needs an operator's approval, whoever called it, the system too.
+
+    Raise the result once the caller's transaction has ended.
+    """
+    return AwaitingApproval(_request(actor, act, Right.OPERATE, pack(arguments)))
+
+
 @transaction.atomic
 def _request(actor: Any, act: str, right: Right, arguments: Any) -> Approval:
-    facts = {"act": act, "arguments": arguments, "right": right, "firm": actor.firm_code, "requested_by": actor}
+    firm, firm_code = (actor.firm, actor.firm_code) if actor else (None, "")
+    facts = {"act": act, "arguments": arguments, "right": right, "firm": firm_code, "requested_by": actor}
     if waiting := Approval.objects.waiting().filter(**facts).first():
         return waiting
     approval = Approval.objects.create(requested_at=clock.now(), **facts)
-    audit.record(actor, "approval.requested", approval, actor.firm_code)
-    others = [user for user in users_with(right, actor.firm) if user != actor]
+    audit.record(actor, "approval.requested", approval, firm_code)
+    others = [user for user in users_with(right, firm) if user != actor]
     if right == Right.OPERATE:
         others = [user for user in others if ACTS[act].duty in user.duties]
-    notify(others, gettext_noop("%(user)s asks for your approval."), f"/approvals/{approval.pk}/", user=actor.username)
+    text = gettext_noop("%(user)s asks for your approval.")
+    notify(others, text, f"/approvals/{approval.pk}/", user=audit.name_of(actor))
     return approval
 
 
@@ -137,10 +147,11 @@ def expire_requests() -> None:
 
 
 def _check_approver(actor: Any, approval: Approval) -> None:
-    if approval.requested_by.is_same_person(actor):
+    requester = approval.requested_by
+    if requester and requester.is_same_person(actor):
         raise Refusal("same_person", _("Someone other than the requester must approve."))
-    if approval.right == Right.OPERATE:
-        require_duty(approval.requested_by, ACTS[approval.act].duty)
+    if approval.right == Right.OPERATE and requester and requester.role == "operator":
+        require_duty(requester, ACTS[approval.act].duty)
 
 
 @transaction.atomic
@@ -168,5 +179,5 @@ def decide(*, actor: Any, approval: Approval, approve: bool) -> None:
         if approve
         else gettext_noop("%(user)s turned your request down.")
     )
-    if locked.requested_by != actor:
+    if locked.requested_by and locked.requested_by != actor:
         notify([locked.requested_by], text, f"/approvals/{locked.pk}/", user=actor.username)

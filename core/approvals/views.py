@@ -28,7 +28,7 @@ class ApprovalFilters(django_filters.FilterSet):
 
 class ApprovalTable(tables.Table):
     act = tables.Column(_("Request"), linkify=lambda record: reverse("approval", args=[record.pk]))
-    requested_by = tables.Column(_("Requested by"))
+    requested_by = tables.Column(_("Requested by"), default=_("The system"))
     requested_at = tables.Column(_("Time"))
     status = Badge(_("Status"))
     decided_by = tables.Column(_("Decided by"))
@@ -70,7 +70,7 @@ class ApprovalPage(ExpiresFirst, ActPage):
 
 
 class ApprovalSerializer(serializers.ModelSerializer):
-    requested_by: Any = serializers.StringRelatedField()
+    requested_by: Any = serializers.StringRelatedField(allow_null=True)
     decided_by: Any = serializers.StringRelatedField(allow_null=True)
     details = serializers.SerializerMethodField()
 

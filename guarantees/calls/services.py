@@ -1,24 +1,26 @@
 """Margin calls: issued on an intraday price, met with collateral, and escalated after their deadline."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from datetime import datetime, time, timedelta
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, Q
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Member, User
-from core import audit, clock, formats, locks
+from core import audit, bounds, clock, formats, locks
 from core.access import Right
 from core.actors import require
+from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
-from core.refusals import Refusal
+from core.refusals import Refusal, Text
 from guarantees import exposures
 from guarantees.basis import Basis
+from guarantees.calls import held_prices
 from guarantees.calls.models import IntradayPrice, MarginCall
 from guarantees.calls.rules import call_amount, is_triggered
 from guarantees.collateral import holdings
@@ -32,25 +34,67 @@ Status = MarginCall.Status
 WHEN_MISSED: list[Callable[[MarginCall], None]] = []
 
 
-@transaction.atomic
 def record_price(
     *, actor: User | None, instrument: Instrument, price: Decimal, is_estimate: bool = False
 ) -> list[MarginCall]:
     """An estimate is an operator's price for a suspended share, and needs no trigger (art. 4.5.3.3)."""
     require(actor, Right.OPERATE if is_estimate else Right.SEND_TRADES)
+    bounds.check(price, bounds.PRICE, "price")
+    with transaction.atomic():
+        basis = _begin()
+        if instrument.pk not in basis.prices:
+            message = _("This instrument has no closing price to compare with.")
+            raise Refusal("no_close", message, "4.5.3.2", field="instrument")
+        close = basis.prices[instrument.pk]
+        held = held_prices.hold_if_doubtful(actor, instrument, price, close, is_estimate=is_estimate) if actor else None
+        if held is None:
+            return _record(actor, basis, [IntradayPrice(instrument=instrument, price=price, is_estimate=is_estimate)])
+    raise held
+
+
+def _moves_and_calls(*, day: date, lines: list[str]) -> Iterator[tuple[Text, str]]:
+    lot = held_prices.still_held(day, lines)
+    yield _("Rows to store"), formats.number(len(lot))
+    yield from held_prices.moves_of(lot)
+    for call in release_prices(actor=None, day=day, lines=lines):
+        yield f"{_('Margin call')} · {call.member.code}", formats.pesos(call.amount)
+
+
+@four_eyes(
+    held_prices.ACT,
+    gettext_lazy("Accept intraday prices that are out of proportion"),
+    Right.OPERATE,
+    effect=_moves_and_calls,
+)
+@transaction.atomic
+def release_prices(*, actor: User | None, day: date, lines: list[str]) -> list[MarginCall]:
+    """The whole lot makes one call on each member, whose hour runs from now."""
+    require(actor, Right.SEND_TRADES)
+    basis = _begin()
+    lot = held_prices.still_held(day, lines)
+    lasts = [IntradayPrice(instrument=each.instrument, price=each.price, is_estimate=each.is_estimate) for each in lot]
+    return _record(actor, basis, lasts)
+
+
+def _begin() -> Basis:
     locks.take(locks.Lock.BOOKS)
     now = clock.now()
     sessions.require_open(sessions.Session.DEPOSITS, now, "1.6.2.7")
-    basis = Basis(now.date())
-    if instrument.pk not in basis.prices:
-        raise Refusal(
-            "no_close", _("This instrument has no closing price to compare with."), "4.5.3.2", field="instrument"
-        )
-    IntradayPrice.objects.create(instrument=instrument, at=now, price=price, is_estimate=is_estimate)
+    return Basis(now.date())
+
+
+def _record(actor: User | None, basis: Basis, lasts: list[IntradayPrice]) -> list[MarginCall]:
+    now = clock.now()
+    for last in lasts:
+        last.at = now
+        last.save()
     prices = call_prices(basis)
-    if instrument.pk not in prices:
+    triggering = [last for last in lasts if last.instrument_id in prices]
+    if not triggering:
         return []
-    audit.record(actor, "margin_call.triggered", instrument, price=price, is_estimate=is_estimate)
+    for last in triggering:
+        audit.record(actor, "margin_call.triggered", last.instrument, price=last.price, is_estimate=last.is_estimate)
+    instrument, is_estimate = triggering[0].instrument, triggering[0].is_estimate
     own, already = holdings.members_own(basis), called_risk(now)
     calls, article = [], "2.5.1.5" if instrument.expiry else "4.5.3.3" if is_estimate else "4.5.3.2"
     for member, accounts in _simulate(basis, prices).items():
@@ -78,7 +122,7 @@ def record_price(
 
 def call_prices(basis: Basis) -> dict[int, Decimal]:
     """Today's last price of each instrument that is past its trigger, and the prices that follow it."""
-    todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()))
+    todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()), price__gt=0)  # 0.1.0 stored zeros
     prices, triggers = {}, basis.derivatives.call_fluctuations(basis.parameters["call_share"])
     lasts = sorted(todays.order_by("instrument_id", "-id").distinct("instrument_id"), key=lambda each: each.pk)
     traded = {last.instrument_id for last in lasts}

@@ -13,8 +13,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.members.filters import MemberFilterSet
-from core import formats
+from core import bounds, formats
 from core.access import Right
+from core.approvals.services import AwaitingApproval
 from core.refusals import Text
 from core.web.columns import Badge, Pesos
 from core.web.filters import OneOf
@@ -99,7 +100,7 @@ class CancellationPage(ActPage):
 
 class PriceForm(forms.Form):
     instrument = forms.ModelChoiceField(Instrument.objects.all(), label=_("Instrument"), to_field_name="symbol")
-    price = NumberField(label=_("Price"), decimals=6, below=10**10)
+    price = NumberField(label=_("Price"), decimals=6, below=bounds.PRICE)
     is_estimate = forms.BooleanField(
         label=_("The share is suspended, and this is the clearing house's estimate (art. 4.5.3.3)"), required=False
     )
@@ -113,8 +114,12 @@ class PricePage(ReviewedActPage):
 
     def effect(self, form: PriceForm) -> list[tuple[Text, Any]]:
         with transaction.atomic():
-            calls = record_price(actor=self.actor, **form.cleaned_data)
-            effect: list[tuple[Text, Any]] = [(str(call.member), formats.pesos(call.amount)) for call in calls]
+            effect: list[tuple[Text, Any]]
+            try:
+                calls = record_price(actor=self.actor, **form.cleaned_data)
+                effect = [(str(call.member), formats.pesos(call.amount)) for call in calls]
+            except AwaitingApproval as held:
+                effect = [(_("Price"), str(held))]
             transaction.set_rollback(True)
         return effect or [(_("Margin calls"), _("None"))]
 
@@ -166,6 +171,6 @@ class IntradayPriceApi(VisibleSet):
 
     @extend_schema(request=IntradayPriceSerializer, responses={204: None})
     def create(self, request: Request) -> Response:
-        """Report a last traded price. Past its trigger, it issues margin calls."""
+        """Report a last traded price. Past its trigger, it issues margin calls; far past it, it is held (202)."""
         record_price(actor=self.actor, **validated(IntradayPriceSerializer, request))
         return Response(status=204)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import Account, Member, User
 from accounts.users.models import require_for
-from core import clock, formats, locks
+from core import bounds, clock, formats, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
@@ -26,7 +26,7 @@ from market.sessions import Session
 
 Kind, Status, What = CollateralRequest.Kind, CollateralRequest.Status, RequestStep.What
 DEPOSIT, RELEASE = "1.6.5.3", "1.6.5.6"
-MAX_QUANTITY = 10**15
+MAX_QUANTITY = bounds.PESOS
 
 
 def due_time(kind: str, holding: Holding, now: datetime) -> datetime:
@@ -184,10 +184,16 @@ def _begin(actor: User | None, member: Member, quantity: int) -> None:
 
 
 def check_quantity(quantity: int) -> None:
-    if quantity <= 0:
-        raise Refusal("invalid", _("This must be above zero."), field="quantity")
-    if quantity >= MAX_QUANTITY:
-        message = _("This must be below %(limit)s.") % {"limit": formats.number(MAX_QUANTITY)}
+    bounds.check(quantity, MAX_QUANTITY, "quantity")
+
+
+def _check_worth(holding: Holding, quantity: int) -> None:
+    """With what it has and what is on its way, or several deposits could add up past the bound."""
+    coming = holding.requests.filter(kind=Kind.DEPOSIT).exclude(status__in=[Status.CONFIRMED, Status.VOIDED])
+    total = holding.quantity + quantity + sum(coming.values_list("quantity", flat=True))
+    price = Basis(clock.today()).assets[holding.instrument_id].unit_price if holding.instrument_id else None
+    if total * max(price or 1, 1) >= bounds.PESOS:
+        message = _("One holding must be worth less than %(limit)s.") % {"limit": formats.pesos(bounds.PESOS)}
         raise Refusal("invalid", message, field="quantity")
 
 
@@ -208,6 +214,8 @@ def submit(
     note: str = "",
     **more: Any,
 ) -> CollateralRequest:
+    if kind == Kind.DEPOSIT:
+        _check_worth(holding, quantity)
     now, status = clock.now(), Status.PENDING if needs_approval else Status.SCHEDULED
     request = CollateralRequest.objects.create(
         member=holding.member,

@@ -13,9 +13,9 @@ from core.tables.header import title_key
 from core.tables.reader import UPLOAD_LIMITS, header_with, read_table
 from core.tables.source import too_many_rows
 from core.tables.values import Style, folded
+from market.door.closes import TRM
 from market.imports.rows import CLOSE, DATE, SYMBOL, Figure, is_no_value
 
-TRM = "TRM"
 LONGEST_SPAN_DAYS = 10  # Holy Week takes six
 
 

@@ -1,8 +1,9 @@
 """Operators load market files: all of a file or none of it, and only what differs from the books."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,22 +12,26 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from core import audit, clock, formats, locks
+from core import audit, bounds, clock, formats, locks
 from core.access import Right
 from core.actors import Actor, require
-from core.approvals.services import AwaitingApproval, four_eyes
+from core.approvals.services import AwaitingApproval, ask_operators, four_eyes
 from core.database import copy_rows
-from core.refusals import Refusal
+from core.refusals import Refusal, Text
 from core.tables.reader import UNSTATED, MalformedFile, Problem, header_with
 from core.tables.readings import Reading, ranges, watching
 from core.tables.values import Style
+from market.door.closes import MOST_SHOWN, TRM, Quote, hold_doubtful, last_day_priced, store_quotes
+from market.door.rates import doubtful_values
+from market.door.tolerances import move_in_words
 from market.imports.file_names import guess_symbol
-from market.imports.prices import DAILY_TRM, LONGEST_SPAN_DAYS, TRM, read_prices
+from market.imports.prices import DAILY_TRM, read_prices
 from market.imports.rates import read_fluctuations, read_rates
 from market.imports.rows import CLOSE, Figure, Key, without_repeats
 from market.models import Instrument, Parameter, Price
 from market.services import save_reference
 
+LOAD_PARAMETERS = "parameters.load"
 KINDS = {
     "prices": gettext_lazy("Closing prices"),
     "rates": gettext_lazy("Rates"),
@@ -67,8 +72,12 @@ def load_market_file(
     symbol: str = "",
     since: date | None = None,
     skip_unknown: bool = False,
+    trusts_system: bool = True,
 ) -> Loaded:
-    """Prices take effect at once. Rates and fluctuations are parameters, so they wait for a second operator."""
+    """Prices take effect at once, unless they are far out of proportion. An operator's parameters always wait.
+
+    Without `trusts_system`, what is out of proportion waits even if there is no actor.
+    """
     require(actor, Right.OPERATE)
     symbol = symbol.strip().upper()
     for field, given, only in (("symbol", symbol, "prices"), ("since", since, "fluctuations")):
@@ -93,12 +102,18 @@ def load_market_file(
     source = f"{name[:150]} (SHA-256 {hashlib.sha256(content).hexdigest()[:16]})"
     skipped = len(read) - len(known)
     reading = _with_skipped_rows(readings[-1], read, known)
+    is_trusted = actor is None and trusts_system
     if kind == "prices":
-        return replace(_load_prices(actor, source, figures, skipped), reading=reading)
+        loaded, held = _load_prices(actor, source, figures, skipped, is_trusted=is_trusted)
+        if held:
+            raise held
+        return replace(loaded, reading=reading)
     changes, loaded = _compare(figures, _parameters_held(figures), skipped)
     if changes:
         lines = [f"{each.name} {each.symbol or '-'} {each.day} {each.value:f}" for each in changes]
         try:
+            if actor is None and not is_trusted and (doubts := [*_doubts(source=source, lines=lines)]):
+                raise _hold_parameters(source, lines, doubts)
             set_parameters(actor=actor, source=source, lines=lines)
         except AwaitingApproval as waiting:
             waiting.message = " ".join([str(waiting.message), *reading.understood(), *reading.warnings()])
@@ -155,8 +170,9 @@ def _check_dates_and_bounds(figures: list[Figure]) -> None:
     today, problems = clock.today(), []
     for figure in figures:
         if figure.name == CLOSE:
-            ahead = timedelta(LONGEST_SPAN_DAYS if figure.symbol == TRM else 0)  # the TRM is published beforehand
-            if figure.day > today + ahead:
+            if message := bounds.objection(figure.value or 0, bounds.PRICE):
+                problems.append(Problem(figure.row, CLOSE, str(figure.value), message))
+            if figure.day > last_day_priced(figure.symbol, today):
                 message = _("A closing price cannot be in the future. Are the day and the month swapped?")
                 problems.append(Problem(figure.row, "date", str(figure.day), message))
             continue
@@ -178,7 +194,9 @@ def _compare(figures: list[Figure], held: dict[Key, Decimal], skipped: int) -> t
 
 
 @transaction.atomic
-def _load_prices(actor: Actor | None, source: str, figures: list[Figure], skipped: int) -> Loaded:
+def _load_prices(
+    actor: Actor | None, source: str, figures: list[Figure], skipped: int, *, is_trusted: bool
+) -> tuple[Loaded, AwaitingApproval | None]:
     locks.take(locks.Lock.BOOKS)
     symbols = {figure.symbol for figure in figures}
     if TRM in symbols and not Instrument.objects.filter(symbol=TRM).exists():
@@ -189,11 +207,15 @@ def _load_prices(actor: Actor | None, source: str, figures: list[Figure], skippe
         (CLOSE, symbol, day): close for symbol, day, close in rows.values_list("instrument__symbol", "day", "close")
     }
     changes, loaded = _compare(figures, held, skipped)
-    ids = dict(Instrument.objects.values_list("symbol", "id"))
-    copy_rows(Price, ["instrument_id", "day", "close"], [(ids[each.symbol], each.day, each.value) for each in changes])
-    if changes:
+    quotes = [Quote(each.symbol, each.day, each.value) for each in changes if each.value]
+    doubtful, waiting = (set(), None) if is_trusted else hold_doubtful(actor, source, quotes)
+    if sound := [each for each in quotes if each.symbol not in doubtful]:
+        store_quotes(sound)
+        _changes, loaded = _compare([each for each in figures if each.symbol not in doubtful], held, skipped)
         audit.record(actor, "prices.loaded", source, **loaded.facts())
-    return loaded
+        if waiting:
+            waiting.message = f"{waiting.message} {_('The rest is loaded:')} {loaded}"
+    return loaded, waiting
 
 
 def _parameters_held(figures: list[Figure]) -> dict[Key, Decimal]:
@@ -204,16 +226,33 @@ def _parameters_held(figures: list[Figure]) -> dict[Key, Decimal]:
     }
 
 
-@four_eyes("parameters.load", gettext_lazy("Load a market file"), Right.OPERATE, Parameter)
+def _figures_of(lines: list[str]) -> list[Figure]:
+    return [
+        Figure(0, name, symbol.lstrip("-"), date.fromisoformat(day), Decimal(value))
+        for name, symbol, day, value in map(str.split, lines)
+    ]
+
+
+def _doubts(*, source: str, lines: list[str]) -> Iterator[tuple[Text, str]]:
+    values = [(*each.key, each.value) for each in _figures_of(lines) if each.value is not None]
+    for series, move in doubtful_values(values)[:MOST_SHOWN]:
+        yield f"{_('Out of proportion')} · {series} · {move.day}", move_in_words(move.before, move.after)
+
+
+def _hold_parameters(source: str, lines: list[str], doubts: list[tuple[Text, str]]) -> AwaitingApproval:
+    waiting = ask_operators(None, LOAD_PARAMETERS, source=source, lines=lines)
+    label, move = doubts[0]
+    waiting.message = f"{label}: {move}. {waiting.message}"
+    return waiting
+
+
+@four_eyes(LOAD_PARAMETERS, gettext_lazy("Load a market file"), Right.OPERATE, Parameter, effect=_doubts)
 @transaction.atomic
 def set_parameters(*, actor: Actor | None, source: str, lines: list[str]) -> None:
     """Each line is `name symbol date value`, so that the approver reads exactly what will be stored."""
     require(actor, Right.OPERATE)
     locks.take(locks.Lock.BOOKS)
-    figures = [
-        Figure(0, name, symbol.lstrip("-"), date.fromisoformat(day), Decimal(value))
-        for name, symbol, day, value in map(str.split, lines)
-    ]
+    figures = _figures_of(lines)
     changes, loaded = _compare(figures, _parameters_held(figures), 0)  # the books may have moved since the request
     ids = dict(Instrument.objects.values_list("symbol", "id"))
     rows = [(each.name, ids.get(each.symbol), each.day, each.value, source) for each in changes]

@@ -48,7 +48,7 @@ class MarketFilePage(ActPage):
     access = Right.OPERATE
     template_name = "market/upload.html"
     title = _("Load a market file")
-    intro = _("Loading a file again is harmless. Rates and fluctuations wait for a second operator's approval.")
+    intro = _("Loading a file again is harmless. Rates, fluctuations and prices out of proportion wait for approval.")
     button = _("Upload")
     form_class = MarketFileForm
 
@@ -87,5 +87,5 @@ class MarketFileApi(VisibleSet):
 
     @extend_schema(request=MarketFileSerializer, responses={200: MarketFileResultSerializer})
     def create(self, request: Request) -> Response:
-        """Load prices, rates or fluctuations, all or nothing. New rates and fluctuations await approval (202)."""
+        """Load prices, rates or fluctuations. Rates, fluctuations and prices out of proportion await approval (202)."""
         return Response(MarketFileResultSerializer(_load(self.actor, validated(MarketFileSerializer, request))).data)

@@ -27,7 +27,7 @@ def load(
     preview: bool = False,
     **style: str | None,
 ) -> None:
-    """Load a market file, all or nothing. Loading it again changes nothing."""
+    """Load a market file. Values far out of proportion wait for an operator. Loading it again changes nothing."""
     with environment.open_books():
         from accounts.models import User
         from core.approvals.services import AwaitingApproval
@@ -66,6 +66,7 @@ def load(
                 symbol=symbol,
                 since=day,
                 skip_unknown=skip_unknown,
+                trusts_system=False,
             )
         except AwaitingApproval as waiting:
             click.echo(f"{waiting} See /approvals/{waiting.approval.pk}/ in the portal.")
