@@ -24,9 +24,9 @@ class Books:
     cash: CashBook = field(default_factory=CashBook)
     financing: FinancingBook = field(default_factory=FinancingBook)
     contracts: Counter[str] = field(default_factory=Counter)
-    sales: Counter[str] | None = None  # of contracts, in a daily account
     forwards: list[ForwardTrade] = field(default_factory=list)
     rises: dict[str, Decimal] = field(default_factory=dict)
+    sales: Counter[str] | None = None  # of contracts, in a daily account
 
 
 class Entry(NamedTuple):
