@@ -10,6 +10,7 @@ from clearing.arrears.occasions import waive_occasion
 from clearing.corporate.services import announce, complete
 from clearing.depository.simulator import set_shortage
 from clearing.interest.services import record_bid
+from clearing.link import admin as _link_admin  # noqa: F401
 from clearing.models import Bid, CorporateAction, Instruction, Payment, Record, Shortage, Trade
 from clearing.netting.views import instruction_url
 from clearing.trades.views import trade_url

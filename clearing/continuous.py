@@ -9,6 +9,7 @@ from clearing.allocation.warnings import warn_of_the_residual
 from clearing.arrears.debts import chase_debts
 from clearing.daily.services import chase_unpaid
 from clearing.delays.opening import declare_late_legs
+from clearing.depository.undelivered import send_again
 from clearing.gross.settlement import send_due_legs
 from clearing.packages.leaving import drop_finished
 from clearing.packages.services import finish_pending_packages
@@ -28,6 +29,7 @@ def move_on() -> int:
         drop_finished,
         chase_debts,
         chase_unpaid,
+        send_again,
         record_due_transfers,
         warn_of_the_residual,
     )

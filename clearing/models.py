@@ -5,7 +5,7 @@ from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAc
 from clearing.default.models import ClientDefault, Default, DefaultWithdrawal, Recovery
 from clearing.delays.models import Delay, DelayStep, Suspension
 from clearing.delivery.models import Withheld
-from clearing.depository.models import Shortage
+from clearing.depository.models import FileOrder, Overdue, Shortage, Undelivered
 from clearing.derivatives.markings import Marking
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
@@ -44,6 +44,7 @@ __all__ = [
     "Escrow",
     "Extension",
     "Fee",
+    "FileOrder",
     "Fraction",
     "GiveUp",
     "Identification",
@@ -60,6 +61,7 @@ __all__ = [
     "MissedCall",
     "NotAdmitted",
     "Occasion",
+    "Overdue",
     "Package",
     "PackageEvent",
     "PackageItem",
@@ -72,6 +74,7 @@ __all__ = [
     "Suspension",
     "Trade",
     "TradeTally",
+    "Undelivered",
     "Upload",
     "Waiver",
     "Withdrawal",

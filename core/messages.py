@@ -4,11 +4,13 @@ import logging
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from django.conf import settings
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
 from core.database import only_changes, query
+from core.message_ids import KEEP_AHEAD
 from core.refusals import Conflict
 
 log = logging.getLogger(__name__)
@@ -60,6 +62,11 @@ def _store(direction: str, reference: str, kind: str, body: dict[str, Any]) -> N
         raise Conflict(
             "conflicting_message", _("Message %(id)s already exists with other content.") % {"id": reference}
         )
+
+
+def keep_ids_ahead() -> None:
+    if not settings.DEMO:
+        query(KEEP_AHEAD)
 
 
 def relay(handlers: Mapping[str, Handler]) -> None:

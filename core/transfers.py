@@ -1,7 +1,6 @@
 """The port to the depository and payment system: we order transfers, and book what they confirm."""
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet, Value
@@ -13,6 +12,7 @@ from core.messages import Message
 
 ORDER = "transfer_order"
 CONFIRMATION = "transfer_confirmation"
+UNKNOWN = "?"  # in place of the asset that was lacking, where no answer came
 
 
 class Movement(NamedTuple):
@@ -67,14 +67,14 @@ def confirm(sent: Message, moved: Sequence[int], short: Sequence[str] = ()) -> N
 
 
 def unanswered(purposes: Sequence[str] = ()) -> int:
-    """How many of the last week's orders, of those purposes or of any, have no booked answer."""
+    """How many orders, of those purposes or of any, have no booked answer."""
     return unanswered_orders(purposes).count()
 
 
 def unanswered_orders(purposes: Sequence[str] = ()) -> QuerySet[Message]:
     answers = Message.objects.filter(reference=Concat(OuterRef("reference"), Value(":reply")), handled_at__isnull=False)
-    recent = Message.objects.filter(kind=ORDER, created_at__gte=clock.now() - timedelta(days=7))
-    return (recent.filter(body__purpose__in=purposes) if purposes else recent).exclude(Exists(answers))
+    orders = Message.objects.filter(kind=ORDER)
+    return (orders.filter(body__purpose__in=purposes) if purposes else orders).exclude(Exists(answers))
 
 
 def expect_all(outcome: Outcome) -> None:

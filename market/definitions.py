@@ -63,6 +63,9 @@ DEFINITIONS = {
         _("Longest term of a repo or loan (days)"), "365", "Arts. 4.8.1.1, 4.8.1.2", most=3_650, whole=True
     ),
     "lender_minutes": Definition(_("Minutes to find a lender's shares"), "60", "Art. 4.2.1.2", most=600, whole=True),
+    "answer_minutes": Definition(
+        _("Minutes that a job waits for the depository's answer"), "10", "Assumed", least=1, most=600, whole=True
+    ),
     "retry_minutes": Definition(
         _("Minutes between requests to the depository"), "10", "Assumed", least=1, most=600, whole=True
     ),

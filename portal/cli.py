@@ -14,6 +14,7 @@ from portal.commands.backtest import backtest
 from portal.commands.backup import backup, restore
 from portal.commands.check import check
 from portal.commands.demo import demo
+from portal.commands.depository import depository
 from portal.commands.load import load
 from portal.commands.margin import margin
 from portal.commands.replay import replay
@@ -58,6 +59,7 @@ def manage(arguments: tuple[str, ...]) -> None:
 main.add_command(backup)
 main.add_command(check)
 main.add_command(demo)
+main.add_command(depository)
 main.add_command(load)
 main.add_command(replay)
 main.add_command(restore)

@@ -72,6 +72,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("admin:core_incident_changelist", _("Incidents")),
             ("readiness", _("Readiness for the close")),
             ("closes", _("Closes and repairs")),
+            ("admin:clearing_overdue_changelist", _("Overdue instructions")),
             ("admin:core_jobrun_changelist", _("Jobs")),
             ("admin:clearing_shortage_changelist", _("Simulated shortages")),
             ("market-files", _("Prices and rates")),

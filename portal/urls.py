@@ -9,6 +9,7 @@ from accounts import urls as accounts
 from accounts.sas.hold_views import HoldApi
 from accounts.users.api import FirmSecurityApi
 from clearing import urls as clearing
+from clearing.link.api import OverdueApi, UndeliveredApi
 from core.access import Open, access
 from core.web.converters import DayConverter
 from guarantees import urls as guarantees
@@ -43,6 +44,8 @@ for prefix, viewset in {
     "market-files": MarketFileApi,
     "jobs": JobApi,
     "incidents": IncidentApi,
+    "overdue-instructions": OverdueApi,
+    "held-deliveries": UndeliveredApi,
     "reconciliations": reconciliation.ReconciliationApi,
     "statements": StatementApi,
 }.items():

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import pytest
 from lxml import etree
 
 from tests.house import SHARED
@@ -14,7 +15,10 @@ def texts(content, path):
 
 @cache
 def _schema(message):
-    return etree.XMLSchema(file=str(SHARED / "data" / "iso20022" / f"{message}.xsd"))
+    path = SHARED / "data" / "iso20022" / f"{message}.xsd"
+    if not path.exists():
+        pytest.skip(f"no schema {path.name} in ../shared/data/iso20022")
+    return etree.XMLSchema(file=str(path))
 
 
 def assert_valid(content):

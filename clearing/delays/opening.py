@@ -24,6 +24,7 @@ from core import audit, clock
 from core.access import Right
 from core.money import PESO
 from core.notifications import notify, users_with
+from core.transfers import UNKNOWN
 from core.workings import working
 from market import sessions
 from market.parameters import Parameters
@@ -70,7 +71,8 @@ def _announce(delay: Delay) -> None:
 
 def declare_late_legs(now: datetime) -> int:
     """A gross leg that is still failing when its session has ended. The caller holds `Lock.BOOKS`."""
-    failing = Leg.objects.filter(status=Leg.Status.FAILED).select_related("trade").order_by("id")
+    confirmed = Leg.objects.exclude(short_of=UNKNOWN)  # art. 4.4.3.21: silence is not a failure to deliver
+    failing = confirmed.filter(status=Leg.Status.FAILED).select_related("trade").order_by("id")
     declared = 0
     for leg in failing:
         assert leg.sent_at

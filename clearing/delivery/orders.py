@@ -30,21 +30,24 @@ from market.parameters import Parameters
 Status = Instruction.Status
 SELLERS, BUYERS = Q(quantity__lt=0, pending__gt=0), Q(quantity__gt=0, pending__gt=0)
 OWN, CLIENTS = Q(client=None), Q(client__isnull=False)
+AWAITED, MOST_NAMED = "awaited_orders", 5
 
 
 class SettlementIncomplete(Setback, RuntimeError):
     """The job stays failed, in the operators' sight, and is tried again at every tick."""
 
-    def __init__(self, message: Text = "", remedy: Remedy | None = None) -> None:
-        super().__init__("settlement_incomplete", message, remedy=remedy)
+    def __init__(self, message: Text = "", remedy: Remedy | None = None, awaited: Sequence[int] = ()) -> None:
+        super().__init__("settlement_incomplete", message, remedy=remedy, memo={AWAITED: [*awaited]})
 
 
 def require_answers(purposes: Sequence[str] = (RECEIPT, DISTRIBUTION, LATE, LATE_PAYMENT, debts.DEBT)) -> None:
     """Nothing is decided about an order whose outcome is unknown."""
     locks.take(locks.Lock.BOOKS)
-    if count := transfers.unanswered(purposes):
-        text = words(gettext_noop("Orders that have not been confirmed: %(count)s."), count=str(count))
-        raise SettlementIncomplete(text, Remedy(_("See the unanswered orders"), "/admin/#orders"))
+    if orders := dict(transfers.unanswered_orders(purposes).order_by("id").values_list("id", "reference")):
+        names = ", ".join(f"CRCC-{pk} ({reference})" for pk, reference in list(orders.items())[:MOST_NAMED])
+        text = gettext_noop("Orders that have not been confirmed: %(count)s. The oldest: %(names)s.")
+        cause = words(text, count=str(len(orders)), names=names)
+        raise SettlementIncomplete(cause, Remedy(_("See the unanswered orders"), "/admin/#orders"), list(orders))
 
 
 def order_client_deliveries(day: date, turn: str = "") -> dict[str, int]:

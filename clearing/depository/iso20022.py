@@ -32,3 +32,7 @@ def _fill(element: Any, content: Any, namespace: str) -> None:
 def party(code: str) -> dict[str, Any]:
     """Firms go by their code at the clearing house, which holds no BIC."""
     return {"PrtryId": {"Id": code, "Issr": "CRCC"}}
+
+
+def pesos(amount: int) -> dict[str, Any]:
+    return {"@Ccy": "COP", ".": abs(amount)}

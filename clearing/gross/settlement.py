@@ -91,7 +91,7 @@ def _is_time_to_retry(leg: Leg, due: date, now: datetime) -> bool:
     assert leg.sent_at
     product, today = leg.trade.product_type, now.date()
     last_day = sessions.calendar().add(due, int(Parameters(due)["delay_days"]))
-    if product.delay_ends_in_cash and leg.short_of != PESO and today > last_day:
+    if product.delay_ends_in_cash and leg.short_of not in (PESO, transfers.UNKNOWN) and today > last_day:
         return False  # it is now bought in or settled in cash
     has_new_payer = leg.status == Status.SCHEDULED
     has_waited = has_new_payer or now - leg.sent_at >= _retry_after(today)

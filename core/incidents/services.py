@@ -56,6 +56,7 @@ def open_incident(
     """If `unit` already has one open, that one takes the new cause. A `Setback` brings its own remedy and amount."""
     if isinstance(cause, Setback):
         remedy = cause.remedy or remedy
+        memo = memo or cause.memo
         amount = amount if cause.amount is None else cause.amount
     facts = {
         "business_date": day or clock.today(),

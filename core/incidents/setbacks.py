@@ -30,8 +30,16 @@ class Setback(Refusal):
     """A refusal that also knows its remedy, and the pesos that wait for it."""
 
     def __init__(
-        self, code: str, message: Text, article: str = "", *, remedy: Remedy | None = None, amount: int | None = None
+        self,
+        code: str,
+        message: Text,
+        article: str = "",
+        *,
+        remedy: Remedy | None = None,
+        amount: int | None = None,
+        memo: dict[str, Any] | None = None,
     ) -> None:
         super().__init__(code, message, article)
         self.remedy = remedy
         self.amount = amount
+        self.memo = memo

@@ -11,6 +11,7 @@ import click
 import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from core.message_ids import KEEP_AHEAD
 from portal import environment
 from portal.commands.options import FILE
 from portal.embedded import postgres
@@ -62,6 +63,7 @@ def restore(file: Path) -> None:
             raise click.ClickException(f"{file} is a backup of something other than a clearing house.")
         _run("pg_restore", version, "--single-transaction", "--no-owner", "--no-privileges", str(file.resolve()))
         with psycopg.connect(os.environ["DATABASE_URL"], autocommit=True) as connection:
+            connection.execute(KEEP_AHEAD)
             connection.execute("ANALYZE")  # a dump has no statistics, and without them the first close crawls
         click.echo(f"Restored {len(_inspect()[1])} tables from {file}.")
 

@@ -12,6 +12,7 @@ import click
 from django.db import connections
 
 from portal import environment
+from portal.commands.depository import link_demo
 from portal.embedded import processes
 from portal.embedded.folder import EmbeddedError, default_data_folder, private_folder, secret_key
 
@@ -21,7 +22,12 @@ from portal.embedded.folder import EmbeddedError, default_data_folder, private_f
     "--port", envvar="PORT", default=8000, type=click.IntRange(0, 65535), help="Also PORT; 0 picks a free one."
 )
 @click.option("--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The day a new demo opens on; today by default.")
-def demo(port: int, day: datetime | None) -> None:
+@click.option(
+    "--depository",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Settle through this folder, which `crcc depository` serves.",
+)
+def demo(port: int, day: datetime | None, depository: Path | None = None) -> None:
     """Start the portal on loopback with a made-up market. Ctrl-C stops everything."""
     if os.environ.setdefault("CRCC_MODE", "demo") != "demo":
         raise click.ClickException("CRCC_MODE says this is production, where no demo can run.")
@@ -35,6 +41,8 @@ def demo(port: int, day: datetime | None) -> None:
             os.environ["CRCC_SITE_URL"] = f"http://{processes.LOOPBACK}:{port}"
             environment.start_django(migrate=True)
             environment.prepare_demo(day.date() if day else None)
+            if depository:
+                link_demo(depository)
             with processes.running(listener, private) as children:
                 while not _answers(port):
                     _revive(children)

@@ -44,6 +44,10 @@ def beat() -> None:
 
 def _become(*arguments: str) -> NoReturn:
     with environment.open_books():
-        pass
+        from clearing.depository import files
+        from core import messages
+
+        if files.folder():  # the database may have been restored by other means than ours
+            messages.keep_ids_ahead()
     # Replacing this process lets a supervisor's signals reach the server itself.
     os.execv(sys.executable, [sys.executable, "-P", "-m", *arguments])

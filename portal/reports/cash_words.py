@@ -17,6 +17,8 @@ WORDS = {
     escrow.SUBJECT: _("Cash held for a repo or loan"),
     debts.PAYOUT: _("Cash for a delay or a dividend"),
     debts.DEBT: _("Repayment of cash that the clearing house advanced"),
+    "late": _("Payment confirmed after its cut-off, or its reversal"),
+    "undelivered": _("Cash that the clearing house held, or gave back"),
 }
 
 

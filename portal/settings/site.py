@@ -21,3 +21,6 @@ EMAIL_PORT = _smtp.port or {"smtp": 25, "smtp+tls": 587, "smtps": 465}[_smtp.sch
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
 EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+tls", _smtp.scheme == "smtps"
 DEFAULT_FROM_EMAIL = os.environ.get("CRCC_MAIL_FROM", "crcc-portal@localhost")
+
+DEPOSITORY_LINK = one_of("CRCC_DEPOSITORY_LINK", "securities", "securities", "full")
+DEPOSITORY_RELEASE_CODE = one_of("CRCC_DEPOSITORY_RELEASE_CODE", "COLI", "COLI", "COLO")

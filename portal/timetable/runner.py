@@ -11,9 +11,10 @@ from clearing.corporate import dividends
 from clearing.daily import services as daily
 from clearing.delays import closing as delays
 from clearing.delivery import confirmations
-from clearing.depository import files, simulator
+from clearing.depository import files, simulator, undelivered
 from clearing.financing import escrow
 from clearing.foreign import services as foreign
+from clearing.link import tick as link
 from core import clock, jobs, locks, messages, transfers
 from core.jobs import JobRun
 from guarantees.requests import execution
@@ -22,7 +23,7 @@ from market import sessions
 from portal.timetable import sharing
 from portal.timetable.graph import holding_back
 from portal.timetable.retrying import Troubles
-from portal.timetable.scopes import CALLS, COLLATERAL, CONTINUOUS
+from portal.timetable.scopes import CALLS, COLLATERAL, CONTINUOUS, LINK
 from portal.timetable.table import GRAPH, JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends, foreign)
@@ -40,7 +41,8 @@ HANDLERS: dict[str, messages.Handler] = {
     exchange.EXCHANGE: simulator.take_note,
     exchange.DEPOSITORY: simulator.take_note,
     transfers.ORDER: _execute_order,
-    transfers.CONFIRMATION: partial(transfers.book_confirmation, LISTENERS),
+    transfers.CONFIRMATION: partial(undelivered.book_confirmation, LISTENERS),
+    **link.HANDLERS,
 }
 
 
@@ -51,13 +53,16 @@ def run_due() -> bool:
             return False
         now = clock.now()
         _plan(now.date())
-        if folder := files.folder():
-            files.collect_answers(folder)
+        folder = files.folder()
+        is_read = bool(folder and link.listen(folder))
         messages.relay(HANDLERS)
         troubles = Troubles()
         if troubles.retry_units():
             messages.relay(HANDLERS)
         finished = _run_jobs(now)
+        while folder and troubles.alone(LINK, partial(link.follow, folder, is_read=is_read)):
+            messages.relay(HANDLERS)
+            finished = _run_jobs(now)
         steps = {COLLATERAL: execution.execute_due_requests, CONTINUOUS: continuous.move_on}
         while sum(troubles.alone(scope, step) for scope, step in steps.items()):  # an answer may free the next step
             messages.relay(HANDLERS)

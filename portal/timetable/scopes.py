@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.delays.penalties import OPENING_PENALTY
+from clearing.depository import statements, suspense
 from core.incidents.models import Incident, IncidentQuerySet
 from core.refusals import Text
 from guarantees import exposures
@@ -25,7 +26,11 @@ class Scope(NamedTuple):
 
 
 COLLATERAL, CONTINUOUS, CALLS = "collateral_requests", "continuous", "margin_calls"
+LINK = "link"
 SCOPES: dict[str, Scope] = {
+    LINK: Scope(_("Cut-offs and late answers")),
+    suspense.SCOPE: Scope(_("Depository"), is_warning=True),
+    statements.SCOPE: Scope(_("Statement of holdings"), is_warning=True),
     COLLATERAL: Scope(_("Deposits and releases")),
     CONTINUOUS: Scope(_("Repos, loans and late cash")),
     CALLS: Scope(_("Margin calls")),

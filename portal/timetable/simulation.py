@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db.models import Value
 from django.db.models.functions import Greatest
 
+from clearing.link.tick import awaits_stand_in
 from core import clock
 from core.clock import SimulatedClock
 from portal.timetable.runner import run_due
@@ -21,9 +22,9 @@ def start_clock(origin: SimulatedClock.Origin, moment: datetime) -> None:
 
 
 def advance_to(target: datetime, world: World | None = None) -> bool:
-    """Whether the clock arrived. It waits at a job that fails."""
+    """Whether the clock arrived. It waits at a job that fails, and for the stand-in depository."""
     clock.require_simulation()
-    while run_due():
+    while run_due() and not awaits_stand_in():
         now = clock.now()
         if now >= target:
             return True

@@ -17,6 +17,7 @@ from portal.verify import (
     safeguards,
     settlement,
     shortfalls,
+    suspense,
     tallies,
 )
 from portal.verify.comparison import Finding
@@ -28,6 +29,7 @@ COMPARISONS = (
     *deliveries.CHECKS,
     *balances.CHECKS,
     *safeguards.CHECKS,
+    *suspense.CHECKS,
     *membership.CHECKS,
     *tallies.CHECKS,
     *shortfalls.CHECKS,

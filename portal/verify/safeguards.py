@@ -51,6 +51,7 @@ CLIENTS_COLLATERAL = never(
     "the amount that went elsewhere",
     f"""SELECT concat_ws(' ', e.source, e.asset, 'to', e.target), CASE
                    WHEN e.key ~ '^(default|leaving):' OR e.target IN ('issuer', 'cash:' || m.code) THEN 0
+                   WHEN e.target = 'suspense:' || e.source THEN 0
                    WHEN e.target = concat_ws(':', 'securities', m.code, a.code) THEN 0
                    WHEN EXISTS (
                        SELECT FROM clearing_positiontransfer t JOIN accounts_account heir ON heir.id = t.target_id

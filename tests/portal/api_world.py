@@ -33,6 +33,7 @@ from portal.reconciliation.services import reconcile
 from tests.clearing import test_matching
 from tests.clearing.test_derivatives import LATER, deal, listed
 from tests.clearing.test_settlement_requests import foreign_accounts
+from tests.depository import overdue_instruction
 from tests.house import FRIDAY, THURSDAY, TUESDAY
 from tests.portal.route_access import ACCESS
 
@@ -112,6 +113,7 @@ def fill(house):
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
     reconcile(actor=m01, kind="positions", name="mine.csv", content=b"account,symbol,quantity\nT0101,ISA,5\n")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
+    overdue_instruction()
     for member in ("M03", "M02"):  # the second stays waiting for approval
         asked = house.api("operator.2").post("/api/v1/defaults/", {"member": member, "reason": "Unpaid"}).json()
         if member == "M03":
