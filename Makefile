@@ -39,7 +39,7 @@ pins:
 	rm -r .venv/pins
 
 .venv/.installed: pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -I portal/supported.py
 	@echo "Installing into .venv…"
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
 	@$(PIP) --requirement requirements.txt --editable .

@@ -11,6 +11,17 @@ x-crcc: &crcc
     CRCC_SMTP_URL: ${CRCC_SMTP_URL:?Set it to the mail server}
     CRCC_MAIL_FROM: ${CRCC_MAIL_FROM:?Set it to the address that mail comes from}
     CRCC_TRUSTED_PROXIES: ${CRCC_TRUSTED_PROXIES:-172.29.0.1} # the host, as the containers see it
+    CRCC_DEPOSITORY_DIR: ${CRCC_DEPOSITORY_DIR:+/depository}
+    # These pass through if they are set.
+    CRCC_SITE_URL:
+    CRCC_IDLE_MINUTES:
+    CRCC_REQUESTS_PER_MINUTE:
+    CRCC_KEEP_ALIVE_SECONDS:
+    CRCC_LOG_FORMAT:
+    CRCC_LOG_LEVEL:
+    CRCC_DEPOSITORY_LINK:
+    CRCC_DEPOSITORY_RELEASE_CODE:
+  volumes: ["${CRCC_DEPOSITORY_DIR:-depository}:/depository"]
   depends_on:
     setup: { condition: service_completed_successfully }
     redis: { condition: service_started }
@@ -45,6 +56,8 @@ services:
     image: postgres:16
     restart: unless-stopped
     shm_size: 512m
+    # As the embedded server is tuned, on which docs/performance.md was measured.
+    command: postgres -c shared_buffers=256MB -c work_mem=64MB -c max_wal_size=2GB -c random_page_cost=1.1 -c jit=off
     environment:
       POSTGRES_USER: crcc
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD}
@@ -66,3 +79,4 @@ networks:
 
 volumes:
   database:
+  depository:

@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.inbox import admin as _inbox_admin  # noqa: F401
 from accounts.members.models import segment_names, usual_segments
 from accounts.members.services import admit_agent, admit_member, set_firm_status, update_firm
 from accounts.models import Account, Agent, Member, User, Webhook

@@ -1,4 +1,5 @@
 from accounts.agents.models import Agent
+from accounts.inbox.models import RefusedMail
 from accounts.members.models import Member, MembershipRecord
 from accounts.positions.models import ChangedAccount, Position, PositionTally
 from accounts.sas.holder import Holder
@@ -22,6 +23,7 @@ __all__ = [
     "Position",
     "PositionTally",
     "RecoveryCode",
+    "RefusedMail",
     "ScreeningRun",
     "User",
     "WatchList",

@@ -1,5 +1,8 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.utils.translation import gettext_lazy as _
+
+from portal.sockets import watch_for_vanishing
 
 
 class PortalConfig(AppConfig):
@@ -8,3 +11,5 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from portal import celery  # noqa: F401  (binds every task to the project's broker)
+
+        connection_created.connect(watch_for_vanishing)

@@ -4,12 +4,18 @@ from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
+from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 from kombu.transport import redis
+from redis import RedisError
+
+from portal.sockets import broker_timeouts
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 log = logging.getLogger(__name__)
+BRIEF_SECONDS = 1
+BROKER_FAULTS = (OperationalError, RedisError, OSError)
 
 app = Celery("crcc")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -31,10 +37,19 @@ def _watch_from_beat(**_kwargs: Any) -> None:
     watchdog.start()
 
 
+def brief_connection() -> Connection:
+    """For a caller that must not be held: one try, and a second to answer."""
+    options = {**app.conf.broker_transport_options, **broker_timeouts(BRIEF_SECONDS), "max_retries": 0}
+    return Connection(settings.CELERY_BROKER_URL, connect_timeout=BRIEF_SECONDS, transport_options=options)
+
+
 def nudge(task: str, times: int = 1) -> None:
     """Spare the wait for beat's next tick. Nothing is lost if the broker is down: the work is in the database."""
+    if not settings.CELERY_BROKER_URL or times < 1:
+        return
     try:
-        for _ in range(times if settings.CELERY_BROKER_URL else 0):
-            app.send_task(task, retry=False, expires=30, ignore_result=True)
-    except OperationalError:
+        with brief_connection() as broker:
+            for _ in range(times):
+                app.send_task(task, retry=False, expires=30, ignore_result=True, connection=broker)
+    except BROKER_FAULTS:
         log.warning("The broker is unreachable; due work waits for the next tick")

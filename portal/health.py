@@ -7,12 +7,11 @@ from django.conf import settings
 from django.db import DatabaseError, InterfaceError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from kombu.connection import Connection
-from kombu.exceptions import OperationalError
 
 from core import clock, jobs
 from core.alarms import raise_alarm
 from market import sessions
+from portal.celery import BROKER_FAULTS, brief_connection
 from portal.timetable.scopes import work_undone
 from portal.timetable.table import job_times
 
@@ -81,8 +80,8 @@ def broker_state() -> str:
     if not settings.CELERY_BROKER_URL:
         return "down"
     try:
-        with Connection(settings.CELERY_BROKER_URL, connect_timeout=2) as broker:
+        with brief_connection() as broker:
             broker.ensure_connection(max_retries=0)
-    except OperationalError:
+    except BROKER_FAULTS:
         return "down"
     return "ok"

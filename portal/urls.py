@@ -102,6 +102,7 @@ if settings.DEMO:
         path("demo/progress/", demo.progress, name="demo-progress"),
     ]
 
+handler400 = "core.web.errors.bad_request"
 handler403 = "core.web.errors.forbidden"
 handler404 = "core.web.errors.not_found"
 handler500 = "core.web.errors.server_error"

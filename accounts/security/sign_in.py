@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import views
+from django.contrib.auth.forms import PasswordChangeForm
 from django.db import transaction
 from django.http import HttpResponse
 from django.urls import reverse_lazy
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.inbox.mail import password_link_sent_lately, queue_password_link
 from accounts.security.addresses import client_address, require_allowed_address
 from accounts.users.models import User
+from accounts.users.tokens import revoke_own_tokens
 from core import audit
 from core.access import Open
 from core.web.pages import ActPage
@@ -61,10 +63,16 @@ class SavesPassword:
     button = _("Save")
     request: Any
 
+    def revokes_tokens(self, form: Any) -> bool:
+        """Whoever had the old password may have made some."""
+        return True
+
     @transaction.atomic
     def form_valid(self, form: Any) -> HttpResponse:
         audit.record(form.user, "user.password_set", form.user, form.user.firm_code)
         messages.success(self.request, _("The password is saved."))
+        if self.revokes_tokens(form) and (count := revoke_own_tokens(actor=form.user)):
+            messages.warning(self.request, _("API tokens revoked: %(count)s.") % {"count": count})
         return super().form_valid(form)  # type: ignore[misc]
 
 
@@ -74,6 +82,22 @@ class ChoosePassword(SavesPassword, views.PasswordResetConfirmView):
     success_url = reverse_lazy("login")
 
 
+class ChangePasswordForm(PasswordChangeForm):
+    revoke_tokens = forms.BooleanField(label=_("Also revoke my API tokens"), required=False, initial=True)
+
+    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+        super().__init__(user, *args, **kwargs)
+        if names := list(user.tokens.filter(revoked_at=None).values_list("name", flat=True)):
+            text = _("They work without your password: %(names)s. Programs that use them will need new ones.")
+            self.fields["revoke_tokens"].help_text = text % {"names": ", ".join(names)}
+        else:
+            del self.fields["revoke_tokens"]
+
+
 class ChangePassword(SavesPassword, views.PasswordChangeView):
     access = Open.TO_USERS
     success_url = reverse_lazy("second-factor")
+    form_class = ChangePasswordForm
+
+    def revokes_tokens(self, form: Any) -> bool:
+        return form.cleaned_data.get("revoke_tokens", False)

@@ -45,6 +45,14 @@ def revoke_token(*, actor: User, token: ApiToken) -> None:
         audit.record(actor, "token.revoked", token, token.user.firm_code, user=token.user.username)
 
 
+@transaction.atomic
+def revoke_own_tokens(*, actor: User) -> int:
+    live = list(actor.tokens.filter(revoked_at=None))
+    for token in live:
+        revoke_token(actor=actor, token=token)
+    return len(live)
+
+
 class TokenAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")

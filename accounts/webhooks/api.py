@@ -22,6 +22,10 @@ class WebhookSecretSerializer(WebhookSerializer):
         fields = [*WebhookSerializer.Meta.fields, "secret"]
 
 
+class OverlapSerializer(serializers.Serializer):
+    overlap_hours = serializers.IntegerField(min_value=0, max_value=services.MOST_OVERLAP_HOURS, default=0)
+
+
 class WebhookApi(ReadApi):
     """Where the firm's notifications are posted."""
 
@@ -40,12 +44,12 @@ class WebhookApi(ReadApi):
         services.remove_webhook(actor=self.actor, webhook=self.get_object())
         return Response(status=204)
 
-    @extend_schema(request=None, responses=WebhookSecretSerializer)
+    @extend_schema(request=OverlapSerializer, responses=WebhookSecretSerializer)
     @action(detail=True, methods=["post"])
     def secret(self, request: Request, pk: str) -> Response:
-        """Replace the secret at once."""
+        """Replace the secret. The old one signs too for `overlap_hours`."""
         webhook = self.get_object()
-        services.replace_secret(actor=self.actor, webhook=webhook)
+        services.replace_secret(actor=self.actor, webhook=webhook, **validated(OverlapSerializer, request))
         return Response(WebhookSecretSerializer(webhook).data)
 
 

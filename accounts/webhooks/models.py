@@ -6,9 +6,10 @@ from uuid import uuid4
 from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
+from accounts.webhooks.events import type_of
 from core.notifications import SUBSCRIBERS, Notification
 from core.refusals import Text
 
@@ -24,6 +25,8 @@ class Webhook(models.Model):
     firm = models.CharField(_("member or agent"), max_length=10, db_index=True)
     url = models.CharField("URL", max_length=500)
     secret = models.CharField(max_length=80, editable=False)
+    former_secret = models.CharField(max_length=80, editable=False, default="", db_default="")
+    former_secret_until = models.DateTimeField(null=True, editable=False, help_text="By the wall clock.")
     allows_internal = models.BooleanField(_("internal addresses allowed"), default=False)
     created_at = models.DateTimeField(_("created"))
 
@@ -31,6 +34,11 @@ class Webhook(models.Model):
 
     def __str__(self) -> str:
         return f"{self.firm} #{self.pk}"  # a URL may hold a key of the receiver's
+
+    @property
+    def secrets(self) -> list[str]:
+        overlaps = self.former_secret_until is not None and timezone.now() < self.former_secret_until
+        return [self.secret, self.former_secret] if overlaps else [self.secret]
 
 
 class DeliveryQuerySet(models.QuerySet["Delivery"]):
@@ -94,6 +102,7 @@ def _delivery(webhook: Webhook, notification: Notification) -> Delivery:
             texts[language] = notification.text
     body = {
         "id": str(event),
+        "type": type_of(notification.template),
         "firm": webhook.firm,
         "at": notification.at.isoformat(),
         "path": notification.path,

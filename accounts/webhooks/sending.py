@@ -20,9 +20,9 @@ KEPT_FOR = timedelta(days=30)
 SENDER_LOCK = (locks.WEBHOOKS_NAMESPACE, 1)  # never held with another lock, so it has no place in their order
 
 
-def signature(secret: str, timestamp: int, body: bytes) -> str:
-    digest = hmac.new(secret.encode(), b"%d.%b" % (timestamp, body), "sha256")
-    return f"t={timestamp},v1={digest.hexdigest()}"
+def signature(secret: str, timestamp: int, body: bytes, *former: str) -> str:
+    digests = (hmac.new(each.encode(), b"%d.%b" % (timestamp, body), "sha256") for each in (secret, *former))
+    return ",".join([f"t={timestamp}", *(f"v1={each.hexdigest()}" for each in digests)])
 
 
 def send_due_deliveries() -> None:
@@ -44,10 +44,11 @@ def send_due_deliveries() -> None:
 def _send(delivery: Delivery) -> str:
     """What went wrong, as a code that tells the firm nothing about our network."""
     webhook, body = delivery.webhook, delivery.body.encode()
+    secret, *former = webhook.secrets
     headers = {
         "Content-Type": "application/json",
         "User-Agent": "crcc-portal",
-        "Crcc-Signature": signature(webhook.secret, int(time.time()), body),
+        "Crcc-Signature": signature(secret, int(time.time()), body, *former),
     }
     try:
         status = transport.post(webhook.url, body, headers, allow_internal=webhook.allows_internal)

@@ -1,11 +1,13 @@
 import secrets
 from contextlib import suppress
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -18,6 +20,7 @@ from core.approvals.services import four_eyes
 from core.refusals import Forbidden, Refusal
 
 MOST_PER_FIRM = 5
+USUAL_OVERLAP_HOURS, MOST_OVERLAP_HOURS = 24, 168
 
 
 def _new_secret() -> str:
@@ -53,11 +56,14 @@ def register_webhook(*, actor: User, url: str) -> Webhook:
 
 
 @transaction.atomic
-def replace_secret(*, actor: User, webhook: Webhook) -> None:
+def replace_secret(*, actor: User, webhook: Webhook, overlap_hours: int = 0) -> None:
+    """For `overlap_hours`, deliveries are signed with the old secret too."""
     _require_own(actor, webhook)
-    webhook.secret = _new_secret()
-    Webhook.objects.filter(pk=webhook.pk).update(secret=webhook.secret)
-    audit.record(actor, "webhook.secret_replaced", webhook, webhook.firm)
+    former = Webhook.objects.select_for_update().get(pk=webhook.pk).secret
+    webhook.secret, webhook.former_secret = _new_secret(), former if overlap_hours else ""
+    webhook.former_secret_until = timezone.now() + timedelta(hours=overlap_hours) if overlap_hours else None
+    webhook.save(update_fields=["secret", "former_secret", "former_secret_until"])
+    audit.record(actor, "webhook.secret_replaced", webhook, webhook.firm, overlap_hours=overlap_hours)
 
 
 @transaction.atomic

@@ -34,10 +34,11 @@ class WebhookPage(ActPage):
         if "remove" in request.POST:
             services.remove_webhook(actor=self.actor, webhook=self._chosen("remove"))
             return self.done(_("Done"), "webhooks")
-        if "replace" in request.POST:
-            webhook = self._chosen("replace")
-            services.replace_secret(actor=self.actor, webhook=webhook)
-            return self._show_secret(webhook)
+        for button, hours in (("replace", 0), ("renew", services.USUAL_OVERLAP_HOURS)):
+            if button in request.POST:
+                webhook = self._chosen(button)
+                services.replace_secret(actor=self.actor, webhook=webhook, overlap_hours=hours)
+                return self._show_secret(webhook)
         return super().post(request, *args, **kwargs)
 
     def perform(self, form: WebhookForm) -> HttpResponse:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import DisallowedHost, PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
@@ -41,6 +41,16 @@ def _refusal_response(request: HttpRequest, refusal: Refusal, status: int) -> Ht
     if status == 500 or not hasattr(request, "user"):  # the page's frame needs the database and the user
         return HttpResponse(render_to_string("error.html", context), status=status)
     return render(request, "error.html", context, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        refusal = Refusal("unknown_host", _("The Host header does not name this portal."))
+    else:
+        refusal = Refusal("bad_request", _("The request is malformed, or too large."))
+    if request.path.startswith("/api/"):
+        return refusal_response(request, refusal, 400)
+    return HttpResponse(render_to_string("error.html", {"refusal": refusal, "status": 400}), status=400)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -1,7 +1,10 @@
 """Gunicorn's settings under `crcc serve web`: the portal's log format, and a watchdog in each process."""
 
 from portal.settings import LOGGING
+from portal.settings.variables import count
 
+# A load balancer must be the one to close an idle connection, or it may send a request into one that is closing.
+keepalive = count("CRCC_KEEP_ALIVE_SECONDS", 620, "seconds")
 logconfig_dict = {
     **LOGGING,
     "loggers": {

@@ -98,7 +98,8 @@ class ReportDownload(UserView):
     queryset = REPORTS
 
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
-        return report_file(self.actor, get_object_or_404(self.visible(), pk=pk), extension)
+        report = get_object_or_404(self.visible(), pk=pk)
+        return report_file(self.actor, report, extension, own_only=request.GET.get("accounts") == "own")
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -136,10 +137,13 @@ class ReportApi(ReadApi):
 
     @extend_schema(
         operation_id="reports_file",
-        parameters=[OpenApiParameter("extension", str, "path", enum=["pdf", "xlsx", "csv", "xml"])],
+        parameters=[
+            OpenApiParameter("extension", str, "path", enum=["pdf", "xlsx", "csv", "xml"]),
+            OpenApiParameter("accounts", str, enum=["own"], description="secl.005 without non-clearing members."),
+        ],
         responses={(200, media_type): OpenApiTypes.BINARY for media_type in MEDIA_TYPES},
     )
     @action(detail=True, url_path="(?P<extension>pdf|xlsx|csv|xml)", content_negotiation_class=AnyAccept)
     def file(self, request: Any, pk: str, extension: str) -> HttpResponseBase:
         """A report in one of its `formats`, in the language of `Accept-Language`."""
-        return report_file(self.actor, self.get_object(), extension)
+        return report_file(self.actor, self.get_object(), extension, own_only=request.GET.get("accounts") == "own")

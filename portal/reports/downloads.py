@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -37,12 +38,14 @@ def formats_of(report: Report) -> dict[str, str]:
     return usual | {"xml": MESSAGES[report.kind][0]} if report.kind in MESSAGES else usual
 
 
-def report_file(user: User, report: Report, extension: str) -> HttpResponseBase:
+def report_file(user: User, report: Report, extension: str, *, own_only: bool = False) -> HttpResponseBase:
     if extension not in formats_of(report):
         raise Http404
     columns, language = _columns(report), translation.get_language()
     if extension == "xml":
         name, write = MESSAGES[report.kind]
+        if own_only and report.kind == Report.Kind.MARGIN:
+            write = partial(member_messages.margin_report, own_only=True)
         headers = {"Content-Disposition": content_disposition_header(True, f"{report}.{name}.xml")}
         return HttpResponse(write(report), "application/xml", headers=headers)
     if extension == "pdf":

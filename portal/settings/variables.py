@@ -9,6 +9,8 @@ from django.core.exceptions import ImproperlyConfigured
 from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
+from portal.sockets import DATABASE_OPTIONS, UNACKNOWLEDGED_MILLISECONDS
+
 
 def listed(variable: str) -> list[str]:
     return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
@@ -47,7 +49,7 @@ def database(url: str) -> dict[str, Any]:
     return {
         "ENGINE": "django.db.backends.postgresql",
         **{setting: options.pop(option, "") for setting, option in named.items()},
-        "OPTIONS": {"connect_timeout": 10, **options},
+        "OPTIONS": {**DATABASE_OPTIONS, "tcp_user_timeout": UNACKNOWLEDGED_MILLISECONDS, **options},
         "CONN_MAX_AGE": 300,
         "CONN_HEALTH_CHECKS": True,
     }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
+from accounts.inbox import refusals as mail
 from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.delays.penalties import OPENING_PENALTY
 from clearing.depository import statements, suspense
@@ -28,6 +29,7 @@ class Scope(NamedTuple):
 COLLATERAL, CONTINUOUS, CALLS = "collateral_requests", "continuous", "margin_calls"
 LINK = "link"
 SCOPES: dict[str, Scope] = {
+    mail.SCOPE: Scope(_("Email"), is_warning=True),
     LINK: Scope(_("Cut-offs and late answers")),
     suspense.SCOPE: Scope(_("Depository"), is_warning=True),
     statements.SCOPE: Scope(_("Statement of holdings"), is_warning=True),

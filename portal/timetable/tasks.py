@@ -2,6 +2,7 @@ import logging
 from functools import partial
 
 from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
 from django.db import transaction
 
 from accounts.inbox.mail import send_waiting_mail
@@ -51,6 +52,7 @@ def chores() -> None:
         send_due_deliveries,
         forget_old_deliveries,
         forget_old_answers,
+        SessionStore.clear_expired,
     ):
         try:
             chore()

@@ -16,8 +16,8 @@ from tests.commands import free_port, missing, wait_until
 
 
 @contextmanager
-def postgres(log):
-    """Yields the URL of an empty database, whose owner is no superuser."""
+def postgres(log, tls=None):
+    """Yields the URL of an empty database, whose owner is no superuser. `tls` holds server.pem and server.key."""
     servers = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"))
     if not servers:
         missing("Debian's postgresql")
@@ -33,6 +33,11 @@ def postgres(log):
         cluster = ["--username=admin", "--pwfile=password", "--auth=scram-sha-256", "--encoding=UTF8", "--no-sync"]
         subprocess.run([servers[-1].with_name("initdb"), "data", *cluster], check=True, **options)
         address = ["-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        if tls:
+            address += ["-c", "ssl=on"]
+            for ours, theirs in (("server.pem", "server.crt"), ("server.key", "server.key")):
+                copy = shutil.copy(tls / ours, f"{folder}/data/{theirs}")
+                shutil.chown(copy, owner.get("user", os.geteuid()))
         with subprocess.Popen([servers[-1], "-D", "data", "-F", *address], **options) as server:
             try:
                 url = f"postgresql://admin:{password}@127.0.0.1:{port}/postgres"
@@ -50,9 +55,9 @@ class Redis:
         self.folder, self.port, self.password = folder, free_port(), secrets.token_hex()
         self.url = f"redis://:{self.password}@127.0.0.1:{self.port}"
 
-    def start(self):
+    def start(self, *more):
         options = ["--bind", "127.0.0.1", "--port", str(self.port), "--requirepass", self.password, "--save", ""]
-        self.process = subprocess.Popen([self.program, *options, "--logfile", "redis.log"], cwd=self.folder)
+        self.process = subprocess.Popen([self.program, *options, *more, "--logfile", "redis.log"], cwd=self.folder)
         with redis.Redis.from_url(self.url) as client:
             wait_until(client.ping, redis.ConnectionError)
 

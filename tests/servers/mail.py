@@ -12,6 +12,11 @@ class Session(socketserver.StreamRequestHandler):
         self.wfile.write(b"220 ready\r\n")
         for line in self.rfile:
             verb = line[:4].upper()
+            if reply := self.server.objection(line):
+                self.wfile.write(reply + b"\r\n")
+                if reply.startswith(b"421"):
+                    return
+                continue
             if verb == b"DATA":
                 self.wfile.write(b"354 go on\r\n")
                 lines = []
@@ -22,10 +27,10 @@ class Session(socketserver.StreamRequestHandler):
 
 
 @contextmanager
-def mail_server():
-    """Yields its URL and the list of mail received."""
+def mail_server(objection=lambda _command: None):
+    """Yields its URL and the list of mail received. `objection` may give another reply to a command."""
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Session) as server:
-        server.received, server.daemon_threads = [], True
+        server.received, server.daemon_threads, server.objection = [], True, objection
         threading.Thread(target=server.serve_forever).start()
         try:
             yield f"smtp://127.0.0.1:{server.server_address[1]}", server.received

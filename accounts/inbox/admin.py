@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from accounts.inbox.models import RefusedMail
+from accounts.inbox.refusals import send_again
+from core.web.admin import OperatorAdmin
+
+
+@admin.register(RefusedMail)
+class RefusedMailAdmin(OperatorAdmin):
+    list_display = ["user", "message__created_at", "answer", "attempts", "next_try"]
+    list_select_related = ["user", "message"]
+    search_fields = ["user__username"]
+    actions = ["again"]
+
+    @admin.action(description=_("Send again"))
+    def again(self, request: Any, rows: Any) -> None:
+        self.for_each(request, rows, lambda row: send_again(actor=request.user, refused=row), _("Done"))
