@@ -18,6 +18,7 @@ from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
 from accounts.inbox import refusals
+from accounts.inbox.models import RefusedMail
 from accounts.users.models import User
 from core import clock, messages
 from core.incidents.services import close_incident
@@ -40,7 +41,8 @@ def password_link_sent_lately(user: User) -> bool:
 
 def send_waiting_mail() -> None:
     """One mailbox's trouble holds back no other's mail. Any number of processes may send at once."""
-    due = Message.objects.filter(kind=MAIL, handled_at=None).exclude(refused_mail__next_try__gt=clock.now())
+    not_yet = RefusedMail.objects.filter(next_try__gt=clock.now()).values("message")
+    due = Message.objects.filter(kind=MAIL, handled_at=None).exclude(pk__in=not_yet)
     if not due.exists():
         return
     server, until = mail.get_connection(), time.monotonic() + ROUND_SECONDS
@@ -90,7 +92,7 @@ def _send(server: Any, message: Message, user: User, notification: Notification 
             body = f"{text}\n\n{settings.SITE_URL}{path}\n"
             one_line = " ".join(f"[crcc-portal] {subject}".split())[:150]
             mail.EmailMessage(one_line, body, to=[user.email], connection=server).send()
-    except (OSError, ValueError, LookupError, TypeError) as error:  # the last three, in writing it
+    except Exception as error:  # one that cannot even be written must not hold back the rest either
         _hang_up(server)
         return error
     return None

@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('accounts', '0006_lists_firms_and_readings'),
+        ("accounts", "0006_lists_firms_and_readings"),
         ('core', '0003_operators_profiles'),
     ]
 
