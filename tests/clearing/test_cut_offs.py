@@ -7,7 +7,7 @@ from clearing.link.late_answers import record_outcome
 from clearing.models import Debt, Delay, Leg, Overdue, Undelivered
 from core import jobs, ledger
 from core.approvals.services import AwaitingApproval, decide
-from core.models import Approval, JobRun
+from core.models import Approval, Entry, JobRun
 from guarantees.models import CollateralRequest
 from guarantees.requests.services import request_release
 from portal.stand_in.depository import StandIn
@@ -173,7 +173,8 @@ def test_collateral_that_may_have_moved_never_counts(house, far_end):
     play(far_end, THURSDAY, "06:00")
     assert_books_agree()
     play(far_end, THURSDAY, "07:30")
-    assert fresh(holding).quantity == 5_000 == -net_flow("cash:M01") and open_incidents() == []
+    guarantees = sum(Entry.objects.filter(source="cash:M01", key__startswith="daily:").values_list("amount", flat=True))
+    assert fresh(holding).quantity == 5_000 == -net_flow("cash:M01") - guarantees and open_incidents() == []
 
 
 def test_two_operators_record_an_answer_that_came_by_other_means(house):
