@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, User
 from clearing.trades.models import Fraction
-from core.database import BULK_KEY, only_changes
+from core.database import only_changes
 
 
 class IdentificationQuerySet(models.QuerySet["Identification"]):
@@ -21,7 +21,7 @@ class Identification(models.Model):
         CONFIRMED = "confirmed", _("Confirmed")
         REFUSED = "rejected", _("Refused by the depository")
 
-    fraction = models.ForeignKey(Fraction, related_name="identifications", **BULK_KEY | {"db_index": True})
+    fraction = models.ForeignKey(Fraction, models.DO_NOTHING, related_name="identifications", db_constraint=False)
     account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
     quantity = models.BigIntegerField(_("quantity"), help_text="Of the trade's shares.")
     shares = models.BigIntegerField(_("shares"), help_text="What that has become, if the share was split since.")

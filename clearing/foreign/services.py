@@ -1,5 +1,7 @@
 """A member names a foreign client after its trade has settled, and the depository moves the shares (art. 4.3.1.4)."""
 
+from typing import Any
+
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, Sum
 from django.utils.translation import gettext as _
@@ -13,7 +15,7 @@ from clearing.corporate.rules import shares_after
 from clearing.financing.escrow import shares_source
 from clearing.foreign.models import Identification
 from clearing.netting.models import Instruction
-from clearing.trades.models import Fraction, FractionQuerySet, Side, Trade
+from clearing.trades.models import Fraction, Side, Trade
 from clearing.trades.product import netted_product
 from core import audit, clock, formats, ledger, locks, transfers
 from core.access import Right
@@ -28,7 +30,7 @@ SUBJECT = "identification"
 Status = Identification.Status
 
 
-def awaiting_identification() -> FractionQuerySet:
+def awaiting_identification() -> Any:
     """Settled cash trades of unknown foreign clients, each with the shares that are `unidentified`."""
     settled = Instruction.objects.filter(client=OuterRef("account"), status=Instruction.Status.SETTLED)
     netted = settled.filter(
