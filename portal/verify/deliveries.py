@@ -69,13 +69,14 @@ DIVIDENDS = Comparison(
     rebuilt=f"SELECT format('%%s %%s on delay %%s', symbol, due_on, delay), quantity FROM ({LATE_PAST_EX_DATE}) late",
 )
 
+# A loan is the trade with a return leg and no amount. A repo's dividend was not always claimed, so it is left out.
 LENT_DIVIDENDS = Comparison(
     "Loans that ran over an ex-date passed the dividend on",
     ("the count of loans not claimed",),
     stored=f"""SELECT DISTINCT format('%%s %%s on loan %%s', a.symbol, a.due_on, t.trade), 1
                FROM {APPLIED} JOIN clearing_instruction i ON i.instrument_id = a.instrument_id
                JOIN clearing_leg l ON l.id = i.leg_id AND l.kind = 'return'
-               JOIN clearing_trade t ON t.id = l.trade_id AND t.product = 'ttv' AND t.date < a.ex_date
+               JOIN clearing_trade t ON t.id = l.trade_id AND t.amount = 0 AND t.date < a.ex_date
                WHERE a.kind <> 'split' AND {_day("i.settled_at")} >= a.ex_date
                  AND (t.buyer, t.buyer_account) <> (t.seller, t.seller_account)
                  AND NOT EXISTS (SELECT FROM clearing_entitlement e JOIN clearing_fraction f ON f.id = e.payer_id
