@@ -9,7 +9,7 @@ from clearing.annulment.views import AnnulPage
 from clearing.arrears.api import DebtApi, MeasureApi, OccasionApi
 from clearing.arrears.views import LateCashPage
 from clearing.blotter.api import TradeApi
-from clearing.blotter.views import TradePage
+from clearing.blotter.views import TradeCertificate, TradePage
 from clearing.corporate import views as corporate
 from clearing.corporate.api import ActionFileApi, ClaimApi, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
@@ -41,6 +41,7 @@ from clearing.trades.views import TradeList
 urlpatterns = [
     path("trades/", TradeList.as_view(), name="trades"),
     path("trades/<str:trade>/", TradePage.as_view(), name="trade"),
+    path("trades/<str:trade>/pdf/", TradeCertificate.as_view(), name="trade-pdf"),
     path("trades/<str:trade>/annul/", AnnulPage.as_view(), name="annul"),
     path("trades/<str:trade>/allocate/<str:side>/", AllocatePage.as_view(), name="allocate"),
     path("allocation/", WaitingList.as_view(), name="allocation"),

@@ -28,10 +28,12 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         _("Settlement"),
         [
             ("instructions", _("Instructions")),
+            ("instruction-splits", _("Split instructions")),
             ("legs", _("Gross settlement")),
             ("payments", _("Payments")),
             ("daily-settlement", _("Daily settlement")),
             ("delays", _("Delays")),
+            ("suspensions", _("Suspended shares")),
             ("dividends", _("Dividends and splits")),
             ("fees", _("Fees")),
             ("not-admitted", _("Not admitted by an agent")),

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -11,12 +12,13 @@ from clearing.acceptance.files import read_report
 from clearing.acceptance.intake import REFUSED, explain, receive_trades
 from clearing.allocation.services import Part, allocate
 from clearing.annulment.services import annul_trade
+from clearing.blotter.certificate import trade_certificate
 from clearing.trades import serializers
 from clearing.trades.filters import TradeFilters
 from clearing.trades.models import Trade
 from clearing.trades.serializers import ReceiptSerializer, TradeSerializer
 from core.access import Right
-from core.web.viewsets import ReadApi, validated
+from core.web.viewsets import AnyAccept, ReadApi, validated
 
 
 class TradeApi(ReadApi):
@@ -66,3 +68,9 @@ class TradeApi(ReadApi):
             reference=body.get("reference", ""),
         )
         return self.retrieve(request)
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @action(detail=True, content_negotiation_class=AnyAccept)
+    def pdf(self, request: Request, trade: str) -> HttpResponse:
+        """Its certificate, with its allocations, give-ups and annulment."""
+        return trade_certificate(self.get_object(), self.actor)

@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
 
 from accounts.models import Member
 from clearing.allocation.services import check_allocatable
 from clearing.annulment.services import check_annullable
+from clearing.blotter.certificate import trade_certificate
+from clearing.blotter.history import history_of
 from clearing.early.services import check_can_settle_early
 from clearing.netting.models import instructions_of
-from clearing.packages.history import title_of
 from clearing.trades.models import Side, Trade, reason_article
 from core import clock
 from core.access import Right
@@ -26,10 +28,6 @@ class TradePage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         trade, now = self.get_object(), clock.now()
         sides = trade.sides_seen_by(self.actor)
-        records = trade.records.filter(Q(side__in=sides) | Q(side="")).order_by("id")
-        history = list(trade.fractions.visible_to(self.actor).select_related("account").order_by("id"))
-        if self.actor.agent:
-            records = records.filter(pk__in=[fraction.opened_by_id for fraction in history])
         instructions = instructions_of(trade.open_fractions).visible_to(self.actor).with_names().order_by("id")
         exact_amount = trade.quantity * (trade.price or 0) if trade.product_type.amount_is_quantity_by_price else 0
         return {
@@ -40,11 +38,7 @@ class TradePage(Page):
             "early_closed": refusal_of(lambda: check_can_settle_early(trade, now)),
             "article": reason_article(trade.reason, trade.product),
             "sides": [self._side(trade, side) for side in sides],
-            "first_fractions": [fraction for fraction in history if fraction.opened_by_id is None],
-            "records": [
-                (record, title_of(record, history), [each for each in history if each.opened_by_id == record.pk])
-                for record in records
-            ],
+            **history_of(trade, self.actor)._asdict(),
             "instructions": instructions if self.actor.may(Right.READ_BOOKS) else [],
             "allocation_closed": refusal_of(lambda: check_allocatable(trade, now)),
             "annulment_closed": refusal_of(lambda: check_annullable(trade, now)),
@@ -62,3 +56,8 @@ class TradePage(Page):
             "fractions": [fraction for fraction in trade.open_fractions if fraction.side == side],
             "may_allocate": member and self.actor.may(Right.ALLOCATE) and self.actor.acts_for(member.pk),
         }
+
+
+class TradeCertificate(TradePage):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return trade_certificate(self.get_object(), self.actor)

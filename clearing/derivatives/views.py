@@ -41,9 +41,14 @@ def can_be_given_up(fractions: QuerySet[Fraction]) -> QuerySet[Fraction]:
     return fractions.filter(trade__product__in=codes_where(lambda product: product.is_given_up))
 
 
+def _trade_once_done(record: GiveUp) -> str | None:
+    """Its page has the certificate. Until then, the receiving member cannot open it."""
+    return record.fraction.trade.path if record.status == GiveUp.Status.DONE else None
+
+
 class GiveUpTable(tables.Table):
     chosen = Tick()
-    trade = tables.Column(_("Trade"), accessor="fraction__trade__trade")
+    trade = tables.Column(_("Trade"), accessor="fraction__trade__trade", linkify=_trade_once_done)
     status = Badge(_("Status"))
     giver = tables.Column(_("From"), accessor="fraction__account__member__code")
     member = tables.Column(_("To"), accessor="member__code")

@@ -25,6 +25,7 @@ from market.models import Instrument
 from portal.verify import contracts, positions
 from tests.clearing.test_derivatives import ONE_DOLLAR_FUTURE, client_account, deal, listed, paid
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, fresh, holdings, refused
+from tests.portal.test_statements import text_of
 
 SHARE_FUTURE = {"close": 2_000, "group": "ECOPETROL", "multiplier": 1_000, "is_deliverable": True}
 NDF = {"kind": "forward", "multiplier": 1}
@@ -272,6 +273,7 @@ def test_a_loan_has_no_give_up_page(house):
     assert house.api("M01").post("/api/v1/give-ups/", body).json()["error"]["code"] == "not_allocated"
 
 
+@pytest.mark.pdf
 def test_a_later_annulment_undoes_give_ups_and_takes_back_what_was_paid(house):
     listed("USDF")
     listed("CALL", 30, "call", expiry=TUESDAY, strike=4_010, volatility="0.15")
@@ -287,6 +289,9 @@ def test_a_later_annulment_undoes_give_ups_and_takes_back_what_was_paid(house):
         annul_trade(actor=None, trade=share)
     assert "result is still to be settled" in results_left(Account.objects.filter(pk=giver.pk))
     assert any(f"Trade {future} is annulled" in text for text in house.inbox("M03"))
+    certificate = text_of(house.api("M01").get(f"/api/v1/trades/{future}/pdf/").content)
+    assert all(words in certificate for words in ("M01/V0101: Buy 2", "Give-up", "Annulment · Error", "2.2.3.1"))
+    assert "M02" not in certificate
     house.close_at("USDF", 4_500)
     settle_derivatives(THURSDAY)
     assert paid("variation", THURSDAY) == {"M01": -2 * 50_000 * 10, "M02": 2 * 50_000 * 10}

@@ -13,6 +13,7 @@ from guarantees.models import AccountClose
 from tests.clearing.test_delays import for_shares, held, shares
 from tests.clearing.test_delays_fairness import faults
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, fresh, refused
+from tests.portal.test_statements import text_of
 
 
 def foreign_accounts(house):
@@ -42,6 +43,7 @@ def ask(house, account, *parts, who="M02"):
     return request_split(actor=house.user(who), account=house.account(account), **terms)
 
 
+@pytest.mark.pdf
 def test_a_split_delivery_settles_part_by_part(house):
     house.trade(quantity=1_000)
     house.trade("M03/T0101", "M02/C0001", 100)
@@ -81,12 +83,14 @@ def test_a_split_delivery_settles_part_by_part(house):
     request = InstructionSplit.objects.get(pk=answer.json()["id"])
     assert fresh(overtaken).status == "lapsed" and request.instruction_ids == [each.pk for each in own[2:5]]
     assert "200 shares, for" in house.browser("M02").get(request.path).text and not faults()
+    assert "200 shares, for" in text_of(house.browser("M02").get(f"{request.path}pdf/").content)
     assert house.browser("M03").get(request.path).status_code == 404
     house.go(TUESDAY, "09:00")
     assert (shares("M01/T0101"), for_shares("M02")) == (1_000, 2_300_000)
     assert not Delay.objects.open().exists() and not held() and not faults()
 
 
+@pytest.mark.pdf
 def test_a_foreign_client_is_named_after_settlement_and_only_shares_move(house):
     unknown, known = foreign_accounts(house)
     bought = house.trade(str(unknown)).fractions.get(side="buy")
@@ -110,6 +114,8 @@ def test_a_foreign_client_is_named_after_settlement_and_only_shares_move(house):
     assert sorted(each["unidentified"] for each in api.get(f"{path}awaiting/").json()["results"]) == [30, 40]
     assert (shares(str(known)), shares(str(unknown)), for_shares("M01")) == (60, 10, -140_000) and not faults()
     assert "Inés Lejos Andes" in house.browser("M01").get("/foreign-clients/").text
+    certificate = house.browser("M01").get(f"/foreign-clients/{Identification.objects.earliest('id').pk}/pdf/")
+    assert "60 ECOPETROL" in text_of(certificate.content)
 
 
 def test_an_unknown_foreign_client_borrows_on_its_omnibus_accounts_collateral(house):
