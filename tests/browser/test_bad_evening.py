@@ -63,4 +63,4 @@ def test_two_operators_get_through_a_missing_price_then_a_wrong_one(sign_in):
     member.get_by_role("link", name="was run again: Two digits were swapped").click()
     expect(member.get_by_text("Version 2", exact=True).first).to_be_visible()
     open_menu(member, "Daily settlement")
-    expect(member.get_by_role("link", name="-$ 6,300,000")).to_be_visible()  # 7 × 50,000 × (3,946 − 3,964)
+    expect(member.locator("#results")).to_contain_text("-$ 6,300,000")  # 7 × 50,000 × (3,946 − 3,964)
