@@ -11,7 +11,7 @@ CURRENT = 0
 
 
 class CurrentManager(models.Manager):
-    def get_queryset(self) -> models.QuerySet:
+    def get_queryset(self) -> Any:
         return super().get_queryset().filter(replaced_by=CURRENT)
 
 

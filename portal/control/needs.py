@@ -55,7 +55,7 @@ def stale_prices(day: date, members: Sequence[Member]) -> dict[int, list[dict[st
     if not held:
         return {}
     basis = Basis(day, closing=True)
-    needed = defaultdict(set)
+    needed: dict[int, set[int]] = defaultdict(set)
     clearers = {each.pk: each.clearing_member_id or each.pk for each in members}
     for each in held:
         for reader in (each.member, clearers[each.member]):
