@@ -7,10 +7,11 @@ from rest_framework.routers import SimpleRouter
 
 from accounts import urls as accounts
 from accounts.sas.hold_views import HoldApi
+from accounts.security.sign_in import ChangePassword
 from accounts.users.api import FirmSecurityApi
 from clearing import urls as clearing
 from clearing.link.api import OverdueApi, UndeliveredApi
-from core.access import Open, access
+from core.access import Open, Right, access
 from core.web.converters import DayConverter
 from guarantees import urls as guarantees
 from market.api import InstrumentApi
@@ -92,6 +93,7 @@ urlpatterns = [
         access(Open.TO_ALL)(RedirectView.as_view(pattern_name="login", query_string=True)),
         name="admin-login",
     ),
+    path("admin/password_change/", access(Right.OPERATE)(ChangePassword.as_view()), name="admin-password"),
     path("admin/", admin.site.urls),
 ]
 

@@ -1,5 +1,6 @@
 """The file link's part in each tick of the timetable."""
 
+import logging
 from pathlib import Path
 
 from django.utils.translation import gettext_noop
@@ -14,6 +15,7 @@ from core.incidents.services import close_incident, open_incident
 from core.incidents.setbacks import Setback, words
 from core.messages import Message
 
+log = logging.getLogger(__name__)
 FOLDER = "folder"
 
 
@@ -21,17 +23,18 @@ def listen(root: Path) -> bool:
     """Reads what has come in, and says whether that was all."""
     messages.keep_ids_ahead()
     is_read = files.collect_answers(root)
-    troubles = set(Incident.objects.open().filter(scope=SCOPE, unit__in=[FOLDER, files.SET_ASIDE]).values_list("unit"))
+    ours = Incident.objects.open().filter(scope=SCOPE, unit__in=[FOLDER, files.SET_ASIDE])
+    troubles = set(ours.values_list("unit", flat=True))
     try:
         folders.subfolder(root, "out")
-        if (files.SET_ASIDE,) in troubles and not folders.documents_in(root, files.SET_ASIDE):
+        if files.SET_ASIDE in troubles and not folders.documents_in(root, files.SET_ASIDE):
             close_incident(SCOPE, files.SET_ASIDE)
     except OSError as error:
-        if (FOLDER,) not in troubles:
+        if FOLDER not in troubles:
             text = gettext_noop("The depository's folder cannot be used, so orders wait: %(error)s")
             open_incident(SCOPE, FOLDER, Setback("no_folder", words(text, error=str(error))))
         return False
-    if (FOLDER,) in troubles:
+    if FOLDER in troubles:
         close_incident(SCOPE, FOLDER)
     return is_read
 
@@ -39,7 +42,12 @@ def listen(root: Path) -> bool:
 def follow(root: Path, *, is_read: bool) -> int:
     """Nobody is blamed for an answer that may be lying unread."""
     asked = statements.follow_closes() if files.is_full() else 0
-    return asked + place_late_answers() + (cut_off_orders(root) if is_read else 0)
+    moved = asked + place_late_answers()
+    try:
+        return moved + (cut_off_orders(root) if is_read else 0)
+    except OSError as error:  # as with a full disk. The rest of the tick needs no file
+        log.warning("Cancellations cannot be written, so their orders wait: %s", error)
+        return moved
 
 
 def awaits_stand_in() -> bool:

@@ -123,7 +123,7 @@ RULES = [
     (OPERATOR, "api:incidents-list api:incidents-detail readiness api:readiness closes api:closes-list"),
     (OPERATOR, "close-again close-adjust post-adjustment api:closes-again api:closes-adjust api:closes-adjustments"),
     (OPERATOR, "api:overdue-instructions-list api:overdue-instructions-detail api:overdue-instructions-outcome"),
-    (OPERATOR, "api:held-deliveries-list"),
+    (OPERATOR, "api:held-deliveries-list admin-password"),
     (OPERATOR, "intraday-price market-files api:market-files-list"),
     (OPERATOR, "watch-lists retire-list reviews review api:watch-lists-list api:jobs-list api:jobs-detail"),
     (OPERATOR, "firm-screening api:firm-screening-list"),

@@ -38,6 +38,11 @@ def test_changing_a_password_offers_to_revoke_the_tokens(house, ticked, status):
     assert api.get("/api/v1/trades/").status_code == status
 
 
+def test_the_admins_own_link_makes_the_same_offer(house):
+    house.api("operator")
+    assert "revoke_tokens" in house.browser("operator").get("/admin/password_change/").text
+
+
 def test_resetting_a_password_revokes_its_users_tokens_alone(house):
     own, other, user, browser = house.api("M01"), house.api("M01.2"), house.user("M01"), house.browser()
     link = f"/password/{urlsafe_base64_encode(str(user.pk).encode())}/{default_token_generator.make_token(user)}/"
