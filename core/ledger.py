@@ -14,6 +14,7 @@ from core import clock
 from core.database import append_only, copy_rows, query
 
 HOUSE = "house"
+OF_A_FIRMS_CASH = models.Q(source__startswith="cash:") | models.Q(target__startswith="cash:")
 
 
 class Entry(models.Model):
@@ -29,6 +30,7 @@ class Entry(models.Model):
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger entries")
         triggers = append_only()
+        indexes = [models.Index(fields=["business_date"], condition=OF_A_FIRMS_CASH, name="entries_of_firms_cash")]
         constraints = [
             models.CheckConstraint(condition=models.Q(amount__gt=0), name="entry_moves_something"),
             models.CheckConstraint(condition=~models.Q(source=models.F("target")), name="entry_has_two_sides"),

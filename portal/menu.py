@@ -27,6 +27,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     (
         _("Settlement"),
         [
+            ("funding", _("Funding")),
             ("instructions", _("Instructions")),
             ("instruction-splits", _("Split instructions")),
             ("legs", _("Gross settlement")),
@@ -99,11 +100,11 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
 
 # By profile, or by role for a user with none: the entries that open its menu.
 DAILY_WORK: dict[str, tuple[str, ...]] = {
-    "administrator": ("holders", "early-settlements", "release", "users"),
-    "operations": ("allocation", "packages", "matching", "instructions", "early-settlements"),
-    "signer": ("collateral", "margin-calls", "limits", "collateral-requests"),
+    "administrator": ("funding", "holders", "early-settlements", "release", "users"),
+    "operations": ("allocation", "packages", "matching", "instructions", "early-settlements", "funding"),
+    "signer": ("funding", "collateral", "margin-calls", "limits", "collateral-requests"),
     "accounts": ("holders", "accounts"),
-    "inquiry": ("trades", "positions", "payments", "statements"),
+    "inquiry": ("funding", "trades", "positions", "payments", "statements"),
     "operator": ("admin:index", "market-files", "limits", "reviews"),
 }
 MOST_DAILY = 6

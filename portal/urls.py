@@ -24,6 +24,8 @@ from portal.control.incidents import IncidentApi
 from portal.dashboards.home import HomePage
 from portal.demo import views as demo
 from portal.demo.views import MailboxPage
+from portal.funding.api import FundingApi, FundingPdfApi
+from portal.funding.views import FundingPage, FundingPdf
 from portal.metrics import MetricsApi
 from portal.reconciliation import views as reconciliation
 from portal.reports import urls as reports
@@ -59,6 +61,8 @@ api = [
     path("clients/<int:pk>/", ClientApi.as_view(), name="client"),
     path("clients/<int:pk>/pdf/", ClientPdfApi.as_view(), name="client-pdf"),
     path("accounts/<int:pk>/hold/", HoldApi.as_view(), name="hold-account"),
+    path("funding/", FundingApi.as_view(), name="funding"),
+    path("funding/pdf/", FundingPdfApi.as_view(), name="funding-pdf"),
     path("day/", DayApi.as_view(), name="day"),
     path("statements/<str:member>/<day:day>/", StatementFiguresApi.as_view(), name="statement"),
     path("statements/<str:member>/<day:day>/pdf/", StatementPdfApi.as_view(), name="statement-pdf"),
@@ -80,6 +84,8 @@ urlpatterns = [
     path("search/", SearchPage.as_view(), name="search"),
     path("clients/<int:pk>/", ClientPage.as_view(), name="client"),
     path("clients/<int:pk>.pdf", ClientPdf.as_view(), name="client-pdf"),
+    path("funding/", FundingPage.as_view(), name="funding"),
+    path("funding/pdf/", FundingPdf.as_view(), name="funding-pdf"),
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
     path("market-files/", MarketFilePage.as_view(), name="market-files"),

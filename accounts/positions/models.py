@@ -69,7 +69,12 @@ class Position(models.Model):
         ]
         triggers = tallied(
             "accounts_positiontally",
-            {"member_id": "a.member_id", "settlement_date": "r.settlement_date"},
+            {
+                "member_id": "a.member_id",
+                "settlement_date": "r.settlement_date",
+                "agent_key": "r.agent_key",
+                "is_net": "r.trade_key = 0",
+            },
             {
                 "positions": "1",
                 "cash": "CASE r.product WHEN 'ttv' THEN r.buy_amount - r.sell_amount WHEN 'derivative' THEN 0"
@@ -84,15 +89,21 @@ class Position(models.Model):
 
 
 class PositionTally(models.Model):
-    """How many positions a member has for one date, and their `CASH_DUE`."""
+    """How many positions a member has for one date, and their `CASH_DUE`, by who pays it and how."""
 
     member = models.ForeignKey(Member, related_name="+", **BULK_KEY)
     settlement_date = models.DateField()
+    agent_key = models.BigIntegerField(db_default=0, help_text="The id of the agent that admitted them, or 0.")
+    is_net = models.BooleanField(db_default=True, help_text="Neither gross nor in delay.")
     positions = models.BigIntegerField()
     cash = total_field()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["member", "settlement_date"], name="one_position_tally")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["member", "settlement_date", "agent_key", "is_net"], name="one_position_tally"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.member_id} {self.settlement_date}"

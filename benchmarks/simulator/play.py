@@ -16,6 +16,7 @@ from benchmarks.simulator.acts import ACTS
 from benchmarks.simulator.barred import BarredAccounts
 from benchmarks.simulator.books import Books
 from benchmarks.simulator.drawing import draw_steps
+from benchmarks.simulator.funding import Forecast
 from benchmarks.simulator.history import MOMENT, Step, Violation
 from benchmarks.simulator.shortcuts import taking_shortcuts
 from benchmarks.simulator.world import OPENING, START, Gone, World, build_house
@@ -51,6 +52,7 @@ class Player:
         self.outcome, self.books, self.now = outcome, books, now
         self.world, self.barred = World(), BarredAccounts()
         self.was_done = False
+        self.forecast: Forecast | None = None  # made at the last close, if no act has been done since
 
     def go_to(self, target: datetime) -> None:
         """Ticks at the hour of each job on the way."""
@@ -81,6 +83,9 @@ class Player:
         self.outcome.days += 1
         with clock.held_at(self.now):
             self._check()
+            if self.forecast:
+                self.forecast.check(self.world.workers_back_at)
+            self.forecast = Forecast()
 
     def _check(self) -> None:
         _require_no_incident()
@@ -105,6 +110,7 @@ class Player:
             if reason:
                 self.outcome.refused.append(step)
             else:
+                self.forecast = None
                 if step.at >= self.world.workers_back_at:
                     self._tick(step.at)
                 self._check()

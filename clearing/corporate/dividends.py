@@ -48,6 +48,12 @@ def _pay(entitlement: Entitlement) -> None:
     entitlement.save(update_fields=["status"])
 
 
+def expected_cash(entitlement: Entitlement) -> int:
+    """What `_pay` would move in pesos, if a borrower has the shares that it owes."""
+    goes_in_shares = not entitlement.delay_id and due_of(entitlement).shares
+    return 0 if goes_in_shares else _in_cash(entitlement)[0]
+
+
 def _reference(entitlement: Entitlement) -> str:
     return f"{SUBJECT}:{entitlement.action_id}:owed:{entitlement.pk}"
 

@@ -45,18 +45,22 @@ class Due(NamedTuple):
 
 def find_entitlements(action: CorporateAction, *, only_new_delays: bool = False) -> int:
     """Records those that are missing. With `only_new_delays`, of delays that began once it had been paid."""
+    found = missing_entitlements(action, only_new_delays=only_new_delays)
+    for entitlement in found:
+        record_entitlement(entitlement)
+    return len(found)
+
+
+def missing_entitlements(action: CorporateAction, *, only_new_delays: bool = False) -> list[Entitlement]:
+    """Unsaved."""
     delays = Delay.objects.filter(
         seller__instrument=action.instrument_id,
         seller__trade_date__lt=action.ex_date,
         seller__product__in=codes_where(lambda product: product.delay_passes_dividends),
     )
     if only_new_delays:
-        found = list(_on_delays(action, delays.filter(began_on__gte=action.due_on)))
-    else:
-        found = [*_on_delays(action, delays), *_on_lent_shares(action)]
-    for entitlement in found:
-        record_entitlement(entitlement)
-    return len(found)
+        return list(_on_delays(action, delays.filter(began_on__gte=action.due_on)))
+    return [*_on_delays(action, delays), *_on_lent_shares(action)]
 
 
 def record_entitlement(entitlement: Entitlement) -> None:

@@ -1,15 +1,11 @@
-"""The home page answers: what needs me now?"""
+"""The home page answers: what do I pay, by when, and what needs me now?"""
 
-from datetime import date
 from typing import Any
 
 from django.urls import reverse
-from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from accounts.models import Member, PositionTally, User
-from clearing.models import Payment
-from clearing.netting.views import instructions_behind
+from accounts.models import Member
 from clearing.trades.tally import totals_seen_by
 from core import clock, formats
 from core.access import Open, Right
@@ -19,6 +15,8 @@ from guarantees.limits.chart import margin_chart
 from guarantees.limits.views import standings_for
 from market import sessions
 from portal.dashboards.tasks import Task, tasks_for
+from portal.funding.summaries import at_home
+from portal.funding.views import READERS
 from portal.timetable.table import JOBS, cut_offs
 
 MOST_GAUGES = 3
@@ -47,25 +45,10 @@ class HomePage(Page):
             "standings": standings_for(user)[:MOST_GAUGES] if user.may(Right.READ_FIRM) else [],
             "chart": margin_chart(Member.objects.visible_to(user)) if user.may(Right.READ_FIRM) else {},
             "trades": figures,
-            "cash": _cash_ladder(user, day) if user.may(Right.READ_FIRM) else [],
+            "funding": at_home(user) if READERS.passes(user) else None,
             "timetable": [
                 (each, states.get(each.job, "waiting") if each.job else "done" if each.at <= now else "waiting")
                 for each in cut_offs(day)
                 if not (each.job and JOBS[each.job].is_minor) or states.get(each.job) == "failed"
             ],
         }
-
-
-def _cash_ladder(user: User, day: date) -> list[dict[str, Any]]:
-    """Each member's net cash by settlement date: netted for today, expected from open positions after it."""
-    names = dict(Member.objects.visible_to(user).values_list("code", "name"))
-    rows = {}
-    expected = PositionTally.objects.filter(member__code__in=names, settlement_date__gte=day, positions__gt=0)
-    for due, member, cash in expected.values_list("settlement_date", "member__code", "cash"):
-        url = f"{reverse('positions')}?member={member}&settlement_date={due}"
-        rows[due, member] = {"cash": int(cash), "url": url, "state": "expected", "label": _("Expected")}
-    for payment in Payment.objects.visible_to(user).filter(business_date=day, agent=None).select_related("member"):
-        state, label = ("settled", _("Paid")) if payment.paid_at else ("sent", _("Netted"))
-        row = {"cash": payment.amount, "url": instructions_behind(payment), "state": state, "label": label}
-        rows[day, payment.payer.code] = row
-    return [{"date": due, "member": code, "name": names[code], **rows[due, code]} for due, code in sorted(rows)]

@@ -142,8 +142,8 @@ def _delay_tasks(user: User, day: date) -> Iterator[Task]:
 
 
 def _payment_tasks(user: User) -> Iterator[Task]:
-    if user.member_id and user.may(Right.READ_FIRM):
-        for payment in Payment.objects.filter(member=user.member_id, amount__lt=0, paid_at=None):
+    if user.firm and user.may(Right.READ_BOOKS):
+        for payment in Payment.objects.filter(member=user.member_id, agent=user.agent_id, amount__lt=0, paid_at=None):
             opens = sessions.windows(payment.business_date)[Session.PAYMENT].opens
             facts = {"amount": formats.pesos(-payment.amount), "hour": f"{opens:%H:%M}"}
             text = _("Have %(amount)s ready for the net payment at %(hour)s.") % facts

@@ -16,6 +16,7 @@ from core import clock, formats, locks
 from guarantees.models import MemberClose
 from market import sessions
 from portal.control.needs import stale_prices
+from portal.funding.summaries import for_statements
 from portal.reports.models import Statement
 
 MOST_LISTED_INSTRUCTIONS = 150
@@ -34,9 +35,11 @@ def freeze_statements_of(day: date, clearing_member: int) -> None:
     members = list(_without_statement(day).under(clearing_member).select_related("clearing_member"))
     stale = stale_prices(day, members)
     version = Statement.versions.filter(business_date=day).aggregate(last=Max("replaced_by"))["last"] or 1
+    funding = for_statements(members, day)
     for member in members:
         marks = {"stale_prices": stale.get(member.pk, []), "version": version}
-        Statement.objects.create(member=member, business_date=day, figures=gather(member, day, final=True) | marks)
+        figures = gather(member, day, final=True) | {"funding": funding[member.code]}
+        Statement.objects.create(member=member, business_date=day, figures=figures | marks)
 
 
 def freeze_statements(day: date) -> dict[str, int]:
@@ -52,7 +55,7 @@ def statement_figures(member: Member, day: date) -> dict[str, Any]:
         return frozen.figures
     if day != clock.today() or not sessions.calendar().is_business_day(day):
         raise Http404
-    return gather(member, day, False)
+    return gather(member, day, final=False) | {"funding": for_statements([member], day)[member.code]}
 
 
 def gather(member: Member, day: date, final: bool) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from core.web.filters import DayFilter
 from core.web.pages import ListPage, UserView
 from core.web.pdf import pdf_response, render_pdf
 from market import sessions
+from portal.funding.lines import Concept, State
 from portal.reports.models import Statement
 from portal.reports.statements import statement_figures
 
@@ -35,6 +36,8 @@ def statement_pdf(user: User, member: str, day: date, replaced_by: int = 0) -> H
         "statuses": Instruction.Status.choices,
         "kinds": Member.Kind.choices,
         "concepts": Charge.Concept.choices,
+        "funding_concepts": Concept.choices,
+        "funding_states": State.choices,
     }
     content = render_pdf("reports/statement.html", {**figures, **labels, "replaced_by": replaced_by})
     return pdf_response(f"statement-{member}-{day}", content)
@@ -49,7 +52,8 @@ class StatementTable(tables.Table):
     member = tables.Column(_("Member"), accessor="member__code")
     name = tables.Column(_("Name"), accessor="member__name")
     trades = Figure(_("Accepted trades"), accessor="figures__trades__counts__accepted")
-    cash = Pesos(_("Net cash"), accessor="figures__settlement__net_cash")
+    cash = Pesos(_("Net payment"), accessor="figures__settlement__net_cash")
+    moved = Pesos(_("Net cash of the day"), accessor="figures__funding__net_cash")
     pdf = tables.Column(
         _("Download"),
         empty_values=(),

@@ -34,6 +34,7 @@ RULES = [
     ((BOOKS, SAS), "account api:accounts-list api:accounts-detail api:accounts-status"),
     (FIRM, "statements statement holders client client-pdf api:client api:client-pdf"),
     (USERS, "search api:search trade-pdf api:trades-pdf"),
+    (BOOKS, "funding funding-pdf api:funding api:funding-pdf"),
     (FIRM, "margin-changes api:margin-changes"),
     (MEMBER, "reconcile reconciliation reconciliation-template api:reconciliations-list api:reconciliations-detail"),
     (OPERATOR, "hold-account api:hold-account"),

@@ -71,6 +71,6 @@ def test_a_clearing_member_s_total_is_its_own(house):
 
 
 def test_the_menu_opens_on_the_profile_s_work(house):
-    for who, first in (("M01.signer", "/guarantees/collateral/"), ("M01.operations", "/allocation/")):
+    for who, first in (("M01.signer", "/funding/"), ("M01.operations", "/allocation/")):
         group = house.browser(who).get("/").context["chrome"].menu[1]
         assert (group.caption, group.is_open, group.links[0].url) == ("Daily work", True, first)
