@@ -15,7 +15,8 @@ from clearing.models import Bid, CorporateAction, Instruction, Payment, Record, 
 from clearing.netting.views import instruction_url
 from clearing.trades.views import trade_url
 from core import formats
-from core.web.admin import OperatorAdmin, ServiceAdmin, figure
+from core.web.admin import OperatorAdmin, ServiceAdmin, figure, worded
+from core.words.codes import who
 
 
 @admin.register(Trade)
@@ -39,7 +40,9 @@ class TradeAdmin(OperatorAdmin):
 
 @admin.register(Record)
 class RecordAdmin(OperatorAdmin):
-    list_display = ["id", "type", "at", "actor", "trade", "side", "instruction"]
+    list_display: Any = ["id", "type", "at", worded("actor", _("user"), who), "trade", "side", "instruction"]
+    readonly_fields: Any = [*list_display, "note"]
+    fields = readonly_fields
     list_filter = ["type"]
     list_select_related = ["trade", "instruction"]
     search_fields = ["trade__trade__exact"]

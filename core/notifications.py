@@ -11,8 +11,10 @@ from django.utils.translation import gettext
 from core import clock, formats
 from core.access import Right
 from core.messages import Message
+from core.words.codes import job_name, retold, who
 
 MAIL = "mail"
+CODED: dict[str, Callable[[str], str]] = {"job": lambda job: f"“{job_name(job)}”", "user": who, "items": retold}
 
 
 class NotificationQuerySet(models.QuerySet["Notification"]):
@@ -36,6 +38,7 @@ class Notification(models.Model):
     @property
     def text(self) -> str:
         facts = {name: formats.pesos(fact) if isinstance(fact, int) else fact for name, fact in self.facts.items()}
+        facts |= {name: say(facts[name]) for name, say in CODED.items() if name in facts}
         return gettext(self.template) % facts
 
 

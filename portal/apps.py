@@ -11,5 +11,7 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from portal import celery  # noqa: F401  (binds every task to the project's broker)
+        from portal.wording.register import register_wording
 
         connection_created.connect(watch_for_vanishing)
+        register_wording()

@@ -5,13 +5,15 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.sas.holder import Holder
 from accounts.sas.holder_views import creation_closed
 from accounts.sas.models import Onboarding
 from accounts.sas.onboarding import confirm_onboarding, preview_onboarding
-from accounts.sas.onboarding_columns import LIMITS, columns, example_rows
+from accounts.sas.onboarding_columns import LIMITS, columns
+from accounts.sas.onboarding_template import template_in_words
 from accounts.screening.outcomes import coverage
 from core.access import Right
 from core.tables.readings import Reading
@@ -60,9 +62,8 @@ class OnboardingTemplate(UserView):
     access = Right.MANAGE_ACCOUNTS
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
-        return download(
-            "clients-template", request.GET.get("export"), [each.name for each in columns()], example_rows()
-        )
+        header, rows = template_in_words()
+        return download(gettext("clients-template"), request.GET.get("export"), header, rows)
 
 
 class OnboardingPreview(ActPage):

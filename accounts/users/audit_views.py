@@ -4,6 +4,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.db.models import Q, QuerySet
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -12,6 +13,9 @@ from core.models import AuditRecord
 from core.web.filters import DayFilter
 from core.web.pages import ListPage
 from core.web.viewsets import ListApi
+from core.words import codes, facts
+
+LONGEST_DETAILS = 300
 
 
 class AuditFilters(django_filters.FilterSet):
@@ -21,19 +25,34 @@ class AuditFilters(django_filters.FilterSet):
     until = DayFilter("at", "date__lte", label=_("Until"))
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
-        return rows.filter(Q(action__icontains=text) | Q(subject__icontains=text) | Q(details__icontains=text))
+        which = Q(action__icontains=text) | Q(action__in=codes.actions_called(text))
+        return rows.filter(which | Q(subject__icontains=text) | Q(details__icontains=text))
 
 
 class AuditTable(tables.Table):
     at = tables.Column(_("Time"))
     actor = tables.Column(_("User"))
-    action = tables.Column(_("Event"))
+    action = tables.Column(_("Event"), attrs={"td": {"class": "wrap"}})
     subject = tables.Column(_("Subject"), attrs={"td": {"class": "wrap"}})
     details = tables.Column(_("Details"), orderable=False, attrs={"td": {"class": "wrap muted"}})
 
+    def render_actor(self, value: str) -> str:
+        return codes.who(value)
+
+    def render_action(self, value: str) -> str:
+        return codes.action_name(value)
+
+    def render_subject(self, value: str) -> str:
+        return codes.retold(value)
+
     def render_details(self, value: Any) -> str:
-        facts = value.get("values", value)
-        return ", ".join(f"{name}: {fact}" for name, fact in facts.items() if fact not in ("", None))[:300]
+        return Truncator(facts.in_words(value)).chars(LONGEST_DETAILS)
+
+    # An export has each record as it was sealed.
+    def value_actor(self, value: str) -> str:
+        return value
+
+    value_action = value_subject = value_actor
 
     def value_details(self, value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)

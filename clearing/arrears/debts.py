@@ -14,7 +14,7 @@ from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.arrears.models import Debt
 from clearing.arrears.occasions import count_occasion
 from clearing.fees.events import Concept, charge_wages
-from clearing.netting.models import Payment
+from clearing.netting.models import Instruction, Payment
 from clearing.netting.rows import Row
 from core import audit, clock, ledger, locks, transfers
 from core.access import Right
@@ -27,13 +27,20 @@ PASSING, CREDIT_LINE, RETAINED = (f"{ledger.HOUSE}:{name}" for name in ("delays"
 DEBT, PAYOUT, RELEASE = "debt", "passing", "retained"
 
 
+def about(party: Any) -> dict[str, Any]:
+    """The account and share of an instruction or a fraction, which the cash report names."""
+    if isinstance(party, Instruction):
+        return {"account": party.client_id or party.account_id, "symbol": party.instrument.symbol}
+    return {"account": party.account_id, "symbol": party.trade.symbol}
+
+
 def settle_cash(reference: str, party: Any, amount: int) -> None:
     """Pay `amount` to whoever pays for an instruction or a fraction, or if negative collect it."""
     if amount:
         member = party.account.member
         ends = (PASSING, ledger.cash_account((party.agent or member).code))
         movement = Movement(PAYOUT, member.clearer.pk, PESO, *(ends if amount > 0 else ends[::-1]), abs(amount))
-        transfers.order(reference, PAYOUT, [movement], whole=True, concept=198 if amount > 0 else 197)
+        transfers.order(reference, PAYOUT, [movement], whole=True, concept=198 if amount > 0 else 197, **about(party))
 
 
 def cover_payment(payment: Payment) -> None:

@@ -23,7 +23,7 @@ def hand_over_late(step: str, buyer: Instruction, quantity: int, price: int) -> 
         return
     payer = ledger.cash_account((buyer.agent or buyer.member).code)
     payment = Movement(debts.PAYOUT, buyer.member.clearer.pk, PESO, payer, debts.PASSING, price)
-    shares = {"step": step, "instruction": buyer.pk, "symbol": buyer.instrument.symbol, "quantity": quantity}
+    shares = {"step": step, "instruction": buyer.pk, "quantity": quantity, **debts.about(buyer)}
     transfers.order(f"{step}:buyer", LATE_PAYMENT, [payment], whole=True, concept=197, **shares)
 
 

@@ -11,6 +11,9 @@ from core.database import BULK_KEY, append_only, only_changes
 from core.tallies import tallied, total_field
 from market.models import Instrument
 
+# Gross instructions that were replaced, annulled or ended in cash: what they asked for never moved.
+VOID = Q(leg__isnull=False, status="closed")
+
 
 class PaymentQuerySet(models.QuerySet["Payment"]):
     def visible_to(self, user: User) -> Self:
@@ -139,6 +142,10 @@ class Instruction(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pk} {self.type}"
+
+    @property
+    def is_void(self) -> bool:
+        return self.leg_id is not None and self.status == Instruction.Status.CLOSED
 
     def netted_fractions(self) -> models.QuerySet[Fraction]:
         """Allocation ends at netting, so the fractions under this instruction's key stay the same for good."""

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.members.filters import MemberFilterSet
 from accounts.members.tallies import tallied_cash
 from accounts.products import product_choices
-from clearing.netting.models import Instruction, InstructionSplit, InstructionTally, Payment
+from clearing.netting.explanation import lines_of
+from clearing.netting.models import VOID, Instruction, InstructionSplit, InstructionTally, Payment
 from clearing.netting.rows import INSTRUCTION
 from clearing.trades.views import trade_url
 from core import formats, transfers
@@ -80,7 +82,11 @@ class InstructionList(ListPage):
         cash = tallied_cash(InstructionTally.objects.all(), self.filters)
         if cash is None:
             cash = rows.filter(Q(client=None) | Q(leg__isnull=False)).aggregate(total=Sum("cash"))["total"]
-        return [] if cash is None else [(_("Net cash, without client instructions"), formats.pesos(cash))]
+        if cash is None:
+            return []
+        void = rows.filter(VOID).aggregate(total=Sum("cash", default=0))["total"]
+        label = _("Net cash, without client, replaced or annulled instructions")
+        return [(label if void else _("Net cash, without client instructions"), formats.pesos(cash - void))]
 
 
 class NettedTable(tables.Table):
@@ -89,8 +95,8 @@ class NettedTable(tables.Table):
     account = tables.Column(_("Account"), accessor="account__code")
     side = tables.Column(_("Side"))
     price = Figure(_("Price"), accessor="trade__price", write=formats.price)
-    shares_received = Figure(_("Shares"), order_by="quantity")
-    cash_received = Pesos(_("Cash"), order_by="amount")
+    shares_received = Figure(_("Shares"), accessor="shares", order_by="quantity")
+    cash_received = Pesos(_("Cash"), accessor="cash", order_by="amount")
 
     class Meta:
         order_by = ("time",)
@@ -110,12 +116,25 @@ class InstructionPage(ListPage):
     def rows(self) -> QuerySet:
         return self.instruction.netted_fractions().select_related("trade", "account")
 
+    def completer(self) -> Callable[[Any], Any]:
+        """A gross instruction is for one fraction, and its leg may run the other way, for another amount."""
+
+        def complete(fraction: Any) -> Any:
+            is_gross = self.instruction.leg_id is not None
+            fraction.shares = self.instruction.quantity if is_gross else fraction.shares_received
+            fraction.cash = self.instruction.cash if is_gross else fraction.cash_received
+            return fraction
+
+        return complete
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         entries = Entry.objects.filter(key__startswith=transfers.ledger_prefix(INSTRUCTION, self.instruction.pk))
         steps: list[Any] = [*entries.order_by("id"), *self.instruction.records.order_by("id")]
         history = sorted(steps, key=lambda step: step.at)
         split = InstructionSplit.objects.filter(instruction_ids__contains=self.instruction.pk).first()
-        return super().get_context_data(split=split, instruction=self.instruction, history=history, **kwargs)
+        return super().get_context_data(
+            split=split, instruction=self.instruction, history=history, lines=lines_of(self.instruction), **kwargs
+        )
 
 
 class PaymentFilters(MemberFilterSet):

@@ -130,7 +130,9 @@ def _fractions_for(package: Package, action: str, items: QuerySet[PackageItem], 
     has_ended = package.events.filter(action=PackageEvent.Action.END).exists()
     if package.state not in STEPS[action].states and not has_ended:
         raise Conflict(
-            "wrong_state", _("This cannot be done to a package in state %(state)s.") % {"state": package.state}, article
+            "wrong_state",
+            _("This cannot be done to a package in state %(state)s.") % {"state": package.get_state_display()},
+            article,
         )
     sent = Leg.objects.filter(trade__in=items.values("trade"), status=Leg.Status.SENT).exclude(kind=Leg.Kind.RETURN)
     if package.state == Package.State.ADMITTED and (leg := sent.first()):

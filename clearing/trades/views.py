@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -5,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.trades.filters import TradeFilters
 from clearing.trades.models import Side, Trade
+from clearing.trades.parts import parts_of
 from core import formats
 from core.access import Right
 from core.moved import forward
@@ -75,6 +78,9 @@ class TradeList(ListPage):
 
     def rows(self) -> QuerySet:
         return Trade.objects.visible_to(self.actor).with_fractions(self.actor)
+
+    def exported(self, record: Trade) -> Iterable[Trade]:
+        return parts_of(record)
 
 
 forward(__name__, {"clearing.annulment.views": "AnnulmentForm AnnulPage", "clearing.blotter.views": "TradePage"})

@@ -17,6 +17,7 @@ from core.approvals.arguments import describe, pack, unpack
 from core.approvals.models import VALID_FOR, Approval
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal, Text
+from core.words.codes import NAMES
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -74,6 +75,7 @@ def four_eyes(
 
     def guard(service: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         ACTS[name] = Act(service, label, model, effect, needed)
+        NAMES[name] = label
 
         @wraps(service)
         def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:

@@ -4,6 +4,8 @@ from typing import Any
 from django import template
 
 from core import formats
+from core.words.codes import who
+from core.words.ledger import ledger_account
 
 register = template.Library()
 NOTHING = "\N{EM DASH}"
@@ -23,6 +25,9 @@ for _format in (
     formats.moment,
 ):
     register.filter(_format.__name__, _or_dash(_format))
+
+register.filter(who)
+register.filter(ledger_account)
 
 
 @register.filter

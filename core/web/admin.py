@@ -5,14 +5,18 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.contrib.admin.utils import unquote
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
 from core import formats
 from core.approvals.services import AwaitingApproval
 from core.refusals import Refusal, Text
 from core.web.errors import refusal_response
 from core.web.forms import add_refusal
+from core.words.codes import retold
 
 
 class OperatorAdmin(admin.ModelAdmin):
@@ -20,6 +24,8 @@ class OperatorAdmin(admin.ModelAdmin):
 
     show_full_result_count = False
     list_per_page = 50
+    change_form_template = "admin/record.html"
+    object_history_template = "admin/record_history.html"
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return self.admin_site.has_permission(request)
@@ -40,6 +46,30 @@ class OperatorAdmin(admin.ModelAdmin):
         return super().changelist_view(
             request, {"title": capfirst(self.opts.verbose_name_plural), **(extra_context or {})}
         )
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        if context.get("subtitle"):
+            context["subtitle"] = self.title_of(context["original"])
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        row = self.get_object(request, unquote(object_id))
+        titles = {"title": gettext("History"), "subtitle": self.title_of(row) if row else None}
+        return super().history_view(request, object_id, {**titles, **(extra_context or {})})
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """A field's help that is not translated is a note for programmers."""
+        notes = {field.name: "" for field in self.opts.fields if isinstance(field.help_text, str)}
+        stated = getattr(getattr(self.form, "Meta", None), "help_texts", {})
+        return super().get_form(request, obj, change, **{"help_texts": notes | stated, **kwargs})
+
+    def title_of(self, row: Any) -> str:
+        return retold(str(row))
+
+    def action_checkbox(self, obj: Any) -> str:
+        label = f"{gettext('Select')}: {self.title_of(obj)}"
+        box = forms.CheckboxInput({"class": "action-select", "aria-label": label}, lambda _value: False)
+        return box.render(ACTION_CHECKBOX_NAME, str(obj.pk))
 
     def for_each(self, request: HttpRequest, rows: Any, act: Callable[[Any], Any], done: Text) -> None:
         """Run an action's service on each chosen row; one refusal does not stop the rest."""
@@ -103,6 +133,17 @@ class ServiceAdmin(OperatorAdmin):
         if awaiting := getattr(obj, "awaiting", None):
             return refusal_response(request, awaiting)
         return super().response_change(request, obj)
+
+
+def worded(field: str, label: Text, say: Callable[[Any], str]) -> Callable[[Any], str]:
+    """A column or a fact that is stored as a code."""
+
+    @admin.display(description=label, ordering=field)
+    def column(row: Any) -> str:
+        return say(getattr(row, field))
+
+    column.__name__ = f"{field}_in_words"
+    return column
 
 
 def figure(field: str, label: Text, write: Callable[[Any], str] = formats.number) -> Callable[[Any], str]:

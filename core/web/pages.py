@@ -73,6 +73,10 @@ class ListPage(Page):
         """Adds to each row shown or exported what the query cannot compute."""
         return lambda record: record
 
+    def exported(self, record: Any) -> Iterable[Any]:
+        """The rows that a record becomes in a spreadsheet."""
+        return [record]
+
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         return []
 
@@ -134,8 +138,9 @@ class ListPage(Page):
         def values() -> Iterator[list[Any]]:
             with translation.override(language):  # a CSV is streamed after the view has returned
                 for record in rows.iterator(chunk_size=2_000):
-                    row = BoundRow(complete(record), table)
-                    yield [row.get_cell_value(column.name) for column in columns]
+                    for part in self.exported(complete(record)):
+                        row = BoundRow(part, table)
+                        yield [row.get_cell_value(column.name) for column in columns]
 
         return download(f"{self.export_name}-{clock.today()}", kind, [str(each.header) for each in columns], values())
 

@@ -62,8 +62,8 @@ class IncidentAdmin(OperatorAdmin):
         return f"{incident.cause} (art. {incident.article})" if incident.article else incident.cause
 
     @admin.display(description=_("amount"))
-    def pesos(self, incident: Incident) -> str | None:
-        return None if incident.amount is None else formats.pesos(incident.amount)
+    def pesos(self, incident: Incident) -> str:
+        return "" if incident.amount is None else formats.pesos(incident.amount)
 
     @admin.display(description=_("remedy"))
     def act(self, incident: Incident) -> str:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.models import Payment
 from portal.reports.layout import Column, Layout, Scope, Source
-from portal.reports.member_reports import INSTRUCTION_CELLS, INSTRUCTION_COLUMNS, instructions_due
+from portal.reports.member_reports import INSTRUCTION_CELLS, INSTRUCTION_COLUMNS, instructions_due, moves_cash
 from portal.reports.models import Report
 
 
@@ -20,7 +20,9 @@ def _payments(scope: Scope) -> list[Source]:
 
 
 AGENT_REPORTS: dict[str, Layout] = {
-    Report.Kind.AGENT_INSTRUCTIONS: Layout((Column(_("Member")), *INSTRUCTION_COLUMNS), _instructions),
+    Report.Kind.AGENT_INSTRUCTIONS: Layout(
+        (Column(_("Member")), *INSTRUCTION_COLUMNS), _instructions, counts=moves_cash
+    ),
     Report.Kind.AGENT_PAYMENTS: Layout(
         (
             Column(_("Reference")),

@@ -5,7 +5,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
@@ -13,18 +13,20 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.response import Response
 
 from accounts.members.filters import MemberFilterSet
 from core.access import Right, Whoever
 from core.tables.writer import XLSX_TYPE
 from core.web.columns import Figure, badge
 from core.web.filters import DayFilter, OneOf
-from core.web.pages import ListPage, UserView
+from core.web.pages import ListPage, Page, UserView, refusal_of
 from core.web.viewsets import AnyAccept, ReadApi, code_of
 from portal.reports.agent_reports import AGENT_REPORTS
-from portal.reports.downloads import formats_of, report_file
+from portal.reports.downloads import formats_of, is_long, report_file
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
+from portal.reports.printing.services import Progress, ask_for_pdf, check_printable, progress_of
 
 REPORTS = Report.versions.select_related("member", "agent")
 MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
@@ -52,6 +54,16 @@ class OfferedFilters(ReportFilters):
             del self.filters["member"]
 
 
+def _link_to(report: Report, extension: str) -> str:
+    if extension == "pdf" and is_long(report):
+        return reverse("report-printing", args=[report.pk])
+    return reverse("report-file", args=[report.pk, extension])
+
+
+def _progress(report: Report) -> Progress:
+    return progress_of(report) if is_long(report) else Progress("ready", report.row_count)
+
+
 class ReportTable(tables.Table):
     business_date = tables.Column(_("Business date"))
     member = tables.Column(
@@ -77,7 +89,7 @@ class ReportTable(tables.Table):
 
     def render_files(self, record: Report) -> str:
         links = (
-            (reverse("report-file", args=[record.pk, extension]), name, record.get_kind_display(), name)
+            (_link_to(record, extension), name, record.get_kind_display(), name)
             for extension, name in formats_of(record).items()
         )
         return format_html_join(" · ", '<a href="{}" aria-label="{}: {}">{}</a>', links)
@@ -100,6 +112,27 @@ class ReportDownload(UserView):
     def get(self, request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
         report = get_object_or_404(self.visible(), pk=pk)
         return report_file(self.actor, report, extension, own_only=request.GET.get("accounts") == "own")
+
+
+class PrintingPage(Page):
+    access = READERS
+    template_name = "reports/printing.html"
+    queryset = REPORTS
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        report = self.get_object()
+        closed = refusal_of(lambda: check_printable(report))
+        return super().get_context_data(report=report, progress=_progress(report), closed=closed, **kwargs)
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        if is_long(report := self.get_object()):
+            ask_for_pdf(report)
+        return redirect("report-printing", pk=pk)
+
+
+class PrintingSerializer(serializers.Serializer):
+    state = serializers.CharField(help_text="not_asked, printing, failed or ready")
+    rows_done = serializers.IntegerField()
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -147,3 +180,9 @@ class ReportApi(ReadApi):
     def file(self, request: Any, pk: str, extension: str) -> HttpResponseBase:
         """A report in one of its `formats`, in the language of `Accept-Language`."""
         return report_file(self.actor, self.get_object(), extension, own_only=request.GET.get("accounts") == "own")
+
+    @extend_schema(operation_id="reports_printing", responses=PrintingSerializer)
+    @action(detail=True)
+    def printing(self, request: Any, pk: str) -> Response:
+        """How far the whole PDF has come, in the language of `Accept-Language`. Asking for the PDF starts it."""
+        return Response(_progress(self.get_object())._asdict())

@@ -22,7 +22,7 @@ def row_counts(day: date, kind: str) -> dict[int, int]:
 
 
 def freeze_rows(kind: str, layout: Layout, scope: Scope, owners: Sequence[int] | None = None) -> None:
-    selects = [_select(source) for source in layout.sources(scope)]
+    selects = [_select(source) for source in layout.sources(scope._replace(owners=owners))]
     cells = ", ".join(f"c{place}" for place in range(len(layout.columns)))
     order = cells.replace(",", " NULLS FIRST,")
     wanted = "IS NOT NULL" if owners is None else f"= ANY('{array(owners)}')"

@@ -1,9 +1,7 @@
 """Renders a frozen report in the format and language asked for."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from django.http import Http404, HttpResponse, HttpResponseBase
@@ -12,20 +10,16 @@ from django.utils.http import content_disposition_header
 
 from accounts.models import User
 from core.web.pages import download
-from core.web.pdf import pdf_response, render_pdf
-from portal.reports import member_messages, statement_rows
-from portal.reports.agent_reports import AGENT_REPORTS
-from portal.reports.layout import Column
-from portal.reports.member_reports import MEMBER_REPORTS
+from core.web.pdf import pdf_response
+from portal.reports import member_messages
+from portal.reports.catalogue import COLUMNS as COLUMNS
+from portal.reports.catalogue import columns_of
 from portal.reports.models import Report
-from portal.reports.operator_reports import OPERATOR_REPORTS
+from portal.reports.printing import parts
+from portal.reports.printing import services as printing
 from portal.reports.views import statement_pdf
 
-MOST_PDF_ROWS = 300
-COLUMNS: dict[str, Sequence[Column]] = {
-    Report.Kind.STATEMENT: statement_rows.COLUMNS,
-    **{kind: layout.columns for kind, layout in (MEMBER_REPORTS | OPERATOR_REPORTS | AGENT_REPORTS).items()},
-}
+MOST_PDF_ROWS = 1_000  # laid out while the reader waits
 MESSAGES: dict[str, tuple[str, Callable[[Report], bytes]]] = {
     Report.Kind.CASH: ("camt.053", member_messages.cash_statement),
     Report.Kind.MARGIN: ("secl.005", member_messages.margin_report),
@@ -41,7 +35,7 @@ def formats_of(report: Report) -> dict[str, str]:
 def report_file(user: User, report: Report, extension: str, *, own_only: bool = False) -> HttpResponseBase:
     if extension not in formats_of(report):
         raise Http404
-    columns, language = _columns(report), translation.get_language()
+    columns, language = columns_of(report), translation.get_language()
     if extension == "xml":
         name, write = MESSAGES[report.kind]
         if own_only and report.kind == Report.Kind.MARGIN:
@@ -51,7 +45,7 @@ def report_file(user: User, report: Report, extension: str, *, own_only: bool = 
     if extension == "pdf":
         if report.kind == Report.Kind.STATEMENT and report.member:
             return statement_pdf(user, report.member.code, report.business_date, report.replaced_by)
-        return pdf_response(str(report), _pdf(report, columns))
+        return _pdf(report)
 
     def values() -> Iterator[list[Any]]:
         with translation.override(language):  # a CSV is streamed after the view has returned
@@ -61,14 +55,16 @@ def report_file(user: User, report: Report, extension: str, *, own_only: bool = 
     return download(str(report), extension, [str(column.title) for column in columns], values())
 
 
-def _columns(report: Report) -> Sequence[Column]:
-    """The first edition showed the ledger's keys, and its reports still do."""
-    return [replace(each, words=None) if report.edition == 1 else each for each in COLUMNS[report.kind]]
+def is_long(report: Report) -> bool:
+    return report.row_count > MOST_PDF_ROWS and report.kind != Report.Kind.STATEMENT
 
 
-def _pdf(report: Report, columns: Sequence[Column]) -> bytes:
-    rows = [
-        [(column.shown(cell), column.is_figure) for column, cell in zip(columns, row, strict=False)]
-        for row in islice(report.stored_rows(), MOST_PDF_ROWS)
-    ]
-    return render_pdf("reports/table.html", {"report": report, "columns": columns, "rows": rows})
+def _pdf(report: Report) -> HttpResponse:
+    """Whoever asks for a long one before it is ready sets the worker going, and gets its first rows meanwhile."""
+    if content := printing.finished_pdf(report) if is_long(report) else parts.whole(report):
+        return pdf_response(str(report), content)
+    if report.row_count <= printing.MOST_ROWS:
+        printing.ask_for_pdf(report)
+    response = pdf_response(f"{report}-extract", parts.extract(report, MOST_PDF_ROWS))
+    response["X-Extract"] = "true"
+    return response

@@ -23,7 +23,7 @@ from portal.reports.statements import freeze_statements
 
 # What is read by date. A running record is cut at one id for everyone, so it waits for `freeze_reports`.
 BY_STRUCTURE = {kind: layout for kind, layout in MEMBER_REPORTS.items() if not (layout.record or layout.is_monthly)}
-PRICED = (Report.Kind.STATEMENT, Report.Kind.MARGIN, Report.Kind.CHARGES, Report.Kind.STRESS)
+PRICED = (Report.Kind.STATEMENT, Report.Kind.MARGIN, Report.Kind.COLLATERAL, Report.Kind.CHARGES, Report.Kind.STRESS)
 
 
 def _unreported(day: date) -> MemberQuerySet:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from django.db.models import Model, QuerySet
@@ -10,17 +11,30 @@ from django.db.models import Model, QuerySet
 from core import formats
 from core.refusals import Text
 
+WITH_TOTALS = 3  # the edition that brought totals, collateral's values and the accounts of cash lines
+FIGURES: dict[str, Callable[[Any], str]] = {
+    "number": formats.number,
+    "pesos": formats.pesos,
+    "price": formats.price,
+    "percent": formats.percent,
+}
+
 
 @dataclass(frozen=True)
 class Column:
     title: Text
-    type: Literal["text", "date", "number", "pesos"] = "text"
+    type: Literal["text", "date", "number", "pesos", "price", "percent"] = "text"
     labels: Mapping[Any, Any] | None = None
     words: Callable[[Any], str] | None = None  # for codes that no table of labels can list
+    since: int = 1  # the first edition that has it
 
     @property
     def is_figure(self) -> bool:
-        return self.type in ("number", "pesos")
+        return self.type in FIGURES
+
+    @property
+    def is_summed(self) -> bool:
+        return self.type == "pesos"
 
     def value(self, stored: Any) -> Any:
         """Codes are stored, so that one frozen row serves both languages."""
@@ -28,14 +42,14 @@ class Column:
             return self.words(stored)
         if self.labels is not None and stored in self.labels:
             return str(self.labels[stored])
+        if self.type in ("price", "percent") and stored is not None:
+            return Decimal(stored)
         return date.fromisoformat(stored) if self.type == "date" and stored else stored
 
     def shown(self, stored: Any) -> str:
         if stored is None:
             return ""
-        if self.is_figure:
-            return formats.pesos(stored) if self.type == "pesos" else formats.number(stored)
-        return str(self.value(stored))
+        return FIGURES.get(self.type, str)(self.value(stored))
 
 
 class Source(NamedTuple):
@@ -56,6 +70,7 @@ class Sql(NamedTuple):
 class Scope(NamedTuple):
     day: date
     ids: tuple[int, int]  # of a running record: the first and last that no earlier report has
+    owners: Sequence[int] | None = None  # whole clearing structures, if not everyone's rows are wanted
 
 
 @dataclass(frozen=True)
@@ -66,3 +81,5 @@ class Layout:
     sources: Callable[[Scope], Sequence[Source | Sql]]
     record: type[Model] | None = None  # a table that also grows after the close, which the next report picks up
     is_monthly: bool = False  # fixed only at a month's last close
+    has_subtotals: bool = False  # by its first column
+    counts: Callable[[Sequence[Any]], bool] = lambda _row: True  # whether a row is in the totals

@@ -1,22 +1,22 @@
 """What each member is told of a day. No column leads to a counterparty."""
 
+from collections.abc import Sequence
 from datetime import time
+from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Coalesce, Greatest, Substr
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models.functions import Greatest
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Member
+from accounts.models import Account
 from accounts.positions.models import Product
 from clearing.delays.models import DelayStep
 from clearing.models import Charge, Delay, Fee, Instruction, Payment
-from core import clock, ledger
-from core.models import Entry
-from core.money import PESO
-from guarantees.collateral.models import Purpose
-from guarantees.models import AccountClose, Holding
-from portal.reports.cash_words import in_words
-from portal.reports.layout import Column, Layout, Scope, Source
+from clearing.netting.models import VOID
+from core import clock
+from guarantees.models import AccountClose
+from portal.reports import by_account, cash_lines
+from portal.reports.layout import WITH_TOTALS, Column, Layout, Scope, Source
 from portal.reports.models import Report
 from portal.reports.monthly_reports import MONTHLY_FOR_MEMBERS
 
@@ -32,6 +32,7 @@ DELAY_COLUMNS = (
     Column(_("Status"), labels=dict(Delay.Status.choices)),
 )
 DELAY_CELLS = ("id", "began_on", "seller__instrument__symbol", "quantity", "pending", "status")
+LEFT_OUT = {"detail": _("Part of its omnibus account's"), "void": _("Replaced or annulled")}
 INSTRUCTION_COLUMNS = (
     ACCOUNT,
     Column(_("Client")),
@@ -45,11 +46,17 @@ INSTRUCTION_COLUMNS = (
     Column(_("Cash"), "pesos"),
     Column(_("Shares pending"), "number"),
     Column(_("Status"), labels=dict(Instruction.Status.choices)),
+    Column(_("Left out of the total"), labels=LEFT_OUT, since=WITH_TOTALS),
 )
 INSTRUCTION_CELLS = (
     *("account__code", "client__code", "instrument__symbol", "id", "product", "trade_date", "agent__code"),
     *("type", "quantity", "cash", "pending", "status"),
+    Case(When(VOID, then=Value("void")), When(client__isnull=False, leg=None, then=Value("detail"))),
 )
+
+
+def moves_cash(instruction: Sequence[Any]) -> bool:
+    return LEFT_OUT.keys().isdisjoint(instruction[-1:])
 
 
 def instructions_due(scope: Scope) -> QuerySet[Instruction]:
@@ -59,15 +66,6 @@ def instructions_due(scope: Scope) -> QuerySet[Instruction]:
 
 def _instructions(scope: Scope) -> list[Source]:
     return [Source(instructions_due(scope), "member", INSTRUCTION_CELLS)]
-
-
-def _cash(scope: Scope) -> list[Source]:
-    prefix, sources = ledger.cash_account(""), []
-    for end, amount in (("target", F("amount")), ("source", -F("amount"))):
-        rows = Entry.objects.filter(id__range=scope.ids, asset=PESO, **{f"{end}__startswith": prefix})
-        member = Member.objects.filter(code=Substr(OuterRef(end), len(prefix) + 1)).order_by().values("id")
-        sources.append(Source(rows, Subquery(member), ("id", "business_date", "key", amount)))
-    return sources
 
 
 def _charges(scope: Scope) -> list[Source]:
@@ -90,11 +88,6 @@ def _margin(scope: Scope) -> list[Source]:
     return [Source(AccountClose.objects.filter(business_date=scope.day), "account__member", cells)]
 
 
-def _collateral(_scope: Scope) -> list[Source]:
-    cells = ("purpose", "account__code", Coalesce("instrument__symbol", Value(PESO)), "quantity", "reserved")
-    return [Source(Holding.objects.filter(quantity__gt=0), "member", cells)]
-
-
 def delays_of(scope: Scope) -> QuerySet[Delay]:
     """Those that are open at the close, and those that began or ended that day."""
     steps = DelayStep.objects.filter(delay=OuterRef("pk"), at__gte=clock.at(scope.day, time.min))
@@ -113,12 +106,14 @@ def _fees(scope: Scope) -> list[Source]:
 
 
 MEMBER_REPORTS: dict[str, Layout] = {
-    Report.Kind.INSTRUCTIONS: Layout(INSTRUCTION_COLUMNS, _instructions),
-    Report.Kind.CASH: Layout(
-        (Column(_("Reference")), Column(_("Date"), "date"), Column(_("Details"), words=in_words), AMOUNT), _cash, Entry
-    ),
+    Report.Kind.TRADES: by_account.TRADES,
+    Report.Kind.POSITIONS: by_account.POSITIONS,
+    Report.Kind.INSTRUCTIONS: Layout(INSTRUCTION_COLUMNS, _instructions, counts=moves_cash),
+    Report.Kind.CASH: cash_lines.CASH,
     Report.Kind.CHARGES: Layout(
-        (Column(_("Member")), ACCOUNT, Column(_("Concept"), labels=dict(Charge.Concept.choices)), AMOUNT), _charges
+        (Column(_("Member")), ACCOUNT, Column(_("Concept"), labels=dict(Charge.Concept.choices)), AMOUNT),
+        _charges,
+        has_subtotals=True,
     ),
     Report.Kind.MARGIN: Layout(
         (
@@ -128,16 +123,7 @@ MEMBER_REPORTS: dict[str, Layout] = {
         ),
         _margin,
     ),
-    Report.Kind.COLLATERAL: Layout(
-        (
-            Column(_("Purpose"), labels=dict(Purpose.choices)),
-            ACCOUNT,
-            Column(_("Asset")),
-            Column(_("Quantity"), "number"),
-            Column(_("Reserved"), "number"),
-        ),
-        _collateral,
-    ),
+    Report.Kind.COLLATERAL: by_account.COLLATERAL,
     Report.Kind.DELAYS: Layout((*DELAY_COLUMNS, SIDE, ACCOUNT), _delays),
     Report.Kind.FEES: Layout(
         (Column(_("Date"), "date"), Column(_("Concept"), labels=dict(Fee.Concept.choices)), AMOUNT), _fees, Fee

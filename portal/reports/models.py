@@ -57,6 +57,8 @@ class Report(Replaceable):
 
     class Kind(models.TextChoices):
         STATEMENT = "statement", _("Daily statement")
+        TRADES = "trades", _("Trades by account")
+        POSITIONS = "positions", _("Positions by account")
         INSTRUCTIONS = "instructions", _("Instructions")
         CASH = "cash", _("Cash movements")
         CHARGES = "charges", _("Next daily settlement")
@@ -83,7 +85,7 @@ class Report(Replaceable):
     frozen_at = models.DateTimeField()
     row_count = models.PositiveIntegerField()
     last_id = models.BigIntegerField(default=0, help_text="Where the next report of a running record starts.")
-    edition = models.PositiveSmallIntegerField(db_default=2, help_text="Of the wording, which a past report keeps.")
+    edition = models.PositiveSmallIntegerField(db_default=3, help_text="Of the wording, which a past report keeps.")
     version = models.PositiveSmallIntegerField(_("version"), default=1, db_default=1)
     stale_prices = models.JSONField(default=list, db_default=[], help_text="Those that were not the day's own.")
 
@@ -108,12 +110,13 @@ class Report(Replaceable):
     def reader(self) -> Member | Agent | None:
         return self.member or self.agent
 
-    def stored_rows(self) -> Iterator[list[Any]]:
+    def stored_rows(self, first_part: int = 0) -> Iterator[list[Any]]:
         owner = self.member_id or self.agent_id or 0
         parts = ReportPart.versions.filter(
             business_date=self.business_date, kind=self.kind, owner=owner, replaced_by=self.replaced_by
         )
-        for rows in parts.order_by("number").values_list("rows", flat=True).iterator(chunk_size=5):
+        wanted = parts.filter(number__gte=first_part).order_by("number")
+        for rows in wanted.values_list("rows", flat=True).iterator(chunk_size=5):
             yield from rows
 
 

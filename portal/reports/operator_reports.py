@@ -72,6 +72,7 @@ OPERATOR_REPORTS: dict[str, Layout] = {
             Column(_("Stress risk"), "pesos"),
         ),
         _stress,
+        has_subtotals=True,
     ),
     **MONTHLY_FOR_OPERATORS,
 }

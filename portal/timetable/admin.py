@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from core.incidents.models import Incident
 from core.jobs import JobRun
 from core.web.admin import OperatorAdmin
+from core.words.facts import in_words
 from portal.timetable.table import GRAPH, JOBS, LANES
 from portal.timetable.tasks import wake_worker
 
@@ -16,7 +17,8 @@ from portal.timetable.tasks import wake_worker
 @admin.register(JobRun)
 class JobRunAdmin(OperatorAdmin):
     list_display = ["business_date", "label", "due_at", "badge", "outcome", "attempts", "finished_at", "seconds"]
-    readonly_fields = ["label", "lane", "waits_for"]
+    readonly_fields = ["label", "lane", "waits_for", "outcome"]
+    exclude = ["job", "result", "error"]
     list_filter = ["state"]
     date_hierarchy = "business_date"
     ordering = ["-business_date", "sequence"]
@@ -43,7 +45,7 @@ class JobRunAdmin(OperatorAdmin):
     def outcome(self, run: JobRun) -> str:
         if run.error and (incident := Incident.objects.open().filter(scope=run.job, unit="").first()):
             return incident.cause
-        return run.error or ", ".join(f"{name} {count}" for name, count in run.result.items())
+        return run.error or in_words(run.result, are_counts=True)
 
     @admin.action(description=_("Try what is due now"))
     def run_now(self, request: HttpRequest, runs: QuerySet[JobRun]) -> None:

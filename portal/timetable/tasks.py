@@ -16,6 +16,7 @@ from portal.control.closes import watch_close
 from portal.demo.time_travel import follow_target
 from portal.health import alert_operators
 from portal.mode import require_matching_database
+from portal.reports.printing.services import print_reports
 from portal.timetable import sharing
 from portal.timetable.runner import run_due
 
@@ -53,6 +54,7 @@ def chores() -> None:
         forget_old_deliveries,
         forget_old_answers,
         SessionStore.clear_expired,
+        print_reports,
     ):
         try:
             chore()

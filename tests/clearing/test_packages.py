@@ -152,7 +152,10 @@ def test_the_board_acts_on_many_and_names_those_refused(house):
         act(house, package, "transfer")
     act(house, early, "retake")
     page = house.browser("A01").post("/packages/", {"row": [ready.pk, early.pk], "action": "admit"}, follow=True).text
-    assert "Done for 1 package." in page and f"{early.pk}: This cannot be done to a package in state R." in page
+    assert (
+        "Done for 1 package." in page
+        and f"{early.pk}: This cannot be done to a package in state R · Returned or retaken." in page
+    )
     assert "120 min left" in page  # from 10:00 to noon
 
 

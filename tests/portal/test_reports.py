@@ -40,13 +40,13 @@ def test_a_delay_is_reported_to_each_reader_and_never_changes(house, monkeypatch
     house.go(FRIDAY, "20:00")
     friday = Report.objects.filter(business_date=FRIDAY, member__code="M02")
     files = {each.kind: fetch(house, each.kind, "M02", FRIDAY, "csv") for each in friday}
-    assert len(files) == 8
+    assert len(files) == 10
     assert not any(b"M01" in content or b"M03" in content for content in files.values())
     assert [row[1:] for row in rows(house, "delays", "M01", FRIDAY)] == [
         ["2026-07-10", "ECOPETROL", "200", "200", "In delay", "Buy", "T0101"]
     ]
     [instruction] = rows(house, "instructions", "M02", FRIDAY)
-    assert instruction[7:] == ["DVP", "-900", "1800000", "600", "In delay"]
+    assert instruction[7:] == ["DVP", "-900", "1800000", "600", "In delay", ""]
     assert {(row[4], *row[6:]) for row in rows(house, "market_delays", None, FRIDAY)} == {
         ("200", "M02", "M01"),
         ("400", "M02", "M03"),
@@ -99,8 +99,14 @@ def test_cash_movements_are_told_in_words(house):
     house.trade()
     house.go(FRIDAY, "20:00")
     request = CollateralRequest.objects.earliest("id")
-    assert rows(house, "cash", "M01", WEDNESDAY)[0][2:] == [f"Collateral request {request.pk}", "-50000"]
-    assert ["Net payment", "-200000"] in [row[2:] for row in rows(house, "cash", "M01", FRIDAY)]
+    assert rows(house, "cash", "M01", WEDNESDAY)[0][2:] == [
+        f"Collateral request {request.pk}",
+        "-50000",
+        "T0101",
+        "",
+        "",
+    ]
+    assert ["Net payment", "-200000", "", "", ""] in [row[2:] for row in rows(house, "cash", "M01", FRIDAY)]
     assert {row[2] for row in rows(house, "cash", "M02", THURSDAY)} == {"Daily settlement"}
 
 

@@ -6,6 +6,7 @@ import io
 import psycopg
 import pytest
 
+from core.words.codes import job_name
 from tests.commands import wait_until
 from tests.house import FRIDAY, THURSDAY, WEDNESDAY
 from tests.servers.installation import WORKERS, installed
@@ -107,7 +108,7 @@ def next_job(house, day):
 
 
 def hear_alarm(house, day, job):
-    alarm = f"The job {job} of {day} is late."
+    alarm = f"The job “{job_name(job)}” of {day} is late."
     house.set_clock(day, "13:00")
     wait_until(lambda: alarm in house.subjects())
     return alarm
