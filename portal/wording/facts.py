@@ -18,7 +18,7 @@ FACTS: dict[str, Text] = {
     "series": _("Series"),
     "first": _("From"),
     "last": _("Until"),
-    "address": _("Address"),
+    "address": _("IP address"),
     "before": _("Before"),
     "after": _("After"),
     "allowed": _("Allowed"),

@@ -7,7 +7,7 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from clearing.allocation.services import allocate
+from clearing.allocation.services import Part, allocate
 from clearing.annulment.services import annul_trade
 from clearing.models import Instruction
 from clearing.netting.explanation import lines_of
@@ -22,7 +22,7 @@ from tests.portal.test_statements import text_of
 
 
 def split(trade, side, **quantities):
-    allocate(actor=None, trade=trade, side=side, fractions=list(quantities.items()))
+    allocate(actor=None, trade=trade, side=side, parts=[Part(*part) for part in quantities.items()])
 
 
 def exported(house, who):

@@ -40,8 +40,8 @@ def test_operators_hear_once_of_a_late_job_and_once_of_its_failure(house):
         alert_operators()
         alert_operators()
     assert house.inbox("operator") == [
-        "The job close of 2026-07-08 is late.",
-        "The job close of 2026-07-08 has failed.",
+        "The job “Close and statements” of 2026-07-08 is late.",
+        "The job “Close and statements” of 2026-07-08 has failed.",
     ]
     assert house.inbox("M01") == []
 
@@ -51,4 +51,4 @@ def test_the_alarm_is_mailed_although_another_chore_fails(house, monkeypatch):
     job(0, error="Boom")
     monkeypatch.setattr(tasks, "watch_limits", lambda: 1 / 0)
     tasks.chores()
-    assert [each.subject for each in mail.outbox] == ["[crcc-portal] The job close of 2026-07-08 has failed."]
+    assert [each.subject for each in mail.outbox] == ["[crcc-portal] The job “Close and statements” of 2026-07-08 has failed."]
