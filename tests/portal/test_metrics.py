@@ -51,4 +51,6 @@ def test_the_alarm_is_mailed_although_another_chore_fails(house, monkeypatch):
     job(0, error="Boom")
     monkeypatch.setattr(tasks, "watch_limits", lambda: 1 / 0)
     tasks.chores()
-    assert [each.subject for each in mail.outbox] == ["[crcc-portal] The job “Close and statements” of 2026-07-08 has failed."]
+    assert [each.subject for each in mail.outbox] == [
+        "[crcc-portal] The job “Close and statements” of 2026-07-08 has failed."
+    ]
