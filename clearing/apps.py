@@ -20,12 +20,15 @@ class ClearingConfig(AppConfig):
         from clearing.derivatives.daily import results_left
         from clearing.membership.leaving import leaving_members, settle_departure
         from clearing.packages.leaving import take_back_accounts
+        from clearing.trades.instruments import has_traded
         from guarantees.calls.cancellation import WHEN_CANCELLED
         from guarantees.calls.services import WHEN_MISSED
         from guarantees.derivatives import events
         from guarantees.limits import restrictions
         from guarantees.requests.excess import HOLDS
+        from market.listing import USES
 
+        USES.append(has_traded)
         LEFTOVERS.append(results_left)
         ON_REVOCATION.append(take_back_accounts)
         HOLDS.extend([unpaid_debit, unpaid_debt, in_default])

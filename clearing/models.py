@@ -14,6 +14,7 @@ from clearing.fees.models import Fee
 from clearing.financing.models import Escrow, MimlAssignment, MimlUse
 from clearing.foreign.models import Identification
 from clearing.gross.models import RepoPledge
+from clearing.halts.models import Halt
 from clearing.interest.models import Bid, InvestmentChoice
 from clearing.matching.models import ClientInstruction, InstructionFile
 from clearing.netting.models import DeliveryRelease, Instruction, InstructionSplit, InstructionTally, Payment
@@ -47,6 +48,7 @@ __all__ = [
     "FileOrder",
     "Fraction",
     "GiveUp",
+    "Halt",
     "Identification",
     "Instruction",
     "InstructionFile",

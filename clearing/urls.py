@@ -25,7 +25,9 @@ from clearing.fees.views import FeeApi, FeeList, FeePdf
 from clearing.financing.views import MimlApi, MimlPage
 from clearing.foreign import views as foreign
 from clearing.gross.views import LegApi, LegList
+from clearing.halts.views import HaltApi, HaltList, HaltPage, LiftPage
 from clearing.interest.views import BidApi, InterestPage, InvestmentChoiceApi
+from clearing.lost_trades.views import LostTradesApi, LostTradesPage
 from clearing.matching import views as matching
 from clearing.matching.api import ClientInstructionApi, InstructionFileApi, MatchingApi
 from clearing.membership import urls as membership
@@ -54,6 +56,10 @@ urlpatterns = [
     path("uploads/", UploadPage.as_view(), name="upload"),
     path("uploads/template/", UploadTemplate.as_view(), name="upload-template"),
     path("uploads/<int:pk>/", UploadResult.as_view(), name="upload-result"),
+    path("lost-trades/", LostTradesPage.as_view(), name="lost-trades"),
+    path("halts/", HaltList.as_view(), name="halts"),
+    path("halts/new/", HaltPage.as_view(), name="halt-market"),
+    path("halts/lift/", LiftPage.as_view(), name="lift-halt"),
     path("instructions/", InstructionList.as_view(), name="instructions"),
     path("instructions/<int:pk>/", InstructionPage.as_view(), name="instruction"),
     path("instructions/splits/", splitting.SplitList.as_view(), name="instruction-splits"),
@@ -110,6 +116,8 @@ API = {
     "trades": TradeApi,
     "trade-batches": TradeBatchApi,
     "trade-files": TradeFileApi,
+    "lost-trades": LostTradesApi,
+    "halts": HaltApi,
     "instructions": InstructionApi,
     "instruction-splits": splitting.InstructionSplitApi,
     "foreign-identifications": foreign.IdentificationApi,

@@ -14,9 +14,13 @@ class GuaranteesConfig(AppConfig):
         from guarantees.collateral.holdings import collateral_left
         from guarantees.limits import restrictions, unmargined
         from guarantees.risk_tables import instruments
+        from market import listing
         from market.door.tolerances import GROUP_FLUCTUATIONS
 
         GROUP_FLUCTUATIONS.append(instruments.group_fluctuations)
+        listing.GROUP_CHECKS.append(instruments.check_group)
+        listing.USES.append(instruments.is_posted_or_underlies)
+        listing.FIGURES.append(instruments.margins_and_collateral)
         restrictions.SOURCES.append(unmargined.unmargined_accounts)
         LEFTOVERS.append(collateral_left)
         post_migrate.connect(_install_shipped_tables, sender=self)

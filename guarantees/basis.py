@@ -32,7 +32,8 @@ def stamp_of(day: date) -> str:
     counts = query(
         """SELECT (SELECT count(*) FROM market_price), (SELECT count(*) FROM market_parameter),
                   (SELECT count(*) FROM guarantees_groupparameters), (SELECT count(*) FROM guarantees_offsetparameters),
-                  (SELECT array_agg("group" ORDER BY id) FROM market_instrument),
+                  (SELECT array_agg(("group", symbol, kind, multiplier, expiry, strike) ORDER BY id)
+                   FROM market_instrument)::text,
                   (SELECT count(*) FROM guarantees_shareoffset), (SELECT array_agg(day) FROM market_closure),
                   (SELECT array_agg(id ORDER BY id) FROM market_instrument WHERE NOT is_repo_eligible),
                   (SELECT array_agg((id, clearing_member_id) ORDER BY id) FROM accounts_member

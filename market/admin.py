@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from core import formats
 from core.web.admin import ServiceAdmin, figure
 from market import services
+from market.listing import FIXED_ONCE_USED, is_used
 from market.models import Closure, Instrument, Parameter, Price, SessionHours
 
 
@@ -23,7 +24,7 @@ class InstrumentAdmin(ReferenceAdmin):
     search_fields = ["symbol", "name", "isin"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["symbol", "kind", "isin", "multiplier", "expiry", "strike", "is_deliverable"] if obj else []
+        return list(FIXED_ONCE_USED) if obj and is_used(Instrument.objects.get(pk=obj.pk)) else []
 
 
 @admin.register(Price)

@@ -16,6 +16,7 @@ from core.database import save_valid
 from core.refusals import Refusal, Text
 from market.door.closes import hold_typed
 from market.door.tolerances import move_in_words
+from market.listing import save_instrument
 from market.models import Closure, Instrument, Parameter, Price, SessionHours
 from market.parameters import Parameters
 
@@ -23,7 +24,9 @@ from market.parameters import Parameters
 def save_reference(*, actor: Actor | None, row: Instrument | Price | Parameter | SessionHours) -> None:
     if isinstance(row, (Parameter, SessionHours)):
         set_parameter(actor=actor, row=row)
-    elif isinstance(row, Price) and actor:
+    elif isinstance(row, Instrument):
+        save_instrument(actor=actor, instrument=row)
+    elif actor:
         _enter_close(actor, row)
     else:
         _save(actor, row)

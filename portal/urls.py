@@ -32,6 +32,7 @@ from portal.reports import urls as reports
 from portal.reports.api import StatementApi, StatementFiguresApi, StatementPdfApi
 from portal.reports.views import StatementDownload, StatementList
 from portal.search.views import SearchApi, SearchPage
+from portal.set_up.views import SetUpFileApi, SetUpPage, SetUpTemplate
 from portal.timetable.api import DayApi, JobApi
 
 register_converter(DayConverter, "day")
@@ -45,6 +46,7 @@ for prefix, viewset in {
     **control.API,
     "instruments": InstrumentApi,
     "market-files": MarketFileApi,
+    "set-up-files": SetUpFileApi,
     "jobs": JobApi,
     "incidents": IncidentApi,
     "overdue-instructions": OverdueApi,
@@ -89,6 +91,8 @@ urlpatterns = [
     path("statements/", StatementList.as_view(), name="statements"),
     path("statements/<str:member>/<day:day>.pdf", StatementDownload.as_view(), name="statement"),
     path("market-files/", MarketFilePage.as_view(), name="market-files"),
+    path("set-up/", SetUpPage.as_view(), name="set-up"),
+    path("set-up/template/", SetUpTemplate.as_view(), name="set-up-template"),
     path("language/", access(Open.TO_ALL)(set_language), name="set_language"),
     path("api/v1/", include((api, "api"))),
     path("api/schema/", SchemaView.as_view(), name="api-schema"),

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, User
+from accounts.positions.book import Deal
 from clearing.acceptance.reference import read_reference
 from clearing.acceptance.storing import status_of, store_trades
 from clearing.acceptance.waiting import take_in
@@ -75,7 +76,7 @@ def receive_trades(*, actor: User | None, reports: Sequence[Report]) -> list[Rec
 
 
 def _receive(reports: Sequence[Report], now: datetime) -> list[Receipt]:
-    reference, known = read_reference(now, reports), _already_received(reports)
+    reference, known = read_reference(now, reports), already_received(reports)
     firsts: dict[str, Report] = {}
     for report in reports:
         if report.trade not in known:
@@ -102,6 +103,20 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
     products, conditions = dict(PRODUCTS), reference.conditions
     listings = {code: product.listing(conditions) for code, product in products.items()}
     reasons = [first_objection(report, conditions, listings[report.product]) for report in reports]
+    reasons, deals, checker = judge(reports, reasons, reference)
+    store_trades(reports, reasons, deals, reference, now, is_bounded=True)
+    checker.finish()
+    return [
+        Receipt(report.trade, status_of(reason, deal), reason)
+        for report, reason, deal in zip(reports, reasons, deals, strict=True)
+    ]
+
+
+def judge(
+    reports: Sequence[Report], objections: Sequence[str], reference: Reference
+) -> tuple[list[str], list[Deal | None], LimitChecker]:
+    """Each report's reason, or its deal, given its first objection. Finish the checker once the deals are stored."""
+    products, reasons = dict(PRODUCTS), list(objections)
     deals = [
         None if reason or products[report.product].waits else reference.deal_of(report)
         for report, reason in zip(reports, reasons, strict=True)
@@ -118,12 +133,7 @@ def _decide(reports: Sequence[Report], reference: Reference, now: datetime) -> l
             reason = Reason.LIMIT_EXCEEDED.value
         if reason:
             reasons[place], deals[place] = reason, None
-    store_trades(reports, reasons, deals, reference, now, is_bounded=True)
-    checker.finish()
-    return [
-        Receipt(report.trade, status_of(reason, deal), reason)
-        for report, reason, deal in zip(reports, reasons, deals, strict=True)
-    ]
+    return reasons, deals, checker
 
 
 def register_accepted(
@@ -138,7 +148,7 @@ def register_accepted(
     store_trades(reports, [""] * len(reports), [*map(reference.deal_of, reports)], reference, now, is_bounded=False)
 
 
-def _already_received(reports: Sequence[Report]) -> dict[str, _Received]:
+def already_received(reports: Sequence[Report]) -> dict[str, _Received]:
     rows = query(
         f"SELECT {', '.join(Report._fields)}, status, reason FROM clearing_trade"
         " WHERE trade IN (SELECT unnest(string_to_array(%s, E'\\n')))",

@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Agent, Member
 from clearing.arrears.occasions import barred_on
+from clearing.halts.services import halted_hours
 from clearing.trades.product import PRODUCTS, codes_where
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Conditions, Report
@@ -72,6 +73,7 @@ def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:
         today=today,
         now=now.time(),
         hours=_hours(today),
+        halts=halted_hours(today),
         member_can_trade={each.code: each.can_trade and each.clearer.pk not in barred for each in members},
         shares={share.symbol for share in shares},
         eligible={each.symbol for each in listed if each.is_eligible},

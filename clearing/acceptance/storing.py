@@ -37,8 +37,21 @@ def store_trades(
     is_bounded: bool,
 ) -> None:
     """Each report comes with the reason for which it was rejected, or its deal if it was accepted."""
-    ids, alike = reserve_ids(Trade, len(reports)), defaultdict[tuple[str, date, date], list[Deal]](list)
+    ids = reserve_ids(Trade, len(reports))
     copy_rows(Trade, TRADE_COLUMNS, _trades(zip(ids, reports, reasons, deals, strict=True), reference, now))
+    open_deals(ids, reports, deals, reference, is_bounded=is_bounded)
+
+
+def open_deals(
+    ids: Sequence[int],
+    reports: Sequence[Report],
+    deals: Sequence[Deal | None],
+    reference: Reference,
+    *,
+    is_bounded: bool,
+) -> None:
+    """The fractions and positions of the stored trades that have a deal."""
+    alike = defaultdict[tuple[str, date, date], list[Deal]](list)
     copy_rows(Fraction, FRACTION_COLUMNS, _fractions(zip(ids, reports, deals, strict=True), reference))
     for report, deal in zip(reports, deals, strict=True):
         if deal:

@@ -41,6 +41,12 @@ class Reason(models.TextChoices):
     )
     TRADING_ENDED = "trading_ended", _("The contract's last trading day has passed.")
     OUT_OF_RANGE = "out_of_range", _("At the last close, this quantity is worth more than any trade can be.")
+    HALTED = "market_halted", _("The trade was made or received while the clearing house had halted the market.")
+    NOT_YET_MADE = "not_yet_made", _("The trade's date and time have not come yet.")
+    BEYOND_RECOVERY = (
+        "beyond_recovery",
+        _("Its netting, expiry or opening day has passed, or its shares have been split since."),
+    )
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
     INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
     AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")

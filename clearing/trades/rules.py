@@ -1,7 +1,7 @@
 """Whether a trade is accepted, and for how much."""
 
 import datetime as dt
-from collections.abc import Container, Mapping, Set
+from collections.abc import Container, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -42,6 +42,7 @@ class Conditions:
     repo_eligible: Set[str]
     contracts: Mapping[str, str]  # those that have not expired, each with its key in `hours`
     outsiders: Mapping[str, Set[str]] = field(default_factory=dict)  # by product, the members outside its segment
+    halts: Mapping[str, Sequence[tuple[dt.time, dt.time]]] = field(default_factory=dict)  # by product
 
 
 def trade_amount(quantity: int, price: Decimal | None, multiplier: int | Decimal = 1) -> int:
@@ -67,6 +68,9 @@ def first_objection(report: Report, conditions: Conditions, listing: Listing) ->
     opens, closes = hours
     if not (opens <= report.time < closes and opens <= conditions.now < closes):
         return "outside_session"
+    for starts, ends in conditions.halts.get(report.product, ()):
+        if starts <= report.time < ends or starts <= conditions.now < ends:
+            return "market_halted"
     members = conditions.member_can_trade
     if report.buyer not in members or report.seller not in members:
         return "unknown_member"

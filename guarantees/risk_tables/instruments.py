@@ -2,9 +2,18 @@
 
 from datetime import date
 from decimal import Decimal
+from difflib import get_close_matches
 
-from guarantees.derivatives.reference import groups_in_force, table_code
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+
+from core import clock
+from core.refusals import Refusal
+from guarantees import exposures
+from guarantees.collateral.models import Holding
+from guarantees.derivatives.reference import Derivatives, groups_in_force, table_code
 from guarantees.derivatives.tables.groups import underlying_of
+from guarantees.margin.models import Exposure
 from market.models import Instrument
 
 
@@ -17,3 +26,33 @@ def group_fluctuations(day: date) -> dict[int, Decimal]:
         if row := groups.get(table_code(group)) if group else by_underlying.get(symbol):
             fluctuations[pk] = row.fluctuation
     return fluctuations
+
+
+def check_group(contract: Instrument) -> None:
+    groups = groups_in_force(clock.today())
+    row = groups.get(table_code(contract.group))
+    if row is None:
+        message = _("No derivatives group has the code %(code)s.") % {"code": table_code(contract.group)}
+        if alike := get_close_matches(table_code(contract.group).upper(), groups):
+            message += " " + _("Similar codes: %(codes)s.") % {"codes": ", ".join(alike)}
+        raise Refusal("unknown_group", message, "2.5.1.4", field="group")
+    shares = Instrument.objects.filter(kind=Instrument.Kind.SHARE)
+    if contract.is_deliverable and not shares.filter(symbol=row.underlying).exists():
+        message = _("A deliverable future needs a group whose underlying is a listed share.")
+        raise Refusal("no_underlying", message, "2.5.1.4", field="group")
+
+
+def is_posted_or_underlies(instrument: Instrument) -> bool:
+    underlyings = Derivatives(clock.today(), Instrument.objects.in_bulk()).underlyings
+    return instrument.pk in underlyings.values() or Holding.objects.filter(instrument=instrument).exists()
+
+
+def margins_and_collateral() -> dict[str, int]:
+    """Of each clearing member, by a label in the reader's language. The caller holds `Lock.BOOKS`."""
+    exposures.refresh()
+    totals = Exposure.objects.values_list("clearing_member__code").annotate(Sum("required"), Sum("collateral"))
+    figures = {}
+    for member, required, collateral in totals:
+        figures[f"{member} · {_('Margin')}"] = required
+        figures[f"{member} · {_('Collateral')}"] = collateral
+    return figures

@@ -19,6 +19,7 @@ from core.refusals import Conflict, Refusal, Text
 from market.door.rules import Move, Tolerance, doubtful_moves
 from market.door.tolerances import Tolerances, move_in_words
 from market.instruments import Instrument, Price
+from market.splits import Split
 
 ACT = "prices.release"
 TRM = "TRM"
@@ -60,10 +61,13 @@ def _doubts(quotes: Sequence[Quote]) -> list[tuple[str, Move]]:
     instruments, tolerances = Instrument.objects.in_bulk(closes, field_name="symbol"), Tolerances()
     stored = _stored(quotes)
     stored_volatilities = _stored([each for each in quotes if each.volatility], "volatility")
+    splits = list(Split.objects.filter(instrument__symbol__in=closes))
     doubts = []
     for symbol in sorted(closes):
+        instrument = instruments[symbol]
+        ratios = [(each.day, each.ratio) for each in splits if each.instrument_id == instrument.pk]
         moves = [
-            *doubtful_moves(stored[symbol], closes[symbol], tolerances.of(instruments[symbol])),
+            *doubtful_moves(stored[symbol], closes[symbol], tolerances.of(instrument), ratios),
             *doubtful_moves(stored_volatilities[symbol], volatilities[symbol], VOLATILITY_TOLERANCE),
         ]
         doubts += [(symbol, move) for move in moves]

@@ -1,8 +1,9 @@
 """When a price or a rate is so far out of proportion that a second person must see it. The Circular is silent."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,8 +39,8 @@ def contradicted(
 ) -> Decimal | None:
     """The value from which `value` is too far, if there is one. `standing` is the same day's, which it replaces.
 
-    That one vouches for it only if it is itself far from the previous day's, having been approved or come from a
-    split. Otherwise small corrections could add up to any move.
+    That one vouches for it only if it is itself far from the previous day's, having been approved. Otherwise
+    small corrections could add up to any move.
     """
     reference = standing if previous is None else previous
     if reference is None or not tolerance.is_far(reference, value):
@@ -50,14 +51,26 @@ def contradicted(
     return None if is_vouched else reference
 
 
-def doubtful_moves(stored: Mapping[date, Decimal], new: Mapping[date, Decimal], tolerance: Tolerance) -> Iterator[Move]:
+def doubtful_moves(
+    stored: Mapping[date, Decimal],
+    new: Mapping[date, Decimal],
+    tolerance: Tolerance,
+    splits: Sequence[tuple[date, Fraction]] = (),
+) -> Iterator[Move]:
     """Of one series. A first load has nothing to contradict, and what is older than all stored values moves nothing."""
     if not stored:
         return
     first, merged = min(stored), {**stored, **new}
     days = sorted(merged)
-    stored_before = {day: stored[earlier] for earlier, day in pairwise(sorted(stored))}
-    merged_before = {day: merged[earlier] for earlier, day in pairwise(days)}
+
+    def restated(value: Decimal, after: date, until: date) -> Decimal:
+        for day, ratio in splits:
+            if after < day <= until:
+                value = round(value * ratio.denominator / ratio.numerator, 6)
+        return value
+
+    stored_before = {day: restated(stored[earlier], earlier, day) for earlier, day in pairwise(sorted(stored))}
+    merged_before = {day: restated(merged[earlier], earlier, day) for earlier, day in pairwise(days)}
     last_older = max((day for day in new if day < first), default=None)
     for day in sorted(new):
         if day in stored:

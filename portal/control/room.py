@@ -94,7 +94,7 @@ def _gaps(day: date) -> Iterator[Row]:
 
 def _approvals(user: User) -> Iterator[Row]:
     for each in Approval.objects.visible_to(user).waiting().select_related("requested_by").order_by("id"):
-        detail = f"{each.requested_by} · {formats.moment(each.requested_at)}"
+        detail = f"{each.requested_by or _('The system')} · {formats.moment(each.requested_at)}"
         act = _("See details") if each.requested_by == user else _("Decide")
         yield Row(ACTS[each.act].label, detail, None, act, reverse("approval", args=[each.pk]))
 

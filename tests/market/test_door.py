@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal as D
+from fractions import Fraction
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -78,6 +79,12 @@ def test_history_is_doubted_only_where_it_meets_what_is_stored():
     assert doubted({}, old) == doubted({EVE: 900}, old) == []
     assert doubted({date(2020, 3, 10): 900}, old) == [date(2020, 3, 9)]
     assert doubted({date(2020, 3, 5): 100}, old) == [date(2020, 3, 9)]
+
+
+def test_after_a_split_the_previous_close_is_taken_in_the_new_shares():
+    splits = [(WEDNESDAY, Fraction(2))]
+    assert not [*doubtful_moves({EVE: D(2_000)}, {WEDNESDAY: D(1_010)}, TENTH, splits)]
+    assert [*doubtful_moves({EVE: D(2_000)}, {WEDNESDAY: D(2_000)}, TENTH, splits)] == [(WEDNESDAY, 1_000, 2_000)]
 
 
 def test_a_close_typed_with_one_zero_too_many_waits_and_the_right_one_prevails(house):

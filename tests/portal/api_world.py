@@ -19,6 +19,7 @@ from clearing.derivatives.give_up import request_give_up
 from clearing.early.services import request_early_settlement
 from clearing.extensions.services import request_extension
 from clearing.foreign.services import identify
+from clearing.halts.services import halt_market
 from clearing.models import Fraction
 from clearing.netting.splitting import request_split
 from clearing.packages.services import act_on_package, create_package
@@ -112,6 +113,7 @@ def fill(house):
     papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
     reconcile(actor=m01, kind="positions", name="mine.csv", content=b"account,symbol,quantity\nT0101,ISA,5\n")
+    halt_market(actor=None, day=LATER, reason="A test of the systems")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     overdue_instruction()
     for member in ("M03", "M02"):  # the second stays waiting for approval
