@@ -77,5 +77,5 @@ def load_file(*, actor: User | None, file: Attachment) -> list[Outcome]:
     changes = _store(actor, file)
     if not changes:
         raise Conflict("nothing_to_load", _("The books already have everything in this file."))
-    audit.record(actor, f"{file.kind}.loaded", file, codes=[each.code for each in changes])
+    audit.record(actor, f"{file.kind}.loaded", file, rows=len(changes))
     return changes

@@ -126,7 +126,6 @@ RULES = [
     (OPERATOR, "close-again close-adjust post-adjustment api:closes-again api:closes-adjust api:closes-adjustments"),
     (OPERATOR, "api:overdue-instructions-list api:overdue-instructions-detail api:overdue-instructions-outcome"),
     (OPERATOR, "api:held-deliveries-list admin-password"),
-    (OPERATOR, "api:held-deliveries-list"),
     (OPERATOR, "set-up set-up-template api:set-up-files-list lost-trades api:lost-trades-list"),
     (OPERATOR, "halt-market lift-halt api:halts-lifting"),
     (USERS, "halts api:halts-detail"),
