@@ -122,6 +122,8 @@ def _request(actor: Any, act: str, right: Right, arguments: Any) -> Approval:
     if right == Right.OPERATE:
         others = [user for user in others if ACTS[act].duty in user.duties]
     text = gettext_noop("%(user)s asks for your approval.")
+    if actor is None:
+        text = gettext_noop("A scheduled load waits for your approval.")
     notify(others, text, f"/approvals/{approval.pk}/", user=audit.name_of(actor))
     return approval
 
