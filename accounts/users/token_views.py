@@ -18,6 +18,7 @@ class TokenForm(forms.Form):
 
 class TokenPage(ActPage):
     access = Open.TO_USERS
+    rights = Right.choices
     template_name = "users/tokens.html"
     title = _("API tokens")
     form_class = TokenForm

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from django.db.models import Sum
 from django.http import HttpResponse
 
 from accounts.models import Account, User
@@ -36,9 +37,12 @@ def pending_for(user: User, action: CorporateAction | None = None) -> Iterator[O
 def report_of(user: User, action: CorporateAction) -> dict[str, Any]:
     adjustments = Adjustment.objects.visible_to(user).filter(action=action).select_related("account__member")
     claims = Claim.objects.visible_to(user).filter(action=action).select_related("account__member")
+    pending = list(pending_for(user, action))
     return {
         "action": action,
-        "pending": list(pending_for(user, action))[:MOST_LINES],
+        "pending": pending[:MOST_LINES],
+        "owed": {"shares": sum(each.shares for each in pending), "cash": sum(each.cash for each in pending)},
+        "paid": claims.aggregate(all_shares=Sum("shares"), all_cash=Sum("cash")),
         "claims": claims.order_by("id")[:MOST_LINES],
         "adjustments": adjustments.order_by("id")[:MOST_LINES],
         "is_cut": adjustments[MOST_LINES:].exists() or claims[MOST_LINES:].exists(),

@@ -28,6 +28,7 @@ from core.web.forms import NumberField
 from core.web.pages import PAGE_SIZE, ListPage, UserView
 from core.web.reviewed import ReviewedActPage
 from core.web.viewsets import AnyAccept, ReadApi, code_of, validated
+from core.words.codes import who
 
 IDENTIFICATIONS = Identification.objects.select_related("fraction__trade", "fraction__account", "account__member")
 FRACTIONS = Fraction.objects.open().filter(account__is_unknown_foreign=True).select_related("trade", "account__member")
@@ -58,7 +59,7 @@ def _facts(fraction: Fraction, account: Account, quantity: int) -> list[tuple[Te
 
 def identification_certificate(item: Identification) -> HttpResponse:
     facts = _facts(item.fraction, item.account, item.shares)
-    facts.append((_("Requested by"), f"{item.requested_by} · {formats.moment(item.requested_at)}"))
+    facts.append((_("Requested by"), f"{who(item.requested_by)} · {formats.moment(item.requested_at)}"))
     title = " · ".join((gettext("Identification of a foreign client"), str(item.pk)))
     return certificate(
         f"identification-{item.pk}", title=title, status=item.get_status_display(), article=ARTICLE, facts=facts

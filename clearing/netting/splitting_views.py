@@ -28,6 +28,7 @@ from core.web.forms import DateInput, NumberField
 from core.web.pages import ActPage, ListPage, UserView
 from core.web.reviewed import ReviewedActPage
 from core.web.viewsets import AnyAccept, ReadApi, code_of, validated
+from core.words.codes import who
 from market.models import Instrument
 
 SPLITS = InstructionSplit.objects.select_related("account__member", "instrument")
@@ -58,7 +59,7 @@ def _facts(request: InstructionSplit) -> list[tuple[Text, Any]]:
         (_("Trade date"), formats.day(request.trade_date)),
         (_("Settlement date"), formats.day(request.settlement_date)),
         (_("Parts"), _listed(request.parts)),
-        (_("Requested by"), f"{request.requested_by} · {formats.moment(request.requested_at)}"),
+        (_("Requested by"), f"{who(request.requested_by)} · {formats.moment(request.requested_at)}"),
         *((f"{_('Instruction')} {each.pk}", _in_words(each)) for each in instructions),
     ]
 

@@ -27,6 +27,7 @@ class Column:
     labels: Mapping[Any, Any] | None = None
     words: Callable[[Any], str] | None = None  # for codes that no table of labels can list
     since: int = 1  # the first edition that has it
+    adds_up: bool = True  # whether a sum of its pesos means anything
 
     @property
     def is_figure(self) -> bool:
@@ -34,7 +35,7 @@ class Column:
 
     @property
     def is_summed(self) -> bool:
-        return self.type == "pesos"
+        return self.type == "pesos" and self.adds_up
 
     def value(self, stored: Any) -> Any:
         """Codes are stored, so that one frozen row serves both languages."""

@@ -69,10 +69,9 @@ OPERATOR_REPORTS: dict[str, Layout] = {
             Column(_("Segment"), labels=dict(segment_choices())),
             MEMBER,
             Column(_("Worst scenario")),
-            Column(_("Stress risk"), "pesos"),
+            Column(_("Stress risk"), "pesos", adds_up=False),
         ),
         _stress,
-        has_subtotals=True,
     ),
     **MONTHLY_FOR_OPERATORS,
 }

@@ -58,6 +58,8 @@ FACTS: dict[str, Text] = {
     "applied": _("Applied"),
     "closed": _("Closed"),
     "delays": _("Delays"),
+    "charges": _("Items"),
+    "expired": _("Expired contracts"),
     "fees": _("Fees"),
     "found": _("Found"),
     "gaps": _("Missing data"),

@@ -37,7 +37,7 @@ def other_language():
     return {"es": english - spanish - {""}, "en": spanish - english - {""}}
 
 
-def faults_in(markup, language, typed=()):
+def faults_in(markup, language, typed=(), logins=()):
     """Text marked as something to type or quote, such as a column's name, may be a code. What was `typed` stays."""
     for run in html.fromstring(markup).xpath(SEEN):
         if not (text := " ".join(run.split())):
@@ -47,7 +47,7 @@ def faults_in(markup, language, typed=()):
         for phrase in typed:
             words = words.replace(phrase, "")
         faults = [fault for fault, pattern in RAW.items() if pattern.search(words)]
-        is_a_code = text.isupper()  # such as a share's symbol
+        is_a_code = text.isupper() or text in logins  # such as a share's symbol
         if FOREIGN[language].search(words) or (words.casefold() in other_language()[language] and not is_a_code):
             faults.append(f"not in {language}")
         holder = run.getparent().getparent() if run.is_tail else run.getparent()

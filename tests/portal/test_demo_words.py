@@ -30,11 +30,11 @@ def test_no_page_or_pdf_has_a_code_a_dictionary_or_the_other_language(db, monkey
     for language in LANGUAGES:
         seen = {sight.address for sight in sights if sight.language == language}
         assert len(seen) > 150 and sum(address.endswith(".pdf") for address in seen) > 15
-    typed = typed_in_the_demo()
+    typed, logins = typed_in_the_demo(), set(User.objects.values_list("username", flat=True))
     faults = {
         (fault, text): f"{sight.address} for {sight.who} in {sight.language}: {fault}: {text}"
         for sight in sights
-        for fault, text in faults_in(sight.markup, sight.language, typed)
+        for fault, text in faults_in(sight.markup, sight.language, typed, logins)
     }
     assert not faults, "\n".join(faults.values())
     assert unlabelled_results() == set()
