@@ -7,6 +7,7 @@ from typing import Protocol
 from benchmarks.simulator.acts import ACTS
 from benchmarks.simulator.acts.base import Act, Chance, NothingToActOn
 from benchmarks.simulator.history import Step
+from benchmarks.simulator.openings import opening_of
 from benchmarks.simulator.world import AGENT, FIRST_DAY, MEMBERS
 from core import clock
 from market import sessions
@@ -19,6 +20,7 @@ TRADES = ("cash_trade", "repo", "loan", "derivative")
 FEWEST_TRADES = 3  # they come first, so that the other acts have something to act on
 FOLLOWS_UP = 0.82
 MORNING, NIGHT = time(7, 58), time(16, 0)
+OPENING_HOUR = time(9, 0)
 TRIES = 12
 MINUTE = timedelta(minutes=1)
 
@@ -37,6 +39,14 @@ def draw_steps(seed: int, house: House) -> Iterator[Step]:
     moment = clock.at(FIRST_DAY, MORNING)
     trades = [act for act in acts if act.name in TRADES]
     likely = trades
+    if opening := opening_of(seed, chance):
+        moment = clock.at(FIRST_DAY, OPENING_HOUR)
+        for number, (name, terms) in enumerate(opening.steps, 1):
+            moment += MINUTE
+            if opening.last_step_at and number == len(opening.steps):
+                moment = clock.at(FIRST_DAY, opening.last_step_at)
+            yield Step(moment, name, terms)
+        likely = [ACTS[name] for name in opening.leads_to.split()]
     while (moment := _next_moment(chance, moment, is_soon=bool(likely))) < end:
         house.go_to(moment)
         with clock.held_at(moment):
