@@ -42,8 +42,8 @@ def keeping_clients_whole(defaulter: Member, prices: Prices) -> Iterator[None]:
     clients, everyones = _clients(structure), _clients(Account.objects.all())
     results = Counter({pk: -loss for pk, loss in position_losses(structure, prices).items()})
     unpaid = Charge.objects.filter(account__in=clients, settlement__paid_at=None, is_paid_apart=False)
-    for account, amount in unpaid.exclude(concept__endswith="_guarantee").values_list("account", "amount"):
-        results[clients[account].omnibus_id or account] += amount
+    for pk, amount in unpaid.exclude(concept__endswith="_guarantee").values_list("account", "amount"):
+        results[clients[pk].omnibus_id or pk] += amount
     before = _collateral(prices)
     yield
     after = _collateral(prices)

@@ -13,6 +13,7 @@ from accounts.models import Member
 from clearing import continuous
 from clearing.acceptance import waiting
 from clearing.allocation import services as allocation
+from clearing.charges.models import Charge
 from clearing.daily import services as daily
 from clearing.default import losses, plan, resources
 from clearing.delivery import withholding
@@ -65,7 +66,7 @@ def shortfall_debited_again() -> Patch:
     charge = daily._charge
 
     def charge_in_full(day: date, shortfalls: Any) -> None:
-        with patch.object(daily.Charge.objects, "filter", return_value=daily.Charge.objects.none()):
+        with patch.object(Charge.objects, "filter", return_value=Charge.objects.none()):
             charge(day, shortfalls)
 
     return patch.object(daily, "_charge", charge_in_full)

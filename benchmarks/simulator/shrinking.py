@@ -14,7 +14,8 @@ TRADE_ID = re.compile(r'"(T\d{1,3})"')
 def shrink(failed: Outcome, replay: Callable[[Sequence[Step]], Outcome], most_replays: int) -> Outcome:
     """Leaves out one group of steps after another, and keeps each cut after which it still fails."""
     assert failed.violation
-    kind, best, tried = failed.violation.kind, failed, set()
+    kind, best = failed.violation.kind, failed
+    tried: set[tuple[str, ...]] = set()
     is_shorter = True
     while is_shorter:
         is_shorter = False

@@ -8,19 +8,21 @@ CLIENT_KINDS = "('isa', 'isa_gross', 'osa', 'osa_client')"
 ACCOUNTS = "accounts_account a JOIN accounts_member m ON m.id = a.member_id"
 
 # A debt without a net payment is for late shares if it arose at the instant of their delivery, for what they cost.
+# An omnibus account that owes a net payment does get its clients' shares, which are held on their way to them.
 DELIVERY_AGAINST_PAYMENT = never(
     "No shares have gone to a buyer that still owes their price",
     "the quantity delivered",
     f"""SELECT format('instruction %%s of %%s', i.id, m.code), CASE WHEN EXISTS (
                    SELECT FROM clearing_debt debt
                    WHERE debt.paid_at IS NULL AND debt.member_id = coalesce(m.clearing_member_id, m.id)
-                     AND debt.since <= e.at AND (debt.payment_id = i.payment_id OR debt.payment_id IS NULL AND EXISTS (
+                     AND debt.since <= e.at
+                     AND (debt.payment_id = i.payment_id AND a.kind <> 'osa' OR debt.payment_id IS NULL AND EXISTS (
                          SELECT FROM clearing_delay d JOIN clearing_delaystep step ON step.delay_id = d.id
                          WHERE d.buyer_id = i.id AND (step.at, -step.amount) = (debt.since, debt.amount))))
                THEN e.amount ELSE 0 END
         FROM {entries_of("instruction")} JOIN clearing_instruction i ON i.id = e.item AND i.quantity > 0
         JOIN accounts_member m ON m.id = i.member_id
-        JOIN accounts_account a ON a.id = coalesce(i.client_id, i.account_id) AND a.kind <> 'osa'
+        JOIN accounts_account a ON a.id = coalesce(i.client_id, i.account_id)
         WHERE e.target = concat_ws(':', 'securities', m.code, a.code)
           AND EXISTS (SELECT FROM clearing_debt WHERE paid_at IS NULL)""",
 )

@@ -13,7 +13,7 @@ from benchmarks.simulator.acts.trades import AMOUNTS
 from benchmarks.simulator.clients import keeping_clients_whole
 from benchmarks.simulator.world import World, found
 from clearing.default import close_out as closing
-from clearing.default import plan, porting
+from clearing.default import porting, resources
 from clearing.default.models import Default
 from clearing.default.recoveries import record_recovery
 from core import clock
@@ -53,7 +53,7 @@ def end_delays(world: World, member: str) -> None:
 
 def _draw_porting(chance: Chance) -> Terms:
     defaulter = chance.recent(open_defaults()).member
-    held = Position.objects.filter(account__in=plan.accounts_of(defaulter), account__holder__isnull=False)
+    held = Position.objects.filter(account__in=resources.accounts_of(defaulter), account__holder__isnull=False)
     account = chance.recent(held.order_by("id")).account
     code = chance.choice(["T0001", "T0002"]) if chance.one_in(6) else account.code
     return {"member": defaulter.code, "account": str(account), "to": f"{chance.member()}/{code}"}
@@ -78,7 +78,7 @@ def times(closes: Mapping[str, Decimal | None], factor: str) -> dict[str, Decima
 def close_out(world: World, member: str, taker: str, factor: str) -> None:
     """At the last closes, times `factor`."""
     default = _default_of(member)
-    prices = times(plan.last_prices(default.member), factor)
+    prices = times(resources.last_prices(default.member), factor)
     with keeping_clients_whole(default.member, prices):
         world.operate(closing.close_out, default=default, taker=world.member(taker), prices=prices)
 

@@ -64,7 +64,8 @@ def _draw_cash(chance: Chance) -> Terms:
 def _draw_repo(chance: Chance) -> Terms:
     symbol = chance.symbol()
     price = round(last_close(symbol) * REPO_HAIRCUT, 2)
-    terms = _deal(chance, symbol, "financing", price) | {"price": str(price), "until": _return_date(chance)}
+    terms = _deal(chance, symbol, "financing", price)
+    terms.update(price=str(price), until=_return_date(chance))
     terms["returns"] = int(terms["quantity"] * price * REPO_RETURN)
     if chance.one_in(10):
         terms["free_of_payment"] = True
