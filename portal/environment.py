@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command, execute_from_command_line
 from django.db import connections
@@ -18,6 +19,7 @@ from django.utils import translation
 from core.memory import collect_rarely
 from portal.embedded.folder import EmbeddedError, default_data_folder, private_folder, secret_key
 from portal.embedded.servers import embedded_servers
+from portal.schema import create_if_empty
 
 
 @contextmanager
@@ -51,6 +53,8 @@ def start_django(*, migrate: bool = False) -> None:
     django.setup()
     translation.activate("en")  # the command line speaks English
     if migrate:
+        if settings.DEMO:
+            create_if_empty()
         call_command("migrate", verbosity=0, interactive=False)
 
 

@@ -21,7 +21,7 @@ from core.incidents.setbacks import Remedy, Setback, words
 from core.refusals import Refusal
 from guarantees.basis import Basis
 from market import sessions
-from market.imports.prices import TRM
+from market.door.closes import TRM
 from market.missing import no_price
 from market.models import Instrument
 

@@ -55,7 +55,8 @@ class OverdueAdmin(OperatorAdmin):
 
 @admin.register(Undelivered)
 class UndeliveredAdmin(OperatorAdmin):
-    list_display = fields = ["since", "held", "attempts", "delivered_at"]
+    list_display = ["since", "held", "attempts", "delivered_at"]
+    fields = ["since", "held", "attempts", "delivered_at"]
     list_filter = [("delivered_at", admin.EmptyFieldListFilter)]
 
     @admin.display(description=_("in suspense"))

@@ -50,7 +50,8 @@ class StandIn:
         if not paths:
             return []
         self._load()
-        done, log = [], []
+        done: list[Path] = []
+        log: list[str] = []
         for group in self._groups(paths, log):
             log += self._answer(group)
             done += group

@@ -1,7 +1,8 @@
 """What the stand-in finds in `out`."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clearing.depository.reading import BadAnswer, Node, read_document
 
@@ -81,7 +82,7 @@ def _payment(body: Node) -> Instruction:
     return Instruction(body.text("CdtTrfTxInf/PmtId/EndToEndId"), day, move)
 
 
-READERS = {
+READERS: dict[str, Callable[[Any], Request]] = {
     "sese.023": _shares,
     "pacs.009": _payment,
     "sese.020": lambda body: Cancellation(body.text("AcctOwnrTxId/SctiesSttlmTxId/TxId"), is_payment=False),

@@ -83,11 +83,6 @@ def faults_of(case, response):
             yield f"Another shape of error: {response.content[:100]}"
 
 
-def test_every_operation_has_a_row(house, api):
-    tokens = api_world.tokens(house)
-    assert all(api_world.callers_of(each.ok(), tokens) for each in api.get_all_operations())
-
-
 def test_every_operation_is_reached_and_keeps_to_the_schema(house, api):
     operations = [each.ok() for each in api.get_all_operations()]
     tokens, known = api_world.tokens(house), api_world.known_values()

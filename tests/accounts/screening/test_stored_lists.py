@@ -16,6 +16,6 @@ def test_the_migration_describes_them(house):
     kinds = ("restrictive", "preventive")
     lists = [load_list(actor=None, name=kind, kind=kind, files={"uk": sample("uk-list.csv")}) for kind in kinds]
     WatchList.objects.update(alias_count=0, covers=[])
-    [path] = Path(migrations.__file__).parent.glob("*_lists_firms_and_readings.py")
+    [path] = Path(migrations.__file__).parent.glob("*_stored_lists_and_tallies.py")
     import_module(f"accounts.migrations.{path.stem}").describe_stored_lists(apps, None)
     assert [(each.alias_count, each.covers) for each in map(fresh, lists)] == [(1, ["uk"]), (1, [])]

@@ -1,15 +1,48 @@
+import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import accounts.segments
+
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0006_lists_firms_and_readings"),
-        ("guarantees", "0007_dividends_splits_and_requests"),
+        ("accounts", "0003_release_0_2"),
+        ("guarantees", "0002_tallies"),
+        ("market", "0002_release_0_2"),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="CallCancellation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("actor", models.CharField(max_length=150)),
+                ("reason", models.CharField(max_length=300, verbose_name="reason")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="FundPart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("segment", models.CharField(choices=accounts.segments.segment_choices, max_length=12)),
+                ("amount", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PendingDividend",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("cash", models.BigIntegerField()),
+                ("shares", models.BigIntegerField()),
+            ],
+        ),
+        migrations.AlterModelOptions(
+            name="margincall",
+            options={"verbose_name": "margin call"},
+        ),
         pgtrigger.migrations.RemoveTrigger(
             model_name="accountclose",
             name="append_only",
@@ -60,6 +93,54 @@ class Migration(migrations.Migration):
             name="replaced_by",
             field=models.PositiveSmallIntegerField(
                 db_default=0, default=0, help_text="The version of the close that replaced it, or 0."
+            ),
+        ),
+        migrations.AddField(
+            model_name="standbyletter",
+            name="lmc_ended_on",
+            field=models.DateField(
+                blank=True, editable=False, null=True, verbose_name="counts for the LMC until, if later"
+            ),
+        ),
+        migrations.AlterField(
+            model_name="contribution",
+            name="segment",
+            field=models.CharField(choices=accounts.segments.segment_choices, max_length=12, verbose_name="segment"),
+        ),
+        migrations.AlterField(
+            model_name="margincall",
+            name="status",
+            field=models.CharField(
+                choices=[("pending", "Open"), ("done", "Met"), ("overdue", "Overdue"), ("cancelled", "Cancelled")],
+                default="pending",
+                max_length=10,
+                verbose_name="status",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="memberstress",
+            name="segment",
+            field=models.CharField(choices=accounts.segments.segment_choices, max_length=12, verbose_name="segment"),
+        ),
+        migrations.AlterField(
+            model_name="requeststep",
+            name="what",
+            field=models.CharField(
+                choices=[
+                    ("submitted", "Submitted"),
+                    ("automatic", "Ordered automatically"),
+                    ("ordered", "Ordered by the clearing house"),
+                    ("approved", "Approved by the clearing member"),
+                    ("turned_down", "Turned down by the clearing member"),
+                    ("cancelled", "Cancelled by the member"),
+                    ("no_excess", "Voided: the excess was gone when it was checked again"),
+                    ("split", "Voided: a split has changed the shares"),
+                    ("deposit_failed", "Voided with the other half of the substitution"),
+                    ("sent", "Sent to the simulated depository"),
+                    ("confirmed", "Confirmed by the simulated depository"),
+                    ("refused", "Refused by the simulated depository"),
+                ],
+                max_length=15,
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -249,5 +330,66 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 fields=("member", "business_date", "replaced_by"), name="one_close_per_member"
             ),
+        ),
+        migrations.AddField(
+            model_name="callcancellation",
+            name="call",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="cancellation",
+                to="guarantees.margincall",
+                verbose_name="margin call",
+            ),
+        ),
+        migrations.AddField(
+            model_name="fundpart",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
+            ),
+        ),
+        migrations.AddField(
+            model_name="pendingdividend",
+            name="account",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="accounts.account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="pendingdividend",
+            name="instrument",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="market.instrument",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="callcancellation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="320f209f04d20ba996ec13803814412f6af1b217",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_449f2",
+                    table="guarantees_callcancellation",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="fundpart",
+            constraint=models.UniqueConstraint(fields=("member", "segment"), name="one_fund_part_per_segment"),
+        ),
+        migrations.AddConstraint(
+            model_name="pendingdividend",
+            constraint=models.UniqueConstraint(fields=("account", "instrument"), name="one_pending_dividend"),
         ),
     ]

@@ -19,6 +19,6 @@ IN_FLIGHT = f"""INSERT INTO clearing_fileorder (order_id, with_cash, kept_back, 
 
 
 class Migration(migrations.Migration):
-    dependencies = [("clearing", "0018_file_link")]
+    dependencies = [("clearing", "0004_entitlements_of_stored_claims")]
 
     operations = [migrations.RunSQL([FORGOTTEN, IN_FLIGHT], migrations.RunSQL.noop)]

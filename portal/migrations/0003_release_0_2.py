@@ -1,3 +1,4 @@
+import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
@@ -5,8 +6,8 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("accounts", "0006_lists_firms_and_readings"),
-        ("portal", "0004_position_transfers_and_monthly_reports"),
+        ("accounts", "0003_release_0_2"),
+        ("portal", "0002_agent_reports"),
     ]
 
     operations = [
@@ -35,6 +36,51 @@ class Migration(migrations.Migration):
                 ("last_price", models.BigIntegerField()),
                 ("last_parameter", models.BigIntegerField()),
                 ("changes", models.JSONField(default=list, help_text="Each member's figures, before and after.")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PrintedPart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first_row", models.PositiveIntegerField()),
+                ("content", models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Printout",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("language", models.CharField(max_length=10)),
+                (
+                    "replaced_by",
+                    models.PositiveSmallIntegerField(help_text="The report's, since the first page says so."),
+                ),
+                ("asked_at", models.DateTimeField()),
+                ("rows_done", models.PositiveIntegerField(default=0)),
+                (
+                    "place",
+                    models.JSONField(default=dict, help_text="The page and the sums from which the next part goes on."),
+                ),
+                ("has_failed", models.BooleanField(default=False)),
+                ("content", models.BinaryField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Reconciliation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("trades", "Trades"), ("positions", "Positions")], max_length=10, verbose_name="kind"
+                    ),
+                ),
+                ("name", models.CharField(max_length=255, verbose_name="file")),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("matched", models.PositiveIntegerField()),
+                ("break_count", models.PositiveIntegerField()),
+                ("breaks", models.JSONField()),
+                ("reading", models.JSONField()),
             ],
         ),
         pgtrigger.migrations.RemoveTrigger(
@@ -90,6 +136,42 @@ class Migration(migrations.Migration):
             name="replaced_by",
             field=models.PositiveSmallIntegerField(
                 db_default=0, default=0, help_text="The version of the close that replaced it, or 0."
+            ),
+        ),
+        migrations.AlterField(
+            model_name="report",
+            name="edition",
+            field=models.PositiveSmallIntegerField(
+                db_default=3, help_text="Of the wording, which a past report keeps."
+            ),
+        ),
+        migrations.AlterField(
+            model_name="report",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("statement", "Daily statement"),
+                    ("trades", "Trades by account"),
+                    ("positions", "Positions by account"),
+                    ("instructions", "Instructions"),
+                    ("cash", "Cash movements"),
+                    ("charges", "Next daily settlement"),
+                    ("margin", "Margin"),
+                    ("collateral", "Collateral"),
+                    ("delays", "Delays"),
+                    ("fees", "Fees"),
+                    ("allocations", "Allocations of the month"),
+                    ("transfers", "Transfers of the month"),
+                    ("moves_to_report", "Allocations and transfers to report"),
+                    ("not_admitted", "Not admitted by an agent"),
+                    ("market_delays", "Delays of all members"),
+                    ("occasions", "Occasions of delay this year"),
+                    ("stress", "Stress risk"),
+                    ("agent_instructions", "Instructions under the agent"),
+                    ("agent_payments", "Net payments"),
+                ],
+                max_length=20,
+                verbose_name="kind",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -254,6 +336,47 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_65291",
                     table="portal_closerun",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="printout",
+            name="report",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="portal.report"),
+        ),
+        migrations.AddField(
+            model_name="printedpart",
+            name="printout",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="portal.printout"
+            ),
+        ),
+        migrations.AddField(
+            model_name="reconciliation",
+            name="member",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.member"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="printout",
+            constraint=models.UniqueConstraint(fields=("report", "language", "replaced_by"), name="one_printout"),
+        ),
+        migrations.AddConstraint(
+            model_name="printedpart",
+            constraint=models.UniqueConstraint(fields=("printout", "first_row"), name="one_printed_part"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reconciliation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="4abf73b42b19cd9b363bb233d09f3c881f2018a9",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_49688",
+                    table="portal_reconciliation",
                     when="BEFORE",
                 ),
             ),

@@ -1,4 +1,4 @@
-"""Stored claims get the entitlement that they paid, and applied splits their ratio."""
+"""Stored claims get the entitlement that they paid, applied splits their ratio, and defaulters their stage."""
 
 from typing import Any
 
@@ -37,10 +37,22 @@ def record_splits(apps: Any, _editor: Any) -> None:
         )
 
 
+def mark_defaulters(apps: Any, _schema_editor: Any) -> None:
+    """A member that was reinstated after its close-out is no longer a defaulter."""
+    members, defaults = apps.get_model("accounts", "Member").objects, apps.get_model("clearing", "Default").objects
+    members.filter(pk__in=defaults.values("member")).exclude(status="active").update(default_stage="closed_out")
+    members.filter(pk__in=defaults.filter(closed_at=None).values("member")).update(default_stage="declared")
+
+
 class Migration(migrations.Migration):
     dependencies = [
-        ("clearing", "0014_dividends_splits_and_requests"),
-        ("market", "0003_dividends_splits_and_requests"),
+        ("clearing", "0003_release_0_2"),
+        ("market", "0002_release_0_2"),
+        ("accounts", "0004_stored_lists_and_tallies"),
     ]
 
-    operations = [migrations.RunPython(record_entitlements), migrations.RunPython(record_splits)]
+    operations = [
+        migrations.RunPython(mark_defaulters),
+        migrations.RunPython(record_entitlements),
+        migrations.RunPython(record_splits),
+    ]
