@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Sum
 
 from benchmarks.simulator import endings, prices, results, risk
@@ -173,11 +173,12 @@ def _rolled_back() -> Iterator[None]:
             yield
             transaction.set_rollback(True)
     finally:
-        query(
-            """SELECT setval(quote_ident(name), coalesce(value, 1), value IS NOT NULL)
-               FROM unnest(%s::text[], %s::bigint[]) AS was (name, value)""",
-            [list(column) for column in zip(*sequences, strict=True)],
-        )
+        if not connection.needs_rollback:  # as after an interrupt, which an error here would hide
+            query(
+                """SELECT setval(quote_ident(name), coalesce(value, 1), value IS NOT NULL)
+                   FROM unnest(%s::text[], %s::bigint[]) AS was (name, value)""",
+                [list(column) for column in zip(*sequences, strict=True)],
+            )
 
 
 def _crash(error: Exception) -> Violation:
