@@ -166,11 +166,12 @@ class GiveUpSerializer(serializers.ModelSerializer):
     price = code_of("fraction.trade", "price")
     side = code_of("fraction", "side")
     quantity = serializers.IntegerField(source="fraction.quantity", read_only=True)
+    case = serializers.ChoiceField(GiveUp.Case.choices, allow_blank=True, read_only=True)
 
     class Meta:
         model = GiveUp
         exclude = ["account"]
-        read_only_fields = ["requested_at", "status", "case"]
+        read_only_fields = ["requested_at", "status"]
 
 
 class GiveUpDecisionSerializer(DecisionSerializer):
