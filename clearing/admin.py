@@ -1,6 +1,6 @@
 """Operators read the books here. Nothing in them can be edited or deleted."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
@@ -41,7 +41,7 @@ class TradeAdmin(OperatorAdmin):
 @admin.register(Record)
 class RecordAdmin(OperatorAdmin):
     list_display: Any = ["id", "type", "at", worded("actor", _("user"), who), "trade", "side", "instruction"]
-    readonly_fields: Any = [*list_display, "note"]
+    readonly_fields: ClassVar[Any] = [*list_display, "note"]
     fields = readonly_fields
     list_filter = ["type"]
     list_select_related = ["trade", "instruction"]

@@ -1,5 +1,5 @@
 import json
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.db.models import Q, QuerySet
@@ -36,7 +36,7 @@ DEED = (
 @admin.register(Entry)
 class EntryAdmin(OperatorAdmin):
     list_display: Any = [KEY, "at", "asset", *SIDES, AMOUNT]
-    readonly_fields: Any = [KEY, "at", "business_date", "asset", *SIDES, AMOUNT]
+    readonly_fields: ClassVar[Any] = [KEY, "at", "business_date", "asset", *SIDES, AMOUNT]
     fields = readonly_fields
     search_fields = ["=key", "=asset", "^source", "^target"]
     date_hierarchy = "business_date"
@@ -48,7 +48,7 @@ class EntryAdmin(OperatorAdmin):
 @admin.register(AuditRecord)
 class AuditRecordAdmin(OperatorAdmin):
     list_display: Any = ["at", *DEED]
-    readonly_fields: Any = ["at", "written_at", *DEED, worded("details", _("details"), facts.in_words)]
+    readonly_fields: ClassVar[Any] = ["at", "written_at", *DEED, worded("details", _("details"), facts.in_words)]
     fields = readonly_fields
     search_fields = ["actor", "action", "subject", "=firm"]
     date_hierarchy = "at"
@@ -66,7 +66,7 @@ class AuditRecordAdmin(OperatorAdmin):
 @admin.register(Message)
 class MessageAdmin(OperatorAdmin):
     list_display: Any = [REFERENCE, "direction", KIND, "created_at", "handled_at", "error"]
-    readonly_fields: Any = [*list_display, worded("body", _("details"), _as_sent)]
+    readonly_fields: ClassVar[Any] = [*list_display, worded("body", _("details"), _as_sent)]
     fields = readonly_fields
     list_filter = ["direction", ("handled_at", admin.EmptyFieldListFilter)]
     search_fields = ["reference"]

@@ -14,7 +14,7 @@ KEPT_AS_CODES = ("document_type", "country", "kind")  # as people write them: CC
 def template_in_words() -> tuple[list[str], list[list[str]]]:
     """In English the columns go by their own names, which programs write."""
     names = [column.name for column in columns()]
-    if get_language().startswith("en"):
+    if (get_language() or "").startswith("en"):
         return names, example_rows()
     fields = {name: Account._meta.get_field(name) for name in ACCOUNT_FIELDS}
     fields |= {name: Holder._meta.get_field(name) for name in HOLDER_FIELDS}

@@ -66,7 +66,7 @@ class OperatorAdmin(admin.ModelAdmin):
     def title_of(self, row: Any) -> str:
         return retold(str(row))
 
-    def action_checkbox(self, obj: Any) -> str:
+    def action_checkbox(self, obj: Any) -> Any:
         label = f"{gettext('Select')}: {self.title_of(obj)}"
         box = forms.CheckboxInput({"class": "action-select", "aria-label": label}, lambda _value: False)
         return box.render(ACTION_CHECKBOX_NAME, str(obj.pk))

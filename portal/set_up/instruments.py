@@ -76,7 +76,7 @@ PARAMETERS = tuple(
 
 def store_instrument(actor: User | None, values: Values, source: str) -> Outcome:
     terms = stated(values, [column.name for column in TERMS])
-    changes = []
+    changes: list[str] = []
     if instrument := Instrument.objects.filter(symbol=terms["symbol"]).first():
         check_same(instrument, terms)
     else:

@@ -63,7 +63,7 @@ def ask_for_pdf(report: Report) -> None:
         printouts_of(report).filter(has_failed=True).update(has_failed=False)
         return
     wanted = Printout(
-        report=report, language=translation.get_language(), replaced_by=report.replaced_by, asked_at=clock.now()
+        report=report, language=translation.get_language() or "", replaced_by=report.replaced_by, asked_at=clock.now()
     )
     Printout.objects.bulk_create([wanted], ignore_conflicts=True)
 
