@@ -15,6 +15,7 @@ def test_a_package_goes_from_its_member_to_its_agent_and_both_boards_follow(sign
     member.locator("#results input[type=checkbox]").last.check()
     member.get_by_role("button", name="Package the selected trades").click()
     number = member.url.split("/")[-2]
+    member.get_by_label("Fund administrator's code").clear()
     member.get_by_role("button", name="Transfer").click()
     expect(member.get_by_text("give the code of its administrator")).to_be_visible()
     member.get_by_label("Fund administrator's code").fill("CEIBA")

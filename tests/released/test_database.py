@@ -94,7 +94,10 @@ def test_a_released_database_opens_whole_and_runs_two_more_days(empty_database, 
     stored = rows_by_table(empty_database)
 
     call_command("migrate", verbosity=0)
-    assert lost_rows(stored, rows_by_table(empty_database)) == {}
+    migrated = rows_by_table(empty_database)
+    # The running totals of positions are split by payer, and keep their sums.
+    assert summed(stored.pop("accounts_positiontally")) == summed(migrated["accounts_positiontally"])
+    assert lost_rows(stored, migrated) == {}
     check_fridays_close()
 
     run_day(TUESDAY, future_at=4_030)
@@ -103,6 +106,14 @@ def test_a_released_database_opens_whole_and_runs_two_more_days(empty_database, 
     verified = crcc("verify", DATABASE_URL=empty_database, CRCC_MODE="demo", CRCC_SECRET_KEY="tests")
     assert verified.returncode == 0, verified.stdout + verified.stderr
     assert "The books are in order." in verified.stdout
+
+
+def summed(tallies):
+    totals = Counter()
+    for row in tallies:
+        for figure in ("positions", "cash"):
+            totals[row["member_id"], row["settlement_date"], figure] += row[figure]
+    return totals
 
 
 def run_day(day, future_at):
