@@ -98,10 +98,10 @@ def test_the_menu_unfolds_by_keyboard_and_opens_at_the_current_page(sign_in):
     page.set_viewport_size({"width": PHONE, "height": 800})
     menu = page.locator("nav.menu")
     menu.get_by_role("button", name="Menu").press("Enter")
-    expect(menu.get_by_role("link")).to_have_count(4)
+    expect(menu.get_by_role("link")).to_have_count(4 + 6)  # and the daily work
     menu.locator("summary", has_text="Settlement").press("Enter")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    page.wait_for_url("**/instructions/")
+    page.wait_for_url("**/funding/")
     expect(menu.locator("details[open] summary")).to_have_text(["Settlement"])
-    expect(menu.locator("[aria-current]")).to_have_text(["Instructions"])
+    expect(menu.locator("[aria-current]")).to_have_text(["Funding"])
