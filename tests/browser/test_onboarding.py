@@ -42,9 +42,9 @@ def test_a_client_through_each_screening_outcome_and_then_a_trade(sign_in):
     operator.get_by_label("Grounds for the decision").fill("Another document and date of birth")
     operator.get_by_role("button", name="It is a namesake").click()
     page.reload()
-    expect(page.locator("h1 .badge")).to_have_text("No match")
+    expect(page.locator("h1 .badge")).to_have_text("No match in the lists loaded")
 
-    expect(create_holder(page, "Cuarta Persona Ficticia", "9990000556")).to_have_text("No match")
+    expect(create_holder(page, "Cuarta Persona Ficticia", "9990000556")).to_have_text("No match in the lists loaded")
     code = create_account(page)
     open_menu(page, "Allocation")
     page.locator("tbody input").first.check()
