@@ -47,6 +47,8 @@ def is_turned_away(answer):
 @pytest.mark.parametrize("who", sorted(ANYONE, key=str))
 def test_every_route_admits_exactly_those_stated(house, who, monkeypatch):
     monkeypatch.setattr("core.web.pdf.load_weasyprint", lambda: Unrendered)
+    # Drawing the frame of a thousand error pages would be most of the time.
+    monkeypatch.setattr("core.web.errors.render", lambda *_args, status: HttpResponse(status=status))
     trade = house.trade()
     house.go(FRIDAY, "13:00")
     account, holder = house.account("M01/T0101"), house.holder()
