@@ -77,7 +77,7 @@ def test_a_broken_stage_holds_back_its_own_lane_tomorrow_too_and_no_other(house,
     assert not tick_at(THURSDAY, "13:00")
     assert unfinished(WEDNESDAY) == {
         *("distribution", "last_clients", "last_delivery", "cash_settlements", "partial_distribution"),
-        *("service", "old_clients", "settlement_end", "penalties"),
+        *("service", "old_clients", "settlement_end", "dividend_claims", "penalties"),
     }
     assert {"netting", "corporate_actions"} <= unfinished(THURSDAY)
     assert paid("variation", WEDNESDAY) == {"M01": 500_000, "M02": -500_000}

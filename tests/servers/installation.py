@@ -116,7 +116,7 @@ class Installation:
         return self.api(who, path)["results"]
 
     def subjects(self):
-        return [mail["Subject"].removeprefix("[crcc-portal] ") for mail in self.mail]
+        return [mail["Subject"].strip().removeprefix("[crcc-portal] ") for mail in self.mail]
 
     def logs(self):
         return {name: (self.folder / f"{name}.log").read_text() for name in self.processes}
