@@ -13,6 +13,8 @@ class MemberFilterSet(django_filters.FilterSet):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        for each in self.filters.values():  # the API's schema leaves its field on a filter, with everyone's choices
+            vars(each).pop("_field", None)
         user = getattr(self.request, "user", None)
         if user is not None and user.is_authenticated:
             codes = sorted(user.visible_member_codes)

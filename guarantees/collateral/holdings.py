@@ -11,10 +11,11 @@ from accounts.models import Account
 from accounts.positions.book import mark_changed
 from accounts.segments import segment_of
 from guarantees.basis import Basis
+from guarantees.books.kept import KeptBook
 from guarantees.collateral.models import Holding, Purpose
 from guarantees.collateral.rules import Pledge, Valued, value_pledges
 from guarantees.loading import load_books
-from guarantees.margin.book import Margined
+from guarantees.margin.book import MarginBook, Margined
 from guarantees.segments import book_kinds
 
 HOLDINGS = Holding.objects.select_related("member", "account__member", "instrument")
@@ -76,10 +77,15 @@ def net_sales(basis: Basis, holdings: Iterable[Held], books: Mapping[int, Margin
         book, asset = every[held.account or 0].book, held.instrument or 0
         kind = kinds[book.account_book]
         backing[held.id] = max(0, -book.net_quantities().get(asset, 0))
-        backing.segments[held.id] = segment_of(book.account_book).code
+        backing.segments[held.id] = segment_of(_account_book(held, book)).code
         if basis.assets[asset].is_share and not (kind.takes_shares(basis, book) and kind.takes_share(basis, asset)):
             backing.barred.add(held.id)
     return backing
+
+
+def _account_book(held: Held, book: MarginBook) -> str:
+    """The book of an account that cannot be margined does not say what kind it stands for."""
+    return Account.objects.get(pk=held.account or 0).book if isinstance(book, KeptBook) else book.account_book
 
 
 def value_holdings(
