@@ -1,13 +1,19 @@
 """Running totals follow their rows, and are filled for a database that had none."""
 
-from django.core.management import call_command
+from importlib import import_module
+
+from django.db import connection
+from django.db.migrations import RunSQL
 
 from accounts.models import PositionTally
 from clearing.annulment.services import annul_trade
 from clearing.trades.tally import totals_seen_by
+from core.database import query
 from guarantees import exposures
 from portal.verify.report import verify_books
 from tests.house import FRIDAY, WEDNESDAY
+
+FILLING = {"clearing": "0002_tallies", "guarantees": "0002_tallies", "accounts": "0004_stored_lists_and_tallies"}
 
 
 def trade_a_little(house):
@@ -49,9 +55,11 @@ def test_an_upgrade_fills_the_totals_from_what_was_stored(live_house):
     live_house.api("M01").get("/api/v1/limits/")
     live_house.trade("M02/T0102", "M03/T0102", 10)
     live_house.api("M01").get("/api/v1/limits/")
-    for app in ("clearing", "guarantees", "accounts"):
-        call_command("migrate", app, "0001", verbosity=0)
-    call_command("migrate", verbosity=0)
+    query("TRUNCATE clearing_tradetally, clearing_instructiontally, guarantees_exposuretally, accounts_positiontally")
+    for app, name in FILLING.items():
+        for step in import_module(f"{app}.migrations.{name}").Migration.operations:
+            if isinstance(step, RunSQL):
+                connection.cursor().execute(step.sql)
     assert not verify_books().failed
     assert totals_seen_by(live_house.user("operator"), WEDNESDAY)["accepted"] == (3, 274_000)
     assert exposures.lri_use()[live_house.members["M02"].pk] == 10 * 400
