@@ -61,7 +61,7 @@ def _collateral(scope: Scope) -> list[Sql]:
         FROM guarantees_holding h
         LEFT JOIN accounts_account a ON a.id = h.account_id
         LEFT JOIN market_instrument i ON i.id = h.instrument_id
-        LEFT JOIN unnest(%s::bigint[], %s::bigint[], %s::text[], %s::text[], %s::bigint[])
+        LEFT JOIN unnest(%s::bigint[], %s::bigint[], %s::text[], %s::text[], %s::numeric[])
                   AS v (id, counted, price, haircut, value) ON v.id = h.id
         WHERE h.quantity > 0"""
     return [Sql(text, [PESO, *columns])]
