@@ -105,7 +105,7 @@ def test_trades_due_on_a_later_closure_settle_the_next_business_day(house):
 
 def test_netting_queries_do_not_grow_with_the_day(house):
     counts = []
-    for size in (4, 400):
+    for size in (12, 400):  # in both, every member is told of its residual account
         with transaction.atomic():
             receive_trades(actor=None, reports=[house.report(f"M0{n % 4 + 1}/T010{n % 3}") for n in range(size)])
             with CaptureQueriesContext(connection) as queries:
