@@ -102,10 +102,10 @@ class World:
     def fraction(self, trade: str, side: str, account: str) -> Fraction:
         return found(Fraction.objects.open().filter(trade__trade=trade, side=side, account=self.account(account)))
 
-    def operate(self, service: Callable[..., Any], **arguments: Any) -> None:
-        """One operator asks and, where the act needs it, a second approves."""
+    def operate(self, service: Callable[..., Any], by: str = OPERATOR, **arguments: Any) -> None:
+        """One user asks and, where the act needs it, an operator approves."""
         try:
-            service(actor=self.user(OPERATOR), **arguments)
+            service(actor=self.user(by), **arguments)
         except AwaitingApproval as waiting:
             decide(actor=self.user(APPROVER), approval=waiting.approval, approve=True)
 

@@ -29,10 +29,10 @@ def _draw_jump(chance: Chance) -> Terms:
 
 @act(_draw_jump, "prices", 4, "declare give_up release")
 def price_jump(world: World, symbol: str, factor: str) -> None:
-    """An intraday price, which the next close keeps."""
+    """An intraday price, which the next close keeps. One that is held is approved."""
     instrument = world.instrument(symbol)
     price = round(last_close(symbol) * Decimal(factor), 2)
-    record_price(actor=world.user(EXCHANGE), instrument=instrument, price=price)
+    world.operate(record_price, by=EXCHANGE, instrument=instrument, price=price)
     world.feed.jumps[leader_of(instrument)] = Decimal(factor)
 
 
