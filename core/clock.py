@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext as _
 
+from core.database import query
 from core.refusals import Forbidden
 
 BOGOTA = ZoneInfo("America/Bogota")
@@ -39,7 +40,7 @@ class SimulatedClock(models.Model):
 def now() -> datetime:
     moment = _held.get()
     if moment is None and settings.DEMO:
-        moment = SimulatedClock.objects.values_list("now", flat=True).first()
+        moment = next((stored for (stored,) in query("SELECT now FROM core_simulatedclock")), None)
     return moment.astimezone(BOGOTA) if moment else datetime.now(BOGOTA)
 
 

@@ -14,6 +14,7 @@ from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from core import audit, clock
+from core.database import query
 from core.incidents.services import close_incident, open_incident
 from core.incidents.setbacks import Remedy
 from core.incidents.units import cause_of
@@ -63,13 +64,15 @@ def has_run(job: str, day: date) -> bool:
 def execute(run: JobRun, work: Work, ahead: Callable[[date], None] | None = None) -> bool:
     """Run one job, after what it does `ahead`, and say whether it finished. The caller holds the timetable's lock."""
     row = unfinished().filter(pk=run.pk)
-    row.update(state=JobRun.State.RUNNING, attempts=models.F("attempts") + 1)
+    query(
+        "UPDATE core_jobrun SET state = 'running', attempts = attempts + 1 WHERE id = %s AND state <> 'done'", [run.pk]
+    )
     started = time.monotonic()
     try:
         if ahead:
             ahead(run.business_date)
         with transaction.atomic():
-            if not row.select_for_update().exists():
+            if not query("SELECT 1 FROM core_jobrun WHERE id = %s AND state <> 'done' FOR UPDATE", [run.pk]):
                 return True
             with collector_paused():
                 result = dict(work(run.business_date))

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.database import append_only
+from core.database import append_only, query
 from core.refusals import Text
 from market.definitions import DEFINITIONS
 from market.instruments import Instrument
@@ -56,11 +56,10 @@ class Parameters:
 
     def __init__(self, day: date) -> None:
         self.day = day
-        rows = (
-            Parameter.objects.filter(effective_from__lte=day)
-            .order_by("name", "instrument_id", "-effective_from", "-id")
-            .distinct("name", "instrument_id")
-            .values_list("name", "instrument_id", "value")
+        rows = query(
+            """SELECT DISTINCT ON (name, instrument_id) name, instrument_id, value FROM market_parameter
+               WHERE effective_from <= %s ORDER BY name, instrument_id, effective_from DESC, id DESC""",
+            [day],
         )
         self._values: dict[tuple[str, int | None], Decimal] = {
             (name, instrument): value for name, instrument, value in rows

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from functools import lru_cache
+from itertools import starmap
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -117,7 +119,7 @@ class Window:
 
 
 def calendar() -> Calendar:
-    return Calendar(frozenset(Closure.objects.values_list("day", flat=True)))
+    return Calendar(frozenset(day for (day,) in query("SELECT day FROM market_closure")))
 
 
 def windows(day: date) -> dict[Session, Window]:
@@ -128,7 +130,12 @@ def windows(day: date) -> dict[Session, Window]:
            FROM market_sessionhours h WHERE effective_from <= %(day)s ORDER BY session, effective_from DESC, id DESC""",
         {"day": day},
     )
-    return {Session(name): Window(Session(name), opens, closes) for name, opens, closes in rows}
+    return {window.session: window for window in starmap(_window, rows)}
+
+
+@lru_cache(maxsize=1024)
+def _window(session: str, opens: time, closes: time) -> Window:
+    return Window(Session(session), opens, closes)
 
 
 def closing_of(session: Session, day: date) -> datetime:

@@ -1,9 +1,9 @@
 """What each of its segments asks of a clearing member from the day it enters (arts. 2.5.1.1, 2.5.1.11, 4.5.2.1)."""
 
-from django.db.models import Max, Q
+from django.db.models import Q
 
 from accounts.models import Member, Position
-from guarantees.fund.models import Contribution
+from core.database import query
 from guarantees.segments import SEGMENTS
 from market.parameters import Parameters
 
@@ -22,13 +22,16 @@ def individual_minimums(parameters: Parameters, member: Member) -> dict[str, int
 
 def required_contributions(parameters: Parameters, member: Member) -> dict[str, int]:
     """By segment: its share at the fund's last sizing, and never less than the minimum."""
-    required = {}
+    rows = query(
+        """SELECT segment, required FROM guarantees_contribution WHERE member_id = %s AND (segment, business_date) IN (
+               SELECT segment, max(business_date) FROM guarantees_contribution GROUP BY segment)
+           ORDER BY id""",
+        [member.pk],
+    )
+    sized, required = dict(rows), {}  # of two sizings on one day, the later counts
     for code in _segments_of(member):
-        sizings = Contribution.objects.filter(segment=code)
-        last_day = sizings.aggregate(day=Max("business_date"))["day"]
-        sized = sizings.filter(member=member, business_date=last_day).order_by("id").last()
         least = int(parameters[SEGMENTS[code].fund.minimum_parameter(member.kind)])
-        required[code] = max(least, sized.required if sized else 0)
+        required[code] = max(least, sized.get(code, 0))
     return required
 
 

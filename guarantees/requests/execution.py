@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from core import audit, clock, locks, transfers
 from core.access import Right
+from core.lookout import Lookout
 from core.notifications import notify, users_with
 from core.transfers import Listener, Movement, Outcome
 from guarantees import exposures
@@ -59,8 +60,13 @@ def void_waiting_releases(holding: Holding) -> None:
         void(request, What.NO_EXCESS)
 
 
+SCHEDULED = Lookout({Status.SCHEDULED: CollateralRequest.objects.filter(status=Status.SCHEDULED)})
+
+
 def execute_due_requests() -> int:
     """Oldest first, each in its own transaction, and only within its session."""
+    if not SCHEDULED.sighted():
+        return 0
     now = clock.now()
     ready = Q(follows=None) | Q(follows__status=Status.CONFIRMED)
     due = CollateralRequest.objects.filter(ready, status=Status.SCHEDULED, due_at__lte=now).order_by("id")

@@ -2,8 +2,7 @@
 
 from datetime import date, datetime
 from functools import partial
-
-from django.db.models import Subquery
+from typing import NamedTuple
 
 from clearing import continuous, exchange
 from clearing.arrears import debts
@@ -16,6 +15,7 @@ from clearing.financing import escrow
 from clearing.foreign import services as foreign
 from clearing.link import tick as link
 from core import clock, jobs, locks, messages, transfers
+from core.database import query
 from core.jobs import JobRun
 from guarantees.requests import execution
 from guarantees.watch import follow_calls_now
@@ -88,10 +88,22 @@ def _execute(run: JobRun) -> bool:
     return is_done
 
 
+class Planned(NamedTuple):
+    pk: int
+    business_date: date
+    job: str
+    sequence: int
+    due_at: datetime
+    state: str
+
+
 def _plan(today: date) -> None:
     """Give each job a row on every business day since the last one planned, and follow changes of hours."""
-    last_day = JobRun.objects.order_by("-business_date").values("business_date")[:1]
-    latest = list(JobRun.objects.filter(business_date=Subquery(last_day)))
+    rows = query(
+        """SELECT id, business_date, job, sequence, due_at, state FROM core_jobrun
+           WHERE business_date = (SELECT max(business_date) FROM core_jobrun)"""
+    )
+    latest = list(map(Planned._make, rows))
     for day in sessions.calendar().business_days(latest[0].business_date if latest else today, today):
         planned = {run.job: run for run in latest if run.business_date == day}
         if planned and all(run.state == JobRun.State.DONE for run in planned.values()):
