@@ -1,3 +1,4 @@
+import fcntl
 import os
 import re
 import shutil
@@ -22,10 +23,26 @@ def chromium(chromium_path):
         yield playwright.chromium.launch(executable_path=chromium_path)
 
 
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory):
+    """What a first `crcc demo` leaves. The parallel runners share it, since its week of history is slow to make."""
+    common = tmp_path_factory.getbasetemp()
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        common = common.parent
+    data, is_made = common / "first_demo", common / "first_demo.made"
+    with (common / "first_demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not is_made.exists():
+            with running_demo(data):
+                is_made.touch()
+    return data
+
+
 @pytest.fixture(scope="module")
-def demo(chromium, tmp_path_factory):
+def demo(chromium, demo_data, tmp_path_factory):
     """A real `crcc demo`, with its worker and beat; each module has its own."""
-    with running_demo(tmp_path_factory.mktemp("demo")) as running:
+    data = shutil.copytree(demo_data, tmp_path_factory.mktemp("demo"), dirs_exist_ok=True)
+    with running_demo(data) as running:
         yield running
 
 
