@@ -26,6 +26,9 @@ class AccountSegment:
     label: Text
     books: tuple[str, ...]  # the values of `Account.book` that belong to it
     standard_accounts: tuple[StandardAccount, ...]
+    accounts_article = "1.4.1.2"  # says which kinds of account it has
+    settles_at_deceval = False  # so an account needs its investor number there, and may be a joint one
+    accounts_work_at_once = False  # or else from the next business day (art. 1.4.1.2)
     linked_cash_account: str | None = None  # the code of the account to which its standard accounts are linked
     positions_pass_to_successors = False  # by inheritance, donation or subrogation (art. 1.4.2.4(2))
 
@@ -51,7 +54,8 @@ def segment_of(book: str) -> AccountSegment:
 
 
 def books_outside(segments: Container[str]) -> set[str]:
-    return {book for code, segment in SEGMENTS.items() if code not in segments for book in segment.books}
+    inside = {book for code, segment in SEGMENTS.items() if code in segments for book in segment.books}
+    return set(Account.Book.values) - inside
 
 
 def standard_accounts() -> list[StandardAccount]:

@@ -9,6 +9,7 @@ from accounts.agents.models import Agent
 from accounts.sas.holder import Holder
 from accounts.sas.identity import normalise_document
 from accounts.sas.models import DERIVATIVES_FIELDS, Account
+from accounts.segments import SEGMENTS, segment_of
 from core.database import check_valid
 from core.refusals import Refusal
 
@@ -52,7 +53,7 @@ def check_structure(account: Account) -> None:
     message = _("An account code is five capitals or digits.")
     _need(re.fullmatch("[A-Z0-9]{5}", account.code), "invalid_code", message, "1.4.1.10", "code")
     message = _("Omnibus and gross accounts take cash trades only.")
-    article = "2.3.1.1" if account.book == Book.DERIVATIVES else "4.3.1.1"
+    article = next((each.accounts_article for each in SEGMENTS.values() if account.book in each.books), "1.4.1.2")
     _need(
         kind not in (Kind.OSA, Kind.OSA_CLIENT, Kind.ISA_GROSS) or account.book == Book.CASH,
         "cash_only",
@@ -106,7 +107,7 @@ def _check_holder(account: Account, others: list[Account]) -> None:
 
 
 def _check_depository(account: Account, others: list[Account]) -> None:
-    number, equities = account.deceval_number.lstrip("0"), account.book != Book.DERIVATIVES
+    number, equities = account.deceval_number.lstrip("0"), segment_of(account.book).settles_at_deceval
     message = _("An equity account needs its Deceval investor number.")
     _need(number or not equities, "deceval_missing", message, "1.4.1.2", "deceval_number")
     message = _("A joint Deceval account is admitted only in the equity segment.")

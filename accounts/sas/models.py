@@ -51,6 +51,8 @@ class Account(models.Model):
         CASH = "cash", _("Cash equities")
         FINANCING = "financing", _("Repos and securities loans")
         DERIVATIVES = "derivatives", _("Derivatives")
+        FIXED_INCOME = "fixed_income", _("Fixed income")
+        SWAPS = "swaps", _("Swaps")
 
     class Status(models.TextChoices):
         ACTIVE = "active", _("Active")
@@ -174,6 +176,8 @@ STANDARD_ACCOUNTS = {
     "P1401": (Account.Kind.OWN, Account.Book.CASH),
     "P1301": (Account.Kind.OWN, Account.Book.FINANCING),
     "P0101": (Account.Kind.OWN, Account.Book.DERIVATIVES),
+    "P0301": (Account.Kind.OWN, Account.Book.FIXED_INCOME),
+    "P0501": (Account.Kind.OWN, Account.Book.SWAPS),
     DAILY_CODE: (Account.Kind.DAILY, Account.Book.CASH),
     RESIDUAL_CODE: (Account.Kind.RESIDUAL, Account.Book.CASH),
     "D0100": (Account.Kind.DAILY, Account.Book.DERIVATIVES),

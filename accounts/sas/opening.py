@@ -20,7 +20,7 @@ from accounts.sas.checks import check_account
 from accounts.sas.holder import Holder
 from accounts.sas.holders import begin_creation
 from accounts.sas.models import OPENING_FIELDS, Account
-from accounts.segments import books_outside, standard_accounts
+from accounts.segments import books_outside, segment_of, standard_accounts
 from accounts.users.models import User
 from core import audit, clock
 from core.access import Right
@@ -94,8 +94,7 @@ class Registry:
                 "code_taken", _("The member already has an account with this code."), "1.4.1.10", field="code"
             )
         check_account(account, self.siblings(account))
-        # Equity accounts work at once (art. 4.3.1.1); the others from the next business day (art. 1.4.1.2).
-        account.active_from = self.next_business_day if account.book == Account.Book.DERIVATIVES else self.today
+        account.active_from = self.today if segment_of(account.book).accounts_work_at_once else self.next_business_day
         return account
 
     def add(self, account: Account) -> None:

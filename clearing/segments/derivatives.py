@@ -43,6 +43,7 @@ class Derivatives(Segment):
     label = _("Derivatives")
     books = (Account.Book.DERIVATIVES,)
     standard_accounts = standard_accounts_in(*books)
+    accounts_article = "2.3.1.1"
     linked_cash_account = "P1401"  # art. 2.3.1.1
     positions_pass_to_successors = True  # art. 2.3.1.4
     margin_books = (DerivativesBooks(),)

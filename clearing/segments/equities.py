@@ -180,6 +180,9 @@ class Equities(Segment):
     label = _("Equities")
     books = (Account.Book.CASH, Account.Book.FINANCING)
     standard_accounts = standard_accounts_in(*books)
+    accounts_article = "4.3.1.1"
+    settles_at_deceval = True
+    accounts_work_at_once = True
     margin_books = (CashBooks(), FinancingBooks())
     stress_scenarios = ShareLosses
     fund = Fund(
