@@ -48,6 +48,7 @@ def segments_used(scenario: Scenario) -> list[str]:
     """Every member of a replay is in each segment that its files use."""
     books = {row.values["book"] for row in scenario["accounts"]}
     books |= {PRODUCTS[product].book for product in {row.values["product"] for row in scenario["trades"]}}
+    books |= {book for extension in scenario.extensions for book in extension.books()}
     named = {row.values["account"] for file in ("collateral", "shortages") for row in scenario[file]}
     books |= {account.book for account in standard_accounts() if account.code in named}
     if any(row.values["deliverable"] for row in scenario["instruments"]):
@@ -91,6 +92,8 @@ class Loader:
         each_row("shortages", scenario["shortages"], self._shortage)
         each_row("rates", scenario["rates"], self._rate)
         each_row("prices", scenario["prices"], lambda symbol, **_rest: look_up(self.instruments, symbol, "symbol"))
+        for extension in scenario.extensions:
+            extension.load(self)
 
     def _member(self, member: str, clearing_member: str, **facts: Any) -> None:
         clearer = look_up(self.members, clearing_member, "clearing_member") if clearing_member else None

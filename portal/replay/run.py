@@ -47,6 +47,7 @@ class Feed:
         self.prices = deque(sorted(prices, key=lambda price: price.day))
         self.deposits = deque(sorted((row.values for row in scenario["collateral"]), key=lambda row: row["date"]))
         self.loader = loader
+        self.extensions = scenario.extensions
         self.conflicts: list[str] = []
 
     def __call__(self, start: datetime, end: datetime) -> None:
@@ -59,6 +60,8 @@ class Feed:
             self._send(day, list(reports))
         if end.time() >= sessions.windows(end.date())[sessions.Session.CLOSE].opens:
             self._publish_prices(end.date())
+        for extension in self.extensions:
+            extension.feed(start, end)
 
     def _deposit(self, end: datetime) -> None:
         """Notified in the night before, so that it is executed when deposits open."""
@@ -100,7 +103,8 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
     """Run to the close of `until`, and return what the user should know besides the results."""
     if Member.objects.exists() or SimulatedClock.objects.exists():
         raise Refusal("not_empty", "The --keep folder already holds data. Name a new one.")
-    first = min((row.values["date"] for row in scenario["trades"]), default=until)
+    trade_dates = {row.values["date"] for row in scenario["trades"]}
+    first = min(trade_dates.union(*(each.trade_dates() for each in scenario.extensions)), default=until)
     if until < first:
         raise Refusal("until_too_early", f"--until {until} is before the first trade, on {first}.")
     loader = Loader()
@@ -119,7 +123,7 @@ def replay(scenario: Scenario, until: date, progress: Progress) -> list[str]:
             raise Refusal("job_failed", f"The job {jobs.unfinished().first()} did not end.")
     audit.seal()
     progress(until, len(days), len(days))
-    notes = []
+    notes = [note for extension in scenario.extensions for note in extension.notes()]
     if feed.conflicts:
         ids = ", ".join(feed.conflicts[:10])
         notes.append(f"{len(feed.conflicts)} rows were refused for repeating a trade id with other content: {ids}")

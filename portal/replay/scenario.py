@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table
 from core.tables.source import SUFFIXES, Limits, check_size
 from market.models import Instrument
+from portal.replay.extension import Extension, extension_types
 
 LIMITS = Limits(megabytes=1_000, unpacked_megabytes=2_000, rows=5_000_000)
 REQUIRED = ("members", "instruments", "trades")
@@ -103,6 +105,10 @@ class Scenario:
     def __getitem__(self, name: str) -> list[Row]:
         return self.tables.get(name, [])
 
+    @cached_property
+    def extensions(self) -> list[Extension]:
+        return [extension(self) for extension in extension_types()]
+
 
 def bad_rows(details: Sequence[dict[str, object]]) -> Refusal:
     return Refusal("malformed_file", "Nothing was replayed, because of these errors:", details=details)
@@ -111,13 +117,19 @@ def bad_rows(details: Sequence[dict[str, object]]) -> Refusal:
 def read_scenario(folder: Path) -> Scenario:
     scenario = Scenario()
     problems: list[dict[str, object]] = []
-    for name, columns in FILES.items():
+    files, checks, required = dict(FILES), dict(CHECKS), set(REQUIRED)
+    for extension in extension_types():
+        files.update(extension.files)
+        checks.update(extension.checks)
+        if extension.trades_file and _find(folder, extension.trades_file):
+            required -= {"instruments", "trades"}
+    for name, columns in files.items():
         path = _find(folder, name)
         if path is None:
-            if name in REQUIRED:
+            if name in required:
                 raise Refusal("missing_file", f"{folder} has no {name}.csv.")
             continue
-        check = CHECKS.get(name)
+        check = checks.get(name)
         try:
             check_size(path.stat().st_size, LIMITS)
             rows = read_table(
