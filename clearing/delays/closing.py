@@ -74,7 +74,15 @@ def settle_in_cash_when_due(day: date) -> dict[str, int]:
     with Units("cash_settlements", day) as units:
         for delay in due.open().ending_in_cash().with_parties().order_by("id"):
             units.do(unit_of(delay), partial(settle_in_cash, due.filter(pk=delay.pk), costs), amount=delay.refund)
+    _close_those_ended_both_ways()
     return {"settled": units.done}
+
+
+def _close_those_ended_both_ways() -> None:
+    """One pair was settled in cash, as a defaulter's are, and the others have been delivered since."""
+    in_cash = Q(delays_caused__status=Delay.Status.CASH_SETTLED) | Q(delays_suffered__status=Delay.Status.CASH_SETTLED)
+    if left := list(Instruction.objects.filter(in_cash, status=Status.DELAYED).distinct()):
+        _close_undelivered(left)
 
 
 def close_client_instructions(day: date) -> dict[str, int]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from clearing.delivery.withholding import still_withheld
 from clearing.netting.models import Instruction
 from clearing.netting.rows import Row, rows_of
+from core.database import array, query
 from core.money import share_out
 from core.moved import forward
 
@@ -33,12 +34,24 @@ def _omnibus_stock(rows: list[Row]) -> dict[tuple, int]:
 def deliverable(sellers: list[Row]) -> Moves:
     """An omnibus account passes on only what its clients gave it, and to the clearing house first (our reading)."""
     stock = _omnibus_stock([row for row in sellers if not row.client])
-    moves = []
+    moves, still_owed = [], _owed_in_open_pairs(sellers)
     for row in reversed(sellers):  # of a split instruction, the last parts go short
         lacking = min(row.pending, max(0, -stock[row.omnibus])) if row.is_omnibus else 0
         stock[row.omnibus] += lacking
-        moves.append((row, row.pending - lacking))
+        moves.append((row, min(row.pending - lacking, still_owed.get(row.id, row.pending))))
     return moves[::-1]
+
+
+def _owed_in_open_pairs(sellers: list[Row]) -> dict[int, int]:
+    """For those of which a pair was settled in cash before the others, as a defaulter's are."""
+    if not sellers:
+        return {}
+    rows = query(
+        """SELECT seller_id, sum(pending)::bigint FROM clearing_delay WHERE seller_id = ANY(%s::bigint[])
+           GROUP BY seller_id HAVING bool_or(status = 'cash_settled')""",
+        [array(row.id for row in sellers)],
+    )
+    return dict(rows)
 
 
 def pro_rata(rows: list[Row]) -> Iterator[tuple[Row, int]]:
