@@ -1,6 +1,7 @@
 """Reads the lines of a bulk allocation from a file, or from cells pasted out of a spreadsheet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from clearing.allocation.bulk import MAX_LINES, Line
 from clearing.trades.models import Side
-from core.tables.columns import Choice, Code, Number, Text
+from core.tables.columns import SIDE, Code, Number, Text
 from core.tables.reader import UNSTATED, header_with, read_table
 from core.tables.readings import Reading
 from core.tables.source import Limits
@@ -29,13 +30,7 @@ COLUMNS = (
     Code("trade", ("operación", "folio"), upper=False),
     Text("account", ("cuenta", "cliente", "tercero", "client"), longest=100),
     Quantity("quantity", ("cantidad",), decimals=0, below=10**15, required=False),
-    Choice(
-        "side",
-        ("punta", "lado", "sentido"),
-        choices={"buy": ("compra", "c"), "sell": ("venta", "v")},
-        required=False,
-        default="",
-    ),
+    replace(SIDE, required=False, default=""),
 )
 
 

@@ -17,7 +17,7 @@ from clearing.trades.product import PRODUCTS, netted_product
 from core import audit, clock, locks
 from core.access import Right
 from core.refusals import Forbidden, Refusal
-from core.tables.columns import Choice, Code, Column, Date, Number
+from core.tables.columns import BUY_OR_SELL, SIDE, Choice, Code, Column, Date, Number
 from core.tables.reader import UNSTATED, read_table
 from core.tables.source import Limits
 from core.tables.values import Style
@@ -26,10 +26,6 @@ from market.models import Instrument
 
 LIMITS = Limits(rows=5_000)
 MAX_AMOUNT = 10**15
-SIDES = {
-    Side.BUY.value: ("compra", "comprador", "adquirente", "receptor", "borrower"),
-    Side.SELL.value: ("venta", "vendedor", "enajenante", "originador", "lender"),
-}
 
 
 def columns() -> list[Column]:
@@ -41,7 +37,7 @@ def columns() -> list[Column]:
         Code("member", ("miembro",)),
         Code("account", ("cuenta",), width=5),
         Choice("product", ("producto",), choices=products, required=False, default=netted_product().code),
-        Choice("side", ("punta", "lado"), choices=SIDES),
+        SIDE,
         Code("symbol", ("especie", "nemotécnico", "instrumento", "instrument", "isin")),
         Date("trade_date", ("fecha de negociación", "fecha")),
         Date("settlement_date", ("fecha de liquidación", "fecha de cumplimiento")),
@@ -55,7 +51,7 @@ def template() -> tuple[list[str], list[list[Any]]]:
     """The header and an example, in the reader's language."""
     is_spanish, today = (get_language() or "").startswith("es"), clock.today()
     product = netted_product()
-    words = (product.aliases[0], SIDES[Side.BUY][0]) if is_spanish else (product.code, Side.BUY.value)
+    words = (product.aliases[0], BUY_OR_SELL[Side.BUY][0]) if is_spanish else (product.code, Side.BUY.value)
     example = ["REF-1", "M01", "T0101", *words, "ECOPETROL", today, sessions.calendar().add(today, 2), 100, 225_000, ""]
     return [each.aliases[0] if is_spanish else each.name for each in columns()], [example]
 

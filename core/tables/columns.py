@@ -71,6 +71,12 @@ class Choice(Column):
         return values.read_choice(cell, self.choices)
 
 
+# The first word of each is how a Spanish template writes it. A repo's buyer and a borrower buy.
+BUY_OR_SELL = {
+    "buy": ("compra", "c", "b", "comprador", "adquirente", "receptor", "borrower"),
+    "sell": ("venta", "v", "s", "vendedor", "enajenante", "originador", "lender"),
+}
+SIDE = Choice("side", ("punta", "lado", "sentido"), choices=BUY_OR_SELL)
 YES_OR_NO = {"yes": ("sí", "true", "verdadero", "1", "x", "y", "s"), "no": ("false", "falso", "0", "n")}
 
 

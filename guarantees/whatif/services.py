@@ -13,7 +13,7 @@ from core import clock
 from core.access import Right
 from core.money import round_pesos
 from core.refusals import Forbidden, Refusal
-from core.tables.columns import Choice, Code, Number
+from core.tables.columns import SIDE, Code, Number
 from core.tables.source import Limits
 from guarantees import exposures
 from guarantees.basis import Basis
@@ -32,7 +32,7 @@ LIMITS = Limits(megabytes=5, unpacked_megabytes=50, rows=20_000)
 COLUMNS = (
     Code("account", ("cuenta",), required=False, header_required=True, width=5),
     Code("symbol", ("instrument", "especie", "nemotécnico")),
-    Choice("side", ("punta", "sentido"), choices={"buy": ("compra", "c"), "sell": ("venta", "v")}),
+    SIDE,
     Number("quantity", ("cantidad",), decimals=0, below=10**11),
     Number("price", ("precio",), required=False),
 )

@@ -1,10 +1,11 @@
 """Reads a file of open positions into the books that the margin rules take."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from core.tables.columns import Choice, Code, Date, Number
+from core.tables.columns import SIDE, Choice, Code, Date, Number
 from market.calendar import Calendar
 from portal.offline import files
 from portal.offline.books import Books, Close, Entry
@@ -16,7 +17,7 @@ POSITIONS = (
     Code("account", ("cuenta",), width=5),
     files.SYMBOL,
     files.Quantity("quantity", ("cantidad",)),
-    Choice("side", ("punta",), required=False, choices={"buy": ("compra",), "sell": ("venta",)}),
+    replace(SIDE, required=False),
     Choice("product", ("producto",), required=False, choices={code: each.aliases for code, each in PRODUCTS.items()}),
     Number("price", ("precio",), required=False, allow_zero=True),
     Number("amount", ("monto",), required=False, decimals=0, allow_zero=True, below=10**18),

@@ -13,10 +13,9 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Member, Position, User
 from clearing.models import Fraction, Trade
-from clearing.trades.models import Side
 from core import clock
 from core.refusals import Forbidden
-from core.tables.columns import Choice, Code, Column, Date, Number
+from core.tables.columns import SIDE, Code, Column, Date, Number
 from core.tables.reader import UNSTATED, read_table
 from core.tables.values import BadValue, Style, read_number
 from portal.reconciliation.compare import Key, Records, compare
@@ -34,13 +33,12 @@ class Signed(Number):
         return int(value)
 
 
-SIDES = {Side.BUY.value: ("compra", "c", "b"), Side.SELL.value: ("venta", "v", "s")}
 SYMBOL = Code("symbol", ("instrument", "instrumento", "especie", "nemotécnico", "símbolo"))
 COLUMNS: dict[str, tuple[Column, ...]] = {
     Reconciliation.Kind.TRADES: (
         Code("trade", ("trade id", "operación", "id operación", "folio"), upper=False),
         Date("date", ("trade date", "fecha", "fecha de negociación")),
-        Choice("side", ("punta", "lado"), choices=SIDES),
+        SIDE,
         SYMBOL,
         Number("quantity", ("cantidad",), decimals=0, below=MAX_QUANTITY),
         Number("price", ("precio",), required=False),
