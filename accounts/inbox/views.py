@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_tables2 as tables
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -44,6 +45,8 @@ class Inbox(ListPage):
     empty_text = _("You have no notification.")
     queryset = Notification.objects.all()
     table_class = InboxTable
+    current_by = ("at", "read_at")
+    still_open = Q(read_at=None)
 
     def post(self, request: HttpRequest) -> HttpResponse:
         mark_read(self.visible())

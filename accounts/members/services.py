@@ -111,7 +111,7 @@ def _change(*, actor: User | None, firm: Member | Agent, values: dict[str, Any])
     audit.record(actor, f"{firm._meta.model_name}.updated", firm, firm.code, values=model_to_dict(firm), before=before)
     if actor and values:
         text = gettext_noop("The clearing house has changed the details of %(firm)s. The audit trail shows which.")
-        notify(users_with(Right.MANAGE_USERS, firm), text, "/audit/", firm=str(firm))
+        notify(users_with(Right.MANAGE_USERS, firm), text, "/audit/?show=all", firm=str(firm))
 
 
 change_firm = four_eyes(

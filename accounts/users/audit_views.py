@@ -66,6 +66,7 @@ class AuditList(ListPage):
     filterset_class = AuditFilters
     table_class = AuditTable
     export_name = "audit"
+    opens_on_today = "since"
 
 
 class AuditSerializer(serializers.ModelSerializer):

@@ -52,6 +52,7 @@ class ClaimList(ListPage):
     queryset = CLAIMS
     table_class = ClaimTable
     export_name = "dividends"
+    current_by = ("action__due_on",)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(actions=ACTIONS.order_by("-due_on", "-id")[:PAGE_SIZE], **kwargs)

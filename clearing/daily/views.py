@@ -3,7 +3,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
@@ -70,6 +70,8 @@ class ChargeList(ListPage):
     filterset_class = ChargeFilters
     table_class = ChargeTable
     export_name = "daily-settlement"
+    opens_on_last = "computed_on"
+    still_open = Q(settlement__paid_at=None, is_paid_apart=False)
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         return [(_("Net cash"), formats.pesos(rows.aggregate(total=Sum("amount", default=0))["total"]))]

@@ -4,6 +4,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
+from django.db.models import Q
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
@@ -46,6 +47,8 @@ class SuspensionList(ListPage):
     queryset = SUSPENSIONS
     table_class = SuspensionTable
     export_name = "suspensions"
+    current_by = ("resumes_on",)
+    still_open = Q(resumes_on=None)
 
 
 class SuspendPage(ActPage):

@@ -4,6 +4,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -58,6 +59,8 @@ class DelayList(ListPage):
     filterset_class = DelayFilters
     table_class = DelayTable
     export_name = "delays"
+    current_by = ("began_on", "steps__at")
+    still_open = Q(status=Delay.Status.OPEN)
 
     def completer(self) -> Callable[[Any], Any]:
         return Explainer(self.actor).delay
@@ -115,6 +118,8 @@ class LateClientList(ListPage):
     queryset = LATE_CLIENTS
     table_class = LateClientTable
     export_name = "late-clients"
+    current_by = ("settlement_date", "settled_at")
+    still_open = Q(status=Instruction.Status.DELAYED)
 
     def completer(self) -> Callable[[Any], Any]:
         return Explainer(self.actor).client

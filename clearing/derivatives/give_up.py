@@ -134,4 +134,9 @@ def _ended_by(day: date) -> list[int]:
 
 def _tell(actor: User | None, give_up: GiveUp, whom: Member) -> None:
     audit.record(actor, f"give_up.{give_up.status}", give_up, actor.firm_code if actor else whom.code)
-    notify(users_with(Right.ALLOCATE, whom), NOTICES[give_up.status], "/give-ups/", trade=give_up.fraction.trade.trade)
+    notify(
+        users_with(Right.ALLOCATE, whom),
+        NOTICES[give_up.status],
+        "/give-ups/?show=all",
+        trade=give_up.fraction.trade.trade,
+    )

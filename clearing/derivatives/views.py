@@ -5,7 +5,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -70,6 +70,8 @@ class GiveUpList(ListPage):
     queryset = GIVE_UPS
     table_class = GiveUpTable
     export_name = "give-ups"
+    current_by = ("requested_at",)
+    still_open = Q(status__in=[GiveUp.Status.PENDING, GiveUp.Status.REVIEW])
     refreshes = True
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

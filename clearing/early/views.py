@@ -3,7 +3,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -76,6 +76,8 @@ class EarlyList(ListPage):
     filterset_class = EarlyFilters
     table_class = EarlyTable
     export_name = "early-settlements"
+    current_by = ("requested_at", "decided_at", "new_date")
+    still_open = Q(status=EarlySettlement.Status.PENDING)
     refreshes = True
 
 

@@ -55,7 +55,7 @@ def request_extension(*, actor: User, session: str, reason: str) -> Extension:
     save_valid(extension)
     audit.record(actor, "extension.requested", extension, member.code, reason=reason)
     text = gettext_noop("%(member)s asks for extended hours.")
-    notify(users_with(Right.OPERATE, None), text, "/extensions/", member=str(member))
+    notify(users_with(Right.OPERATE, None), text, "/extensions/?show=all", member=str(member))
     return extension
 
 
@@ -83,4 +83,4 @@ def decide_extension(*, actor: User | None, extension: Extension, approve: bool)
         if approve
         else gettext_noop("Your request for extended hours was turned down.")
     )
-    notify(users_with(Right.EXTEND, extension.member), text, "/extensions/", hour=f"{extension.until:%H:%M}")
+    notify(users_with(Right.EXTEND, extension.member), text, "/extensions/?show=all", hour=f"{extension.until:%H:%M}")

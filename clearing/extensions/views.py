@@ -43,6 +43,7 @@ class ExtensionList(ListPage):
     queryset = Extension.objects.select_related("member")
     table_class = ExtensionTable
     export_name = "extensions"
+    current_by = ("day",)
 
     def post(self, request: HttpRequest) -> HttpResponse:
         require(self.actor, Right.OPERATE)

@@ -58,6 +58,7 @@ class FeeList(ListPage):
     filterset_class = FeeFilters
     table_class = FeeTable
     export_name = "fees"
+    opens_on_today = "month"
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         return [(_("Total"), formats.pesos(rows.aggregate(total=Sum("amount", default=0))["total"]))]

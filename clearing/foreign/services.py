@@ -110,7 +110,7 @@ def _note_outcome(outcome: Outcome) -> None:
     if identification.status == Status.REFUSED:
         text = gettext_noop("The depository did not move the shares of trade %(trade)s. Identify its client again.")
         readers = users_with(Right.ALLOCATE, identification.account.member)
-        notify(readers, text, "/foreign-clients/", trade=identification.fraction.trade.trade)
+        notify(readers, text, "/foreign-clients/?show=all", trade=identification.fraction.trade.trade)
 
 
 LISTENERS: dict[str, Listener] = {SUBJECT: _note_outcome}

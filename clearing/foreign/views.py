@@ -4,7 +4,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -87,6 +87,8 @@ class IdentificationList(ListPage):
     queryset = IDENTIFICATIONS
     table_class = IdentificationTable
     export_name = "identifications"
+    current_by = ("requested_at",)
+    still_open = Q(status=Identification.Status.SENT)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(awaiting=_awaiting(self.actor).order_by("id")[:PAGE_SIZE], **kwargs)

@@ -5,6 +5,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
@@ -63,6 +64,8 @@ class LegList(ListPage):
     filterset_class = LegFilters
     table_class = LegTable
     export_name = "legs"
+    current_by = ("due_on", "sent_at")
+    still_open = ~Q(status__in=Leg.FINISHED)
     refreshes = True
 
     def post(self, request: HttpRequest) -> HttpResponse:

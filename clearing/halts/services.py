@@ -20,7 +20,7 @@ from core.notifications import notify
 from core.refusals import Conflict, Refusal, Text
 from market import sessions
 
-PATH = "/halts/"
+PATH = "/halts/?show=all"
 
 
 def halted_hours(day: date) -> dict[str, list[tuple[time, time]]]:

@@ -34,6 +34,7 @@ class HaltList(ListPage):
     empty_text = _("The market has never been halted.")
     queryset = Halt.objects.all()
     table_class = HaltTable
+    current_by = ("day",)
     links = [("halt-market", _("Halt the market")), ("lift-halt", _("Lift a halt"))]
 
 

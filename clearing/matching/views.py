@@ -147,6 +147,7 @@ class InstructionList(ListPage):
     filterset_class = InstructionFilters
     table_class = InstructionTable
     export_name = "client-instructions"
+    current_by = ("settlement_date",)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(may_act=self.actor.may(Right.PACKAGE), **kwargs)

@@ -92,6 +92,7 @@ class SplitList(ListPage):
     queryset = SPLITS
     table_class = SplitTable
     export_name = "instruction-splits"
+    current_by = ("settlement_date",)
 
 
 class SplitForm(forms.Form):

@@ -77,6 +77,7 @@ class InstructionList(ListPage):
     table_class = InstructionTable
     export_name = "instructions"
     opens_on_today = "settlement_date"
+    still_open = Q(status=Instruction.Status.DELAYED)
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         cash = tallied_cash(InstructionTally.objects.all(), self.filters)
@@ -165,3 +166,4 @@ class PaymentList(ListPage):
     table_class = PaymentTable
     export_name = "payments"
     opens_on_today = "business_date"
+    still_open = Q(paid_at=None) & ~Q(amount=0)

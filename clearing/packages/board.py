@@ -13,6 +13,7 @@ from clearing.packages.contents import changeable
 from clearing.packages.models import Package, PackageEvent, PackageItem
 from clearing.packages.rules import STEPS
 from clearing.trades.flows import Flow, flows_of
+from clearing.trades.legs import Leg
 from clearing.trades.models import Side
 from clearing.trades.product import PRODUCTS
 from core import clock
@@ -20,6 +21,11 @@ from core.access import Right
 from core.refusals import Refusal, Text
 from core.web.filters import CodeFilter, DayFilter, OneOf
 from market import sessions
+
+# Until it is admitted or returned, and again while a leg of it cannot settle.
+STILL_OPEN = ~Q(state__in=[Package.State.ADMITTED, Package.State.RETURNED]) | Q(
+    items__is_active=True, items__trade__legs__status=Leg.Status.FAILED
+)
 
 
 class Countdown(NamedTuple):

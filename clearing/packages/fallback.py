@@ -36,7 +36,7 @@ def fall_back(fractions: Sequence[Fraction]) -> None:
     Fraction.objects.filter(pk__in=[each.pk for each in fractions]).update(marked_agent=None)
     for member in {each.account.member for each in fractions}:
         text = gettext_noop("Trades that no agent admitted in time will settle under your firm.")
-        notify(users_with(Right.PACKAGE, member), text, "/not-admitted/")
+        notify(users_with(Right.PACKAGE, member), text, "/not-admitted/?show=all")
 
 
 def report_retaken(fractions: QuerySet[Fraction]) -> int:

@@ -84,6 +84,8 @@ class PackageBoard(ListPage):
     filterset_class = board.PackageFilters
     table_class = PackageTable
     export_name = "packages"
+    current_by = ("created_at", "events__at", "items__trade__settlement_date")
+    still_open = board.STILL_OPEN
     refreshes = True
 
     def rows(self) -> QuerySet:
@@ -215,3 +217,4 @@ class NotAdmittedList(ListPage):
     filterset_class = board.NotAdmittedFilters
     table_class = NotAdmittedTable
     export_name = "not-admitted"
+    opens_on_today = "business_date"

@@ -6,6 +6,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -58,6 +59,8 @@ class TransferList(ListPage):
     queryset = TRANSFERS
     filterset_class = TransferFilters
     table_class = TransferTable
+    current_by = ("requested_at", "due_on", "done_at")
+    still_open = Q(status__in=PositionTransfer.OPEN)
 
 
 class AccountField(forms.ModelChoiceField):

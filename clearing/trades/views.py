@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -75,6 +75,7 @@ class TradeList(ListPage):
     table_class = TradeTable
     export_name = "trades"
     opens_on_today = "date"
+    still_open = Q(status=Trade.Status.WAITING)
 
     def rows(self) -> QuerySet:
         return Trade.objects.visible_to(self.actor).with_fractions(self.actor)

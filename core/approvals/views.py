@@ -2,6 +2,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django.db.models import Q
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -51,6 +52,8 @@ class ApprovalList(ExpiresFirst, ListPage):
     queryset = APPROVALS
     filterset_class = ApprovalFilters
     table_class = ApprovalTable
+    current_by = ("requested_at", "decided_at")
+    still_open = Q(status=Approval.Status.PENDING)
 
 
 class ApprovalPage(ExpiresFirst, ActPage):

@@ -8,7 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.core.paginator import InvalidPage
 from django.db.models import Model, QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, QueryDict, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import translation
 from django.utils.http import content_disposition_header
@@ -23,6 +23,7 @@ from core.access import url_if_allowed
 from core.refusals import Refusal, Text
 from core.tables import writer
 from core.web.forms import add_refusal
+from core.web.opening import OpensOnToday
 
 PAGE_SIZE = 50
 COUNT_UP_TO = 10_000
@@ -55,15 +56,12 @@ class Page(UserView, TemplateView):
         return self.render_to_response(self.get_context_data())  # the URL's arguments stay out of the context
 
 
-class ListPage(Page):
+class ListPage(OpensOnToday, Page):
     template_name = "parts/list.html"
     table_class: type[Table]
-    filterset_class: Any = None
     export_name = ""
     empty_text: Text = ""
     refreshes = False  # whether the rows follow changes without a reload
-    first_view = ""  # the filters that apply until the user chooses others
-    opens_on_today = ""  # the date filter that is today's until any filter is chosen; a bare export has every date
     filters: Any = None
 
     def rows(self) -> QuerySet:
@@ -81,9 +79,11 @@ class ListPage(Page):
         return []
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        rows = self.rows()
+        every_row = self.rows()
+        chosen = self.chosen_filters(every_row)
+        rows = self.in_view(every_row, chosen)
         if self.filterset_class:
-            self.filters = self.filterset_class(self._chosen_filters(), rows, request=request)
+            self.filters = self.filterset_class(chosen, rows, request=request)
             rows = self.filters.qs if self.filters.is_valid() else rows.none()
         table = self.table_class(rows, order_by=[each for each in request.GET.getlist("sort") if each] or None)
         table.request = request  # given to the constructor, it would have every row counted
@@ -103,19 +103,13 @@ class ListPage(Page):
         context = self.get_context_data(
             table=table,
             filters=self.filters,
-            chosen=self._chosen_filters(),
+            chosen=chosen,
+            has_open_elsewhere=self.has_open_elsewhere(every_row, chosen),
             count=min(count, COUNT_UP_TO),
             more=count > COUNT_UP_TO,
             totals=self._own_totals(rows) if count else [],
         )
         return self.render_to_response(context)
-
-    def _chosen_filters(self) -> QueryDict:
-        chosen = QueryDict(self.first_view, mutable=True)
-        if self.opens_on_today and self.request.GET.keys().isdisjoint([*self.filterset_class.base_filters, "export"]):
-            chosen[self.opens_on_today] = clock.today().isoformat()
-        chosen.update(self.request.GET)  # of two values, a filter reads the last
-        return chosen
 
     def _own_totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
         """A clearing member's figures are not added to those of the members that it clears for."""

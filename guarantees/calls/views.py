@@ -4,6 +4,7 @@ from typing import Any
 import django_tables2 as tables
 from django import forms
 from django.db import transaction
+from django.db.models import Q
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
@@ -54,6 +55,8 @@ class CallList(ListPage):
     filterset_class = CallFilters
     table_class = CallTable
     export_name = "margin-calls"
+    current_by = ("issued_at", "deadline", "met_at")
+    still_open = Q(status__in=[MarginCall.Status.PENDING, MarginCall.Status.OVERDUE])
     links = [("intraday-price", _("Record an intraday price"))]
 
 

@@ -48,6 +48,7 @@ class FundPage(ListPage):
     filterset_class = StressFilters
     table_class = StressTable
     export_name = "stress"
+    opens_on_last = "business_date"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         sized = Contribution.objects.visible_to(self.actor).select_related("member")
@@ -85,6 +86,7 @@ class AccountStressList(ListPage):
     filterset_class = AccountStressFilters
     table_class = AccountStressTable
     export_name = "stress-by-account"
+    opens_on_last = "business_date"
 
 
 class MemberStressSerializer(serializers.ModelSerializer):

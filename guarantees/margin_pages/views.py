@@ -94,6 +94,7 @@ class CloseList(ListPage):
     filterset_class = CloseFilters
     table_class = CloseTable
     export_name = "margin-closes"
+    opens_on_last = "business_date"
 
 
 class BreakdownPage(Page):

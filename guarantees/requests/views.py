@@ -3,6 +3,7 @@
 from typing import Any
 
 import django_tables2 as tables
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -44,6 +45,8 @@ class RequestList(ListPage):
     filterset_class = RequestFilters
     table_class = RequestTable
     export_name = "collateral-requests"
+    current_by = ("created_at", "steps__at")
+    still_open = ~Q(status__in=[CollateralRequest.Status.CONFIRMED, CollateralRequest.Status.VOIDED])
     links = HoldingList.links
 
 

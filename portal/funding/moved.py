@@ -29,7 +29,7 @@ SUBJECTS = {
     escrow.SUBJECT: (Concept.HELD_CASH, ""),
     daily.SUBJECT: (Concept.DAILY_SETTLEMENT, "/daily-settlement/?settlement={}"),
     execution.SUBJECT: (Concept.COLLATERAL, "/guarantees/requests/{}/"),
-    debts.PAYOUT: (Concept.DELAY, "/delays/"),
+    debts.PAYOUT: (Concept.DELAY, "/delays/?show=all"),
     debts.DEBT: (Concept.LATE_CASH, "/late-cash/"),
 }
 
@@ -58,7 +58,7 @@ def moved(payers: Collection[str], first: date, last: date) -> Iterator[Line]:
     for key, entry in keyed:
         concept, page = SUBJECTS.get(key.subject, (Concept.OTHER, ""))
         if concept == Concept.DELAY and key.order in of_dividends:
-            concept, page = Concept.DIVIDEND, reverse("dividends")
+            concept, page = Concept.DIVIDEND, f"{reverse('dividends')}?show=all"
         detail = legs.get(key.item, "") if concept == Concept.GROSS_LEG else ""
         at = entry.at.astimezone(clock.BOGOTA)
         for account, amount in ((entry.source, -entry.amount), (entry.target, entry.amount)):

@@ -103,6 +103,7 @@ class ReportCentre(ListPage):
     queryset = REPORTS
     filterset_class = OfferedFilters
     table_class = ReportTable
+    opens_on_last = "business_date"
 
 
 class ReportDownload(UserView):

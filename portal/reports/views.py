@@ -76,6 +76,7 @@ class StatementList(ListPage):
     queryset = Statement.objects.select_related("member")
     filterset_class = StatementFilters
     table_class = StatementTable
+    opens_on_last = "business_date"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         today = clock.today()

@@ -66,7 +66,7 @@ def route_of(address):
     is_file = "export=" in parts.query or match.kwargs.get("extension", "pdf") != "pdf"
     if parts.netloc or is_file or match.view_name.startswith(NOT_PAGES):
         return None
-    return match.view_name, parts.query.endswith("=")
+    return match.view_name, parts.query == "show=all"
 
 
 def crawl(user, also=()):
