@@ -18,7 +18,7 @@ class DebtSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Debt
-        fields = ["id", "member", "amount", "since", "paid_at"]
+        fields = ["id", "member", "amount", "set_off", "since", "paid_at"]
 
 
 class DebtApi(ListApi):

@@ -43,6 +43,28 @@ def settle_cash(reference: str, party: Any, amount: int) -> None:
         transfers.order(reference, PAYOUT, [movement], whole=True, concept=198 if amount > 0 else 197, **about(party))
 
 
+def pay_back(reference: str, buyer: Instruction, amount: int) -> None:
+    """Cash in place of shares. While their net payment is still owed, it first lowers that debt (our reading)."""
+    unpaid = Debt.objects.filter(payment=buyer.payment_id, member=buyer.member.clearer, paid_at=None)
+    debt = unpaid.filter(next_try__isnull=False).first() if buyer.payment_id and amount > 0 else None
+    set_off = min(amount, debt.amount) if debt else 0
+    if debt:
+        _set_off(reference, debt, set_off)
+    settle_cash(reference, buyer, amount - set_off)
+
+
+def _set_off(reference: str, debt: Debt, amount: int) -> None:
+    ledger.post([Transfer(f"set-off:{reference}", PESO, PASSING, CREDIT_LINE, amount)])
+    debt.amount, debt.set_off = debt.amount - amount, debt.set_off + amount
+    debt.save(update_fields=["amount", "set_off"])
+    audit.record(None, "cash.set_off", debt, debt.member.code, amount=amount)
+    text = gettext_noop("%(amount)s for shares that did not come was taken off your late cash. You still owe %(owed)s.")
+    notify(users_with(Right.READ_FIRM, debt.member), text, "/late-cash/", amount=amount, owed=debt.amount)
+    _charge_interest(debt, amount, f" −{debt.set_off}")
+    if not debt.amount:
+        _end(debt)
+
+
 def cover_payment(payment: Payment) -> None:
     """A net payment falls on the clearing members whose instructions made it negative."""
     own = payment.instructions.filter(client=None).values_list(Coalesce("member__clearing_member", "member"))
@@ -98,17 +120,26 @@ def _note_passing(outcome: Outcome) -> None:
 
 def _note_collection(outcome: Outcome) -> None:
     locks.take(locks.Lock.BOOKS)
-    debt, now = Debt.objects.get(pk=outcome.ordered[0].item), clock.now()
+    debt = Debt.objects.get(pk=outcome.ordered[0].item)
     if not any(outcome.moved):
         retries.try_later(debt)
         return
-    debt.paid_at = now
+    _charge_interest(debt, debt.amount)
+    _end(debt)
+
+
+def _charge_interest(debt: Debt, amount: int, part: str = "") -> None:
+    today = clock.today()
+    if days := (today - debt.since.astimezone(clock.BOGOTA).date()).days:
+        unit = f"{debt.member.code} #{debt.pk}{part}"
+        LATE_INTEREST.do(unit, today, member=debt.member_id, amount=amount, days=days)
+
+
+def _end(debt: Debt) -> None:
+    debt.paid_at = clock.now()
     debt.save(update_fields=["paid_at"])
-    if days := (now.date() - debt.since.astimezone(clock.BOGOTA).date()).days:
-        unit = f"{debt.member.code} #{debt.pk}"
-        LATE_INTEREST.do(unit, now.date(), member=debt.member_id, amount=debt.amount, days=days)
     older = Debt.objects.filter(member=debt.member_id, paid_at=None, pk__lt=debt.pk).order_by("id").last()
-    if older and debt.retained:  # it may be for the very same shares, whose price was refunded and asked for again
+    if older and debt.retained:  # shares also wait for their member's older debts
         older.retained += debt.retained
         older.save(update_fields=["retained"])
     elif held := [Movement(RELEASE, debt.pk, symbol, RETAINED, *rest) for symbol, *rest in debt.retained]:

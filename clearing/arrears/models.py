@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -14,6 +15,9 @@ class Debt(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
     amount = models.BigIntegerField(_("amount"))
+    set_off = models.BigIntegerField(
+        _("set off"), db_default=0, default=0, help_text="Refunds that were taken off its amount, and not paid out."
+    )
     since = models.DateTimeField(_("since"))
     attempts = models.PositiveIntegerField(default=0)
     next_try = models.DateTimeField(null=True, help_text="Empty while the payment system has not answered.")
@@ -23,7 +27,14 @@ class Debt(models.Model):
     objects = ByMember.as_manager()
 
     class Meta:
-        triggers = only_changes("attempts", "next_try", "paid_at", "retained")
+        triggers = [
+            *only_changes("amount", "set_off", "attempts", "next_try", "paid_at", "retained"),
+            pgtrigger.Protect(
+                name="only_set_off",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition("OLD.amount + OLD.set_off <> NEW.amount + NEW.set_off"),
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.member.code} {self.amount}"

@@ -13,7 +13,7 @@ from clearing.corporate import checks, dividends, entitlements
 from clearing.corporate.models import CorporateAction, Withdrawal
 from clearing.corporate.splits import adjust_missed_contracts, apply_split
 from clearing.corporate.undoing import undo_split
-from clearing.delivery.orders import require_answers
+from clearing.delivery.answers import require_answers, require_sessions_ended
 from core import audit, clock, formats, locks
 from core.access import Right
 from core.actors import require
@@ -123,6 +123,7 @@ def apply_corporate_actions(day: date) -> dict[str, int]:
     splits = [each for each in due if each.is_split]
     if splits:
         require_answers(purposes=())
+        require_sessions_ended([each.instrument_id for each in splits])
     _follow_dividends(day)
     for action in splits:
         apply_split(action, day)

@@ -20,6 +20,7 @@ from clearing.default.resources import accounts_of
 from clearing.delays.closing import settle_in_cash
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet
+from clearing.netting.holds import is_a_session_unfinished
 from clearing.packages.models import PackageItem
 from clearing.trades.models import Fraction
 from clearing.trades.unsettled import unsettled
@@ -106,7 +107,8 @@ def check_can_move(default: Default, today: date) -> None:
 
 
 def check_no_settlement_running(today: date) -> None:
-    if transfers.unanswered() or (jobs.has_run("netting", today) and not jobs.has_run("settlement_end", today)):
+    is_in_session = jobs.has_run("netting", today) and not jobs.has_run("settlement_end", today)
+    if transfers.unanswered() or is_in_session or is_a_session_unfinished():
         raise Refusal("settlement_running", _("Positions are not moved while a settlement is under way."), ARTICLE)
 
 

@@ -18,8 +18,8 @@ from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet, DelayStep, Suspension, suspended_on
 from clearing.delays.penalties import unit_of
 from clearing.delivery import withholding
+from clearing.delivery.answers import answered_part
 from clearing.delivery.confirmations import LATE, note_movements
-from clearing.delivery.orders import require_answers
 from clearing.gross import settlement as gross
 from clearing.netting.models import Instruction, InstructionQuerySet
 from clearing.netting.rows import INSTRUCTION
@@ -66,11 +66,11 @@ def _hand_over(delay: Delay, quantity: int, status: str) -> tuple[str, int]:
 
 
 def settle_in_cash_when_due(day: date) -> dict[str, int]:
-    require_answers([LATE, withholding.LATE_PAYMENT, gross.PURPOSE])
+    part = answered_part(day, purposes=[LATE, withholding.LATE_PAYMENT, gross.PURPOSE, debts.DEBT])
     costs = Costs(day)
     is_old = Q(began_on__lte=costs.latest_start_that_ends())
     fell_due_suspended = Q(suspended_on("seller__instrument", "began_on"), began_on__lt=day)
-    due = Delay.objects.filter(is_old | fell_due_suspended)
+    due = Delay.objects.filter(is_old | fell_due_suspended).exclude(seller__in=part.held_and_late())
     with Units("cash_settlements", day) as units:
         for delay in due.open().ending_in_cash().with_parties().order_by("id"):
             units.do(unit_of(delay), partial(settle_in_cash, due.filter(pk=delay.pk), costs), amount=delay.refund)
@@ -87,10 +87,10 @@ def _close_those_ended_both_ways() -> None:
 
 def close_client_instructions(day: date) -> dict[str, int]:
     """After their last day, the member settles them in cash with its own clients (art. 4.6.1.5)."""
-    require_answers()
+    part = answered_part(day)
     is_old = Q(payment__business_date__lte=Costs(day).latest_start_that_ends())
     fell_due_suspended = Q(suspended_on("instrument", "payment__business_date"), payment__business_date__lt=day)
-    due = list(late_clients().filter(is_old | fell_due_suspended))
+    due = list(late_clients().filter(is_old | fell_due_suspended).exclude(pk__in=part.held_and_late()))
     book.close_instructions(due, Status.CLOSED)
     return {"closed": len(due)}
 
@@ -107,7 +107,7 @@ def settle_in_cash(which: DelayQuerySet, costs: Costs) -> int:
         book.note(delay, What.CASH_SETTLEMENT, *cost)
         book.charge_pair(delay, Charge.Concept.CASH_SETTLEMENT, *cost, at_once=True)
         debts.settle_cash(f"ldre:{delay.pk}:seller", delay.seller, -cost.amount)
-        debts.settle_cash(f"ldre:{delay.pk}:buyer", delay.buyer, cost.amount)
+        debts.pay_back(f"ldre:{delay.pk}:buyer", delay.buyer, cost.amount)
         book.reduce(delay, 0, Delay.Status.CASH_SETTLED)
     _close_undelivered(each for delay in delays for each in (delay.seller, delay.buyer))
     return len(delays)

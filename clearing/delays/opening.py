@@ -1,5 +1,6 @@
 """At the end of a settlement session, what was not delivered becomes a delay (arts. 4.4.3.20, 4.4.3.26, 4.6.1.3)."""
 
+from collections import defaultdict
 from datetime import date, datetime
 
 from django.db.models import F, QuerySet
@@ -12,13 +13,19 @@ from clearing.delays import book
 from clearing.delays.models import Delay, DelayStep
 from clearing.delays.pairing import pair_up
 from clearing.delays.penalties import OPENING_PENALTY, unit_of
+from clearing.delivery.answers import answered_part
 from clearing.delivery.confirmations import settle_payer
-from clearing.delivery.orders import check_settled, of_day, require_answers
+from clearing.delivery.flat import check_settled
 from clearing.financing.escrow import give_back
+from clearing.netting import holds
 from clearing.netting.models import Instruction
+from clearing.netting.part import Part
+from clearing.netting.rows import rows_of
+from clearing.netting.stages import run_stage
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Record
+from clearing.trades.pools import Pool, in_pools
 from clearing.trades.rules import value_at_price_of
 from core import audit, clock
 from core.access import Right
@@ -34,10 +41,16 @@ MOST_DAYS_OF_A_REPO_PENALTY = 3
 
 
 def end_cash_settlement(day: date) -> dict[str, int]:
-    require_answers()
-    unfinished = of_day(day).exclude(status=Status.SETTLED)
+    return run_stage(open_delays, answered_part(day)) | check_settled(day)
+
+
+def open_delays(part: Part) -> dict[str, int]:
+    unfinished = part.todays().exclude(status__in=[Status.SETTLED, Status.DELAYED])
     payments = set(unfinished.values_list("payment", flat=True))
-    delays = _pair(unfinished.filter(pending__gt=0), day)
+    if not payments:
+        return {"delays": 0}
+    undelivered = unfinished.filter(pending__gt=0).exclude(in_pools(_pools_that_wait(part)))
+    delays = _pair(undelivered, part.day)
     for payment in sorted(payments):
         settle_payer(payment)
     for delay in delays:
@@ -45,8 +58,28 @@ def end_cash_settlement(day: date) -> dict[str, int]:
         prices = [value_at_price_of(1, each.quantity, each.cash) for each in (delay.seller, delay.buyer)]
         book.note(delay, What.REFUND, delay.refund, working("{:n} × {:$}", delay.pending, min(prices)))
         debts.settle_cash(f"refund:{delay.pk}:seller", delay.seller, -delay.refund)
-        debts.settle_cash(f"refund:{delay.pk}:buyer", delay.buyer, delay.refund)
-    return check_settled(day) | {"delays": len(delays)}
+        debts.pay_back(f"refund:{delay.pk}:buyer", delay.buyer, delay.refund)
+    return {"delays": len(delays)}
+
+
+def _pools_that_wait(part: Part) -> list[Pool]:
+    """A short pool is paired whole, once its buyers have all that its sellers delivered."""
+    by_pool = defaultdict(list)
+    for row in rows_of(part.whole_pools().filter(status=Status.SENT, pending__gt=0, client=None)):
+        by_pool[Pool(*row.pool)].append(row)
+    waiting = []
+    for pool, rows in by_pool.items():
+        payers = {row.payment for row in rows}
+        absent = {payer for payer in payers if not part.has_payer(payer)}
+        if absent == payers:
+            continue  # it is theirs to finish
+        if absent:
+            waiting.append(pool)
+            if held := absent & part.held_payers:
+                holds.hold_pool(part.day, pool, holds.waits_for(min(held)))
+        elif in_hand := sum(row.pending if row.quantity > 0 else -row.pending for row in rows):
+            raise holds.unbalanced(pool, in_hand)
+    return waiting
 
 
 def _pair(unfinished: QuerySet[Instruction], day: date) -> list[Delay]:

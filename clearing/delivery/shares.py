@@ -55,14 +55,18 @@ def _owed_in_open_pairs(sellers: list[Row]) -> dict[int, int]:
 
 
 def pro_rata(rows: list[Row]) -> Iterator[tuple[Row, int]]:
-    """What each pool's sellers delivered, shared among its buyers (arts. 1.7.2.2, 4.4.3.20)."""
+    """What each pool's sellers gave, shared among its buyers, less what each already has (arts. 1.7.2.2, 4.4.3.20)."""
     pools = defaultdict(list)
     for row in rows:
         pools[row.pool].append(row)
     for pool in pools.values():
-        if buyers := [row for row in pool if row.quantity > 0 and row.pending]:
-            in_hand = -sum(row.received for row in pool)
-            yield from zip(buyers, share_out(in_hand, [row.pending for row in buyers]), strict=True)
+        buyers = [row for row in pool if row.quantity > 0]
+        in_hand = -sum(row.received for row in pool)
+        if buyers and in_hand:
+            delivered = in_hand + sum(row.received for row in buyers)
+            parts = share_out(delivered, [row.quantity for row in buyers])
+            lacking = [max(0, part - row.received) for row, part in zip(buyers, parts, strict=True)]
+            yield from zip(buyers, share_out(in_hand, lacking), strict=True)
 
 
 def to_clients(buyers: list[Row]) -> Iterator[tuple[Row, int]]:

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from clearing.delivery.orders import AWAITED
+from clearing.delivery.answers import AWAITED
 from clearing.depository import files
 from clearing.depository.answers import OpenOrder
 from clearing.depository.models import FileOrder

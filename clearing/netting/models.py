@@ -1,5 +1,6 @@
 from typing import Self
 
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -36,7 +37,14 @@ class Payment(models.Model):
     class Meta:
         verbose_name = _("net payment")
         verbose_name_plural = _("net payments")
-        triggers = only_changes("paid_at")
+        triggers = [
+            *only_changes("amount", "paid_at"),  # a pool that is netted late adds to it
+            pgtrigger.Protect(
+                name="paid_amount",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__paid_at__isnull=False, old__amount__df=pgtrigger.F("new__amount")),
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["business_date", "member", "agent"], nulls_distinct=False, name="one_payment_per_payer"

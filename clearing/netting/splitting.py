@@ -124,9 +124,11 @@ def lapse(requests: Iterable[InstructionSplit]) -> None:
         notify(users_with(Right.EXTEND, request.account.member), text, request.path, **facts)
 
 
-def split_as_asked(instructions: list[rules.Netted], day: date) -> tuple[list[rules.Netted], list[WasSplit]]:
+def split_as_asked(
+    instructions: list[rules.Netted], day: date, only: Q | None = None
+) -> tuple[list[rules.Netted], list[WasSplit]]:
     """A delivery that has shrunk since its request is cut as far as it goes."""
-    requests = list(InstructionSplit.objects.waiting().filter(settlement_date__lte=day).order_by("id"))
+    requests = list(InstructionSplit.objects.waiting().filter(only or Q(), settlement_date__lte=day).order_by("id"))
     if not requests:
         return instructions, []
     deliveries = _largest_deliveries(instructions)

@@ -1,6 +1,7 @@
 from collections import Counter
 from datetime import date
 
+from django.db.models import Q
 from django.utils.translation import gettext_noop
 
 from accounts.models import Account, Member
@@ -12,9 +13,9 @@ from core.access import Right
 from core.notifications import notify, users_with
 
 
-def move_daily_to_residual(day: date, book: str = Account.Book.CASH) -> int:
+def move_daily_to_residual(day: date, book: str = Account.Book.CASH, only: Q | None = None) -> int:
     """Stage 1 of art. 4.4.3.20: what is due and still in a daily account goes to the residual account."""
-    due = Fraction.objects.unallocated(Member.objects.all()).filter(account__book=book)
+    due = Fraction.objects.unallocated(Member.objects.all()).filter(only or Q(), account__book=book)
     if codes_where(lambda product: product.book == book and product.leaves_daily_account_when_due):
         due = due.filter(settlement_date__lte=day)
     closing = list(due.select_related("trade", "account").order_by("id"))

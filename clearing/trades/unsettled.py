@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from clearing.trades.legs import Leg
 from clearing.trades.models import Trade
+from clearing.trades.pools import FIELDS_OF_A_FRACTION, in_pools, unnetted_pools
 from clearing.trades.product import PRODUCTS, netted_product
 from core import jobs
 from market import sessions
@@ -13,7 +14,10 @@ from market import sessions
 
 def _not_ended_by(job: str, today: date) -> Q:
     last_ended = today if jobs.has_run(job, today) else sessions.calendar().add(today, -1)
-    return Q(settlement_date__gt=last_ended)
+    is_later = Q(settlement_date__gt=last_ended)
+    if job != netted_product().ending_job:
+        return is_later
+    return is_later | in_pools(unnetted_pools(), FIELDS_OF_A_FRACTION)
 
 
 def not_netted(today: date) -> Q:

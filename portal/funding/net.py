@@ -7,9 +7,12 @@ from datetime import date
 from django.db.models import Max, Q
 from django.urls import reverse
 
-from accounts.models import PositionTally
+from accounts.models import Position, PositionTally
 from clearing.models import Payment
+from clearing.netting.dues import netted
+from clearing.netting.rules import cash_by_payer
 from clearing.netting.views import instructions_behind
+from clearing.trades.pools import in_pools, unnetted_pools
 from core import clock
 from market.sessions import Session
 from portal.funding.lines import Concept, Line, State
@@ -41,6 +44,10 @@ def coming_net_payments(outlook: Outlook) -> Iterator[Line]:
     for tally in tallies.exclude(cash=0):
         payer = outlook.agents[tally.agent_key] if tally.agent_key else outlook.members[tally.member_id]
         cash[payer, outlook.day_of_next(NETTING, tally.settlement_date)] += int(tally.cash)
+    if held := [pool for pool in unnetted_pools() if pool.due <= last_netted]:
+        for (member, agent), amount in cash_by_payer(netted(Position.objects.filter(in_pools(held)))).items():
+            if code := outlook.agents.get(agent or 0) or outlook.members.get(member or 0):
+                cash[code, outlook.day_of_next(NETTING)] += amount
     for (payer, day), amount in cash.items():
         member = f"&member={payer}" if payer in outlook.members.values() else ""
         url = f"{reverse('positions')}?settlement_date={day}{member}"

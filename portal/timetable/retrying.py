@@ -24,14 +24,16 @@ class Troubles:
         self.failed: set[str] = set()
 
     def retry_units(self) -> bool:
-        """Whether anything was tried. The oldest day goes first, as it would have."""
+        """Whether anything was tried. The oldest day goes first. A later call goes on with those that asked for it."""
         tried = False
-        for day, name in self.with_units:
+        due, self.with_units = self.with_units, {}
+        for day, name in due:
             if retry := scope_named(name).retry:
                 tried = True
                 try:
                     with transaction.atomic(), retrying(name):
-                        retry(day)
+                        if retry(day) is True:
+                            self.with_units[day, name] = None
                 except Exception as error:  # its incidents stay open, and the next tick tries again
                     log.warning("Could not try %s of %s again: %r", name, day, error)
         return tried

@@ -57,7 +57,7 @@ def run_due() -> bool:
         is_read = bool(folder and link.listen(folder))
         messages.relay(HANDLERS)
         troubles = Troubles()
-        if troubles.retry_units():
+        while troubles.retry_units():
             messages.relay(HANDLERS)
         finished = _run_jobs(now)
         while folder and troubles.alone(LINK, partial(link.follow, folder, is_read=is_read)):

@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.inbox import refusals as mail
 from clearing.arrears.late_interest import LATE_INTEREST
+from clearing.delays.catching_up import catch_up
 from clearing.delays.penalties import OPENING_PENALTY
 from clearing.depository import statements, suspense
+from clearing.trades import pools
 from core.incidents.models import Incident, IncidentQuerySet
 from core.refusals import Text
 from guarantees import exposures
@@ -19,7 +21,10 @@ from portal.timetable.table import JOBS
 
 
 class Scope(NamedTuple):
-    """While it has open incidents, `retry` is called at each tick with their business date."""
+    """While it has open incidents, `retry` is called at each tick with their business date.
+
+    If it returns `True`, it is called again in the same tick, once its orders have been sent.
+    """
 
     label: Text
     retry: Callable[[date], object] | None = None
@@ -33,6 +38,7 @@ SCOPES: dict[str, Scope] = {
     LINK: Scope(_("Cut-offs and late answers")),
     suspense.SCOPE: Scope(_("Depository"), is_warning=True),
     statements.SCOPE: Scope(_("Statement of holdings"), is_warning=True),
+    pools.SCOPE: Scope(_("Cash settlement"), catch_up),
     COLLATERAL: Scope(_("Deposits and releases")),
     CONTINUOUS: Scope(_("Repos, loans and late cash")),
     CALLS: Scope(_("Margin calls")),

@@ -35,14 +35,22 @@ IN_FLIGHT = """(SELECT o.body ->> 'purpose' AS purpose, movement ->> 2 AS asset,
                ) in_flight"""
 IN_SESSION = """NOT EXISTS (SELECT FROM core_jobrun j
                             WHERE j.business_date = p.business_date AND job = 'settlement_end' AND state = 'done')"""
+HELD_DAYS = "(SELECT business_date FROM core_incident WHERE scope = 'cash_settlement' AND closed_at IS NULL)"
+IN_A_HELD_POOL = f"""(i.instrument_id, i.trade_date, i.settlement_date) IN (
+    SELECT instrument_id, trade_date, settlement_date FROM clearing_instruction
+    WHERE status = 'sent' AND pending > 0 AND client_id IS NULL
+      AND payment_id IN (SELECT id FROM clearing_payment WHERE business_date IN {HELD_DAYS}))"""
 
 # Every reason for which one of the clearing house's accounts may hold, or owe, anything.
 EXPLANATIONS = (
     # What a running settlement session has taken in and not yet given out.
     f"""SELECT 'house ' || share.symbol, i.pending * sign(i.quantity::numeric)::bigint - i.quantity
         FROM clearing_instruction i JOIN clearing_payment p ON p.id = i.payment_id
-        JOIN market_instrument share ON share.id = i.instrument_id WHERE i.client_id IS NULL AND {IN_SESSION}""",
-    f"SELECT 'house COP', -amount FROM clearing_payment p WHERE paid_at IS NOT NULL AND {IN_SESSION}",
+        JOIN market_instrument share ON share.id = i.instrument_id
+        WHERE i.client_id IS NULL AND ({IN_SESSION} OR {IN_A_HELD_POOL})""",
+    f"""SELECT 'house COP', -amount FROM clearing_payment p
+        WHERE paid_at IS NOT NULL AND ({IN_SESSION} OR p.business_date IN {HELD_DAYS})""",
+    _balances("^house(:credit)?$") + " AND key ~ '^bridge:'",
     # Shares and cash that only pass through, and are on their way.
     _balances("^house$", IN_FLIGHT) + " AND purpose = 'late_delivery' AND source = 'house'",
     _balances("^house:(delays|retained)$", IN_FLIGHT),

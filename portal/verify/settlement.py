@@ -41,7 +41,7 @@ PAYMENTS = Comparison(
     stored="SELECT id, amount, amount * (paid_at IS NOT NULL)::int FROM clearing_payment",
     rebuilt=f"""SELECT payment_id, cash, 0 FROM clearing_instruction WHERE payment_id IS NOT NULL AND client_id IS NULL
                 UNION ALL SELECT item, 0, {paid_out_by("'house'")} FROM {entries_of("payment")}
-                UNION ALL SELECT payment_id, 0, -amount FROM clearing_debt WHERE payment_id IS NOT NULL""",
+                UNION ALL SELECT payment_id, 0, -amount - set_off FROM clearing_debt WHERE payment_id IS NOT NULL""",
     label="'payment ' || key",
 )
 

@@ -102,6 +102,8 @@ WORDING: dict[str, Text] = {
     "holder.decided": _("Decision on a listed holder"),
     "holders.rescreened": _("Holders screened again"),
     "holdings.compared": _("Balances compared with the depository's"),
+    "cash.set_off": _("Refund set off against late cash"),
+    "payment.changed": _("Net payment changed"),
     "incident.opened": _("Incident opened"),
     "incident.closed": _("Incident mended"),
     "instruction_split.requested": _("Split of an instruction requested"),
