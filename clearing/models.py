@@ -2,6 +2,7 @@ from clearing.arrears.models import Debt, Measure, MissedCall, Occasion
 from clearing.arrears.waivers import Waiver
 from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAction, Entitlement, Withdrawal
+from clearing.default.auctions.models import Auction, Award, DefaultHedge, Lot, SealedBid
 from clearing.default.models import ClientDefault, Default, DefaultWithdrawal, Recovery
 from clearing.delays.models import Delay, DelayStep, Suspension
 from clearing.delivery.models import Withheld
@@ -27,6 +28,8 @@ from clearing.trades.tally import TradeTally
 __all__ = [
     "ActionFile",
     "Adjustment",
+    "Auction",
+    "Award",
     "Bid",
     "Charge",
     "Claim",
@@ -36,6 +39,7 @@ __all__ = [
     "DailySettlement",
     "Debt",
     "Default",
+    "DefaultHedge",
     "DefaultWithdrawal",
     "Delay",
     "DelayStep",
@@ -56,6 +60,7 @@ __all__ = [
     "InstructionTally",
     "InvestmentChoice",
     "Leg",
+    "Lot",
     "Marking",
     "Measure",
     "MimlAssignment",
@@ -72,6 +77,7 @@ __all__ = [
     "Record",
     "Recovery",
     "RepoPledge",
+    "SealedBid",
     "Shortage",
     "Suspension",
     "Trade",

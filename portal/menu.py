@@ -54,6 +54,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("what-if", _("What if…")),
             ("default-fund", _("Stress and default fund")),
             ("defaults", _("Defaults")),
+            ("auctions", _("Default auctions")),
             ("client-defaults", _("Clients in default")),
         ],
     ),

@@ -39,6 +39,11 @@ WORDING = {
     "collateral.confirmed": "Collateral request %(number)s is confirmed.",
     "collateral.voided": "Collateral request %(number)s was voided.",
     "default.declared": "%(member)s has been declared in default.",
+    "auction.opened": "Auction %(number)s of a defaulter's portfolio takes your sealed bids until %(deadline)s.",
+    "auction.drill": "Auction drill %(number)s takes your sealed bids until %(deadline)s. Nothing will move.",
+    "auction.awarded": "Lot %(lot)s has been awarded.",
+    "auction.unsold": "Lot %(lot)s had too few bids.",
+    "auction.cancelled": "Lot %(lot)s has been cancelled, and its bids bind nobody.",
     "hours.extended": "Hours are extended until %(hour)s.",
 }
 _NAMES = {template: name for name, template in WORDING.items()}

@@ -10,6 +10,8 @@ from accounts.models import Account, Member
 from accounts.sas.models import HOUSE_KINDS
 from benchmarks.simulator.history import Violation
 from clearing.charges.models import Charge
+from clearing.default.auctions.endings import losses_in
+from clearing.default.auctions.models import Lot
 from clearing.default.losses import position_losses
 from clearing.default.resources import Prices, accounts_of, with_closes, worth
 from guarantees.collateral.holdings import HOLDINGS
@@ -41,6 +43,8 @@ def keeping_clients_whole(defaulter: Member, prices: Prices) -> Iterator[None]:
     prices, structure = with_closes(prices), accounts_of(defaulter)
     clients, everyones = _clients(structure), _clients(Account.objects.all())
     results = Counter({pk: -loss for pk, loss in position_losses(structure, prices).items()})
+    for pk, loss in losses_in(Lot.objects.sold_in_default_of(defaulter)).items():
+        results[clients[pk].omnibus_id or pk if pk in clients else pk] -= loss
     unpaid = Charge.objects.filter(account__in=clients, settlement__paid_at=None, is_paid_apart=False)
     for pk, amount in unpaid.exclude(concept__endswith="_guarantee").values_list("account", "amount"):
         results[clients[pk].omnibus_id or pk] += amount

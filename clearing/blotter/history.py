@@ -27,6 +27,10 @@ def history_of(trade: Trade, user: User) -> History:
     if user.agent:
         records = records.filter(pk__in=[fraction.opened_by_id for fraction in fractions])
 
+    for record in records:  # an auction's winners are not told to anyone else (art. 5.8.3.5(4))
+        if record.type == Record.Type.PORTING and record.note not in user.visible_member_codes:
+            record.note = ""
+
     def opened_by(record: int | None) -> list[Fraction]:
         return [fraction for fraction in fractions if fraction.opened_by_id == record]
 

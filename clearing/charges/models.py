@@ -47,6 +47,7 @@ class Charge(models.Model):
         INTEREST = "interest", _("Interest on cash collateral")
         FEES = "fees", _("The month's fees")
         DEFAULT = "default", _("Close-out of a default")
+        AUCTION = "auction", _("Auction of a defaulter's portfolio")
         RECOVERY = "recovery", _("Recovery after a default")
         FROM_COLLATERAL = "from_collateral", _("Paid out of collateral on leaving")
         ADJUSTMENT = "adjustment", _("Adjustment")

@@ -103,7 +103,8 @@ def give_back(action: CorporateAction) -> None:
             entitlements.note(Record.Type.ANNULMENT, pending, party)
     action.entitlements.filter(status=Status.PENDING).update(status=Status.WITHDRAWN)
     for paid in action.entitlements.filter(status=Status.PAID).order_by("id"):
-        about = {name: getattr(paid, name) for name in ("delay", "payer", "receiver", "quantity")}
+        same = ("delay", "payer", "receiver", "payer_heir", "receiver_heir", "quantity")
+        about = {name: getattr(paid, name) for name in same}
         entitlements.record_entitlement(Entitlement(action=action, reverses=paid, **about))
     pay_pending(action)
 

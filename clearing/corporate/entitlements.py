@@ -5,6 +5,7 @@ It is read from history, so it does not matter how late the dividend is announce
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from copy import copy
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -131,7 +132,18 @@ def parties_of(entitlement: Entitlement) -> Parties:
     else:
         assert entitlement.payer and entitlement.receiver
         parties = Parties(_as_it_is_now(entitlement.payer), _as_it_is_now(entitlement.receiver))
-    return Parties(parties.receiver, parties.payer) if entitlement.reverses_id else parties
+    payer = _under(entitlement.payer_heir, parties.payer)
+    receiver = _under(entitlement.receiver_heir, parties.receiver)
+    return Parties(receiver, payer) if entitlement.reverses_id else Parties(payer, receiver)
+
+
+def _under(heir: Account | None, party: Party) -> Party:
+    """A copy, never saved, in the account that has taken the dividend over."""
+    if heir is None or heir.pk == party.account_id:
+        return party
+    party = copy(party)
+    party.account, party.agent = heir, None
+    return party
 
 
 def _as_it_is_now(fraction: Fraction) -> Fraction:

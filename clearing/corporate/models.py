@@ -151,6 +151,9 @@ class Entitlement(models.Model):
     delay = models.ForeignKey("clearing.Delay", models.PROTECT, null=True, related_name="+")
     payer = models.ForeignKey("clearing.Fraction", null=True, related_name="+", **BULK_KEY)
     receiver = models.ForeignKey("clearing.Fraction", null=True, related_name="+", **BULK_KEY)
+    # The accounts that answer for the two sides, where a default has moved them.
+    payer_heir = models.ForeignKey(Account, null=True, related_name="+", **BULK_KEY)
+    receiver_heir = models.ForeignKey(Account, null=True, related_name="+", **BULK_KEY)
     quantity = models.BigIntegerField(help_text="In the shares of the eve of the ex-date.")
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
     records = models.JSONField(default=list, help_text="The ids of the payer's and the receiver's C records.")
@@ -159,7 +162,7 @@ class Entitlement(models.Model):
     shares = models.BigIntegerField(default=0, help_text="What was delivered.")
 
     class Meta:
-        triggers = only_changes("status", "cash", "shares")
+        triggers = only_changes("status", "cash", "shares", "payer_heir", "receiver_heir")
 
     def __str__(self) -> str:
         return f"{self.action} {self.pk}"

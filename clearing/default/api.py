@@ -10,6 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.default import porting
+from clearing.default.auctions.api import HedgeSerializer, HedgeTermsSerializer
+from clearing.default.auctions.hedges import record_hedge
 from clearing.default.close_out import close_out
 from clearing.default.models import Default
 from clearing.default.plan import plan_close_out
@@ -25,6 +27,7 @@ class DefaultSerializer(serializers.ModelSerializer):
     member = code_of("member")
     report = serializers.SerializerMethodField()
     recoveries = serializers.SerializerMethodField()
+    hedges = serializers.SerializerMethodField(help_text="For operators.")
     is_withdrawn = serializers.BooleanField(help_text="Then `closed_at` is when, and there is no report.")
 
     class Meta:
@@ -38,6 +41,11 @@ class DefaultSerializer(serializers.ModelSerializer):
     @extend_schema_field(serializers.ListField(child=serializers.DictField()))
     def get_recoveries(self, default: Default) -> Any:
         return recoveries_for(self.context["request"].user, default)
+
+    @extend_schema_field(HedgeSerializer(many=True))
+    def get_hedges(self, default: Default) -> Any:
+        is_shown = self.context["request"].user.sees_every_member
+        return HedgeSerializer(default.hedges.order_by("id") if is_shown else [], many=True).data
 
 
 class DefaultReasonSerializer(serializers.Serializer):
@@ -70,7 +78,9 @@ class DrillSerializer(PricesSerializer):
 
 
 class CloseOutSerializer(PricesSerializer):
-    taker = serializers.SlugRelatedField("code", queryset=CLEARERS)
+    taker = serializers.SlugRelatedField(
+        "code", queryset=CLEARERS, default=None, help_text="Not needed if auctions have sold everything."
+    )
     takers = serializers.DictField(
         child=serializers.SlugRelatedField("code", queryset=CLEARERS),
         default=dict,
@@ -104,6 +114,13 @@ class DefaultApi(ReadApi):
         """Move a client's positions and collateral to its account at another member."""
         accounts = accounts_named(validated(PortSerializer, request))
         porting.port_account(actor=self.actor, default=self.get_object(), **accounts)
+        return Response(status=202)
+
+    @extend_schema(request=HedgeTermsSerializer, responses={202: None})
+    @action(detail=True, methods=["post"])
+    def hedges(self, request: Request, pk: str) -> Response:
+        """Register a trade that lessens the defaulter's risk, at the price that another member quoted."""
+        record_hedge(actor=self.actor, default=self.get_object(), **validated(HedgeTermsSerializer, request))
         return Response(status=202)
 
     @extend_schema(request=CloseOutSerializer, responses={202: None})

@@ -17,10 +17,12 @@ from clearing.arrears.models import Debt
 from clearing.charges.models import Charge, DailySettlement
 from clearing.daily.services import HOUSE_DAILY
 from clearing.default import plan, resources
+from clearing.default.auctions.endings import cancel_lots
+from clearing.default.auctions.models import Lot
 from clearing.default.losses import AccountResult, own_account, ported_to
 from clearing.default.models import Default
 from clearing.default.porting import check_can_move, holding_positions, move_positions
-from clearing.default.pot import CAPITAL, POT, Pot
+from clearing.default.pot import AUCTIONS, CAPITAL, POT, Pot
 from clearing.default.report import who_pays
 from clearing.default.resources import Prices, own_resources
 from clearing.default.rules import HOUSE, Borne
@@ -46,15 +48,16 @@ Takers = Mapping[str, Member]  # by segment
 
 def _effect(
     default: Default,
-    taker: Member,
+    taker: Member | None,
     prices: Prices,
     voluntary: dict[str, int] | None = None,
     takers: Takers | None = None,
 ) -> list[tuple[Text, str]]:
     check_can_move(default, clock.today())
     by_segment = [
-        (f"{_('Taken over by')} · {SEGMENTS[code].label}", str((takers or {}).get(code, taker)))
+        (f"{_('Taken over by')} · {SEGMENTS[code].label}", str(named))
         for code in default.member.segments
+        if (named := (takers or {}).get(code, taker))
     ]
     return [*by_segment, *who_pays(plan.plan_close_out(default.member, prices, voluntary))]
 
@@ -65,12 +68,15 @@ def close_out(
     *,
     actor: User | None,
     default: Default,
-    taker: Member,
+    taker: Member | None,
     prices: Prices,
     voluntary: dict[str, int] | None = None,
     takers: Takers | None = None,
 ) -> None:
-    """`takers` names, for any segment, a member that takes its positions in place of `taker`."""
+    """`takers` names, for any segment, a member that takes its positions in place of `taker`.
+
+    None is needed where auctions have sold everything. Lots that are still open are cancelled.
+    """
     require(actor, Right.OPERATE)
     locks.take(locks.Lock.ACCOUNTS)
     locks.take(locks.Lock.BOOKS)
@@ -78,13 +84,15 @@ def close_out(
     member = Member.objects.get(pk=default.member_id)
     accounts = list(holding_positions(resources.accounts_of(member)))
     in_order(takers or ())  # refuses a segment that does not exist
-    named = {code: _checked_taker(member, (takers or {}).get(code, taker)) for code in SEGMENTS}
+    chosen = {code: (takers or {}).get(code, taker) for code in SEGMENTS}
+    named = {code: _checked_taker(member, each) for code, each in chosen.items() if each}
     report = plan.plan_close_out(member, prices, voluntary)
-    report["taker"] = taker.code
+    report["taker"] = taker.code if taker else ""
     if report["uncovered"]:
         raise Refusal("uncovered", _("The loss exceeds every resource: the segment would have to cease."), "1.7.2.10")
     for segment in report["segments"]:
-        segment["taker"] = named[segment["segment"]].code
+        segment["taker"] = named[segment["segment"]].code if segment["segment"] in named else ""
+    cancel_lots(actor, Lot.objects.filter(auction__default=default))
     booking = _Booking(default, member, report, prices)
     with within_limits("1.7.2.4"):
         for account in accounts:
@@ -110,7 +118,9 @@ def _checked_taker(defaulter: Member, taker: Member) -> Member:
 
 def _account_of_taker(takers: Takers, account: Account) -> Account:
     segment = segment_of(account.book)
-    taker = takers[segment.code]
+    if not (taker := takers.get(segment.code)):
+        message = _("Name a member to take over what is left in “%(segment)s”.") % {"segment": segment.label}
+        raise Refusal("taker_needed", message, "1.7.2.4", field="taker")
     if segment.code not in taker.segments:
         message = _("The clearing member %(member)s is not in the segment “%(segment)s”.")
         facts = {"member": taker.code, "segment": segment.label}
@@ -136,12 +146,14 @@ class _Booking:
         self._clear_arrears()
         owed: Counter[Member] = Counter()
         for result in self.results:
-            owed[takers[result.segment]] += result.loss
+            if result.loss:
+                owed[takers[result.segment]] += result.loss
             self.pot.seize(resources.client_resources(result.id), result.covered)
             if result.id in self.owners:
                 self.pot.credit(self.owners[result.id], -result.balance)
         for taker, amount in owed.items():
             self.pot.charge(taker, amount)
+        self.pot.post(PESO, POT, AUCTIONS, sum(result.auctioned for result in self.results))
         self._execute_own_guarantees()
         self._collect_from_others()
         if self.report["loss"] < 0:

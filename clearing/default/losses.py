@@ -1,22 +1,22 @@
 """What each account loses at a close-out's prices. A client's result is never mixed with another's."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from django.db.models import QuerySet, Sum
 
-from accounts.models import Account, Member, Position
+from accounts.models import Account, Member
+from accounts.sas.checks import CLIENT_KINDS
 from accounts.sas.models import HOUSE_KINDS
 from accounts.segments import segment_of
 from clearing.arrears.models import Debt
 from clearing.default import rules
+from clearing.default.dividends import dividend_losses
 from clearing.default.resources import Prices, accounts_of, client_resources, unpaid_charges, worth
 from clearing.trades.models import Fraction, Record
-from clearing.trades.product import PRODUCTS, netted_product
-from core.money import round_pesos
-from guarantees.collateral.holdings import HOLDINGS
-from guarantees.collateral.models import Purpose
-from guarantees.models import PaidToDate
+from clearing.trades.portfolios import SEGMENTS
+from clearing.trades.product import netted_product
 
 
 @dataclass
@@ -27,13 +27,14 @@ class AccountResult:
     account: str
     segment: str
     is_own: bool  # the defaulter's, and not that of a client or of a member that it clears for
-    loss: int = 0  # on its positions: what their taker is paid
+    loss: int = 0  # on its positions and pending dividends: what their taker is paid
     unpaid: int = 0  # a client's cash that was not collected, or if negative not paid
     covered: int = 0  # by a client's own collateral
+    auctioned: int = 0  # on the positions that were sold in auctions
 
     @property
     def balance(self) -> int:
-        return self.loss + self.unpaid
+        return self.loss + self.unpaid + self.auctioned
 
     @property
     def borne_by_defaulter(self) -> int:
@@ -48,14 +49,10 @@ def result_of(account: Account, is_own: bool, loss: int = 0) -> AccountResult:
 def position_losses(accounts: QuerySet[Account], prices: Prices) -> dict[int, int]:
     """By account. An omnibus account answers for its clients, and a repo's pledged shares go with the repo."""
     omnibus_of = dict(accounts.filter(omnibus__in=accounts).values_list("pk", "omnibus"))
-    gains: list[tuple[int, int]] = []
-    for position in Position.objects.filter(account__in=accounts).select_related("instrument"):
-        cash = (position.sell_amount - position.buy_amount) * PRODUCTS[position.product].seller_cash_sign
-        value = (position.bought - position.sold) * position.instrument.size * prices[position.instrument.symbol]
-        gains.append((position.account_id, round_pesos(value + cash)))
-    gains += [(paid.account_id, -paid.amount) for paid in PaidToDate.objects.filter(account__in=accounts)]
-    for holding in HOLDINGS.filter(account__in=accounts, purpose=Purpose.REPO, quantity__gt=0):
-        gains.append((holding.account_id or 0, worth([holding], prices)))
+    gains = [(account, -loss) for account, loss in dividend_losses(accounts, prices).items()]
+    for segment in SEGMENTS.values():
+        pieces = segment.portfolio.pieces(accounts.filter(book__in=segment.books), prices)
+        gains += [(piece.account, piece.value) for piece in pieces]
     losses: Counter[int] = Counter()
     for account, gain in gains:
         losses[omnibus_of.get(account, account)] -= gain
@@ -68,14 +65,14 @@ def ported_to(account: Account) -> Account | None:
     if last is None or Fraction.objects.filter(account=account, pk__gt=last.pk, closed_by=None).exists():
         return None
     successor = Fraction.objects.filter(opened_by=last.closed_by).exclude(account__member=account.member).first()
-    is_the_clients = successor is not None and successor.account.kind == account.kind
+    is_the_clients = successor is not None and successor.account.kind == account.kind in CLIENT_KINDS
     return successor.account if successor and is_the_clients else None
 
 
 class Losses:
     """Of a clearing member, and of all that it answers for."""
 
-    def __init__(self, member: Member, prices: Prices) -> None:
+    def __init__(self, member: Member, prices: Prices, auctioned: Mapping[int, int] | None = None) -> None:
         self.member, self.prices = member, prices
         self.results: dict[int, AccountResult] = {}
         self.unpaid: Counter[str] = Counter()  # the member's own, by segment; under "", what belongs to none
@@ -84,6 +81,8 @@ class Losses:
         losses = position_losses(structure, prices)
         for account in structure.filter(pk__in=losses).select_related("member"):
             self._result(account).loss = losses[account.pk]
+        for account in Account.objects.filter(pk__in=list(auctioned or ())).select_related("member"):
+            self._result(account).auctioned += (auctioned or {})[account.pk]
         self._add_charges()
         for debt in Debt.objects.filter(member=member, paid_at=None):
             self._add_debt(debt)

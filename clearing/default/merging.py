@@ -1,6 +1,10 @@
 """A gross trade settles with one instruction, and one pledge, for each account and side. So what meets is merged."""
 
 from collections.abc import Sequence
+from typing import Any
+from uuid import uuid4
+
+from django.db.models import F
 
 from accounts.models import Account, User
 from clearing.gross.models import RepoPledge
@@ -8,13 +12,23 @@ from clearing.netting.models import Instruction
 from clearing.trades.fractions import move_fractions, replace_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record
+from core import ledger
+from core.ledger import Transfer
+from guarantees.collateral.holdings import change_holding
+from guarantees.collateral.models import Holding
+from guarantees.models import PaidToDate
+from guarantees.requests.execution import void_waiting_releases
 
 
 def move_into(target: Account, fractions: Sequence[Fraction], actor: User | None) -> None:
     """With Z records. What is moved settles under its new member, and no longer under an agent."""
     changes = {"account": target, "agent_id": None, "marked_agent_id": None}
     move_fractions(fractions, Record.Type.PORTING, actor, target.member.code, **changes)
-    for trade, side in sorted({(each.trade_id, each.side) for each in fractions if each.is_gross}):
+    merge_what_meets(target, fractions)
+
+
+def merge_what_meets(target: Account, arrived: Sequence[Fraction]) -> None:
+    for trade, side in sorted({(each.trade_id, each.side) for each in arrived if each.is_gross}):
         there = Fraction.objects.open().filter(account=target, trade=trade, side=side)
         if len(meeting := list(there.select_related("trade").order_by("id"))) > 1:
             _merge(meeting)
@@ -52,3 +66,18 @@ def move_pledges(account: Account, target: Account) -> None:
         else:
             pledge.account = target
             pledge.save(update_fields=["account"])
+
+
+def add_paid(target: Account, contract: int, amount: int) -> None:
+    there = PaidToDate.objects.get_or_create(account=target, instrument_id=contract, defaults={"amount": 0})[0]
+    PaidToDate.objects.filter(pk=there.pk).update(amount=F("amount") + amount)
+
+
+def move_holding(holding: Holding, target: Account, quantity: int) -> None:
+    void_waiting_releases(holding)
+    place: dict[str, Any] = {"member": target.member, "account": target, "instrument": holding.instrument}
+    arrival = Holding.objects.get_or_create(purpose=holding.purpose, **place)[0]
+    key = f"port:{holding.pk}:{uuid4().hex}"  # a holding can be ported again after a new deposit
+    ledger.post([Transfer(key, holding.asset, holding.ledger_account, arrival.ledger_account, quantity)])
+    change_holding(holding, quantity=-quantity)
+    change_holding(arrival, quantity=quantity)

@@ -10,6 +10,10 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Member
 from clearing.default import rules
+from clearing.default.auctions.endings import losses_in
+from clearing.default.auctions.models import Auction, Lot
+from clearing.default.auctions.rules import Levels
+from clearing.default.auctions.sharing import share_by_lot
 from clearing.default.losses import Losses
 from clearing.default.resources import Prices, check_priced, last_prices, own_resources, with_closes, worth
 from core import clock
@@ -71,12 +75,25 @@ def _funds(defaulter: Member, basis: Basis, prices: Prices) -> dict[str, rules.S
     return funds
 
 
-def plan_close_out(member: Member, prices: Prices, voluntary: Mapping[str, int] | None = None) -> dict[str, Any]:
+def levels_behind(member: Member, segment: str, basis: Basis) -> Levels:
+    """What could meet the loss of an auction in a segment, at the last closes (art. 5.8.3.5(2))."""
+    prices = with_closes({})
+    own, fund = _defaulter(member, basis, prices), _funds(member, basis, prices)[segment]
+    by_segment = [*own.position_guarantees.values(), *own.contributions.values()]
+    first = sum(by_segment) + own.guarantees + sum(own.letters.values()) + own.fund_excess
+    return Levels(first, fund.dedicated, fund.posted)
+
+
+def plan_close_out(
+    member: Member, prices: Prices, voluntary: Mapping[str, int] | None = None, drill: Auction | None = None
+) -> dict[str, Any]:
+    """With the lots that its default has sold; or as if those of a `drill` had been."""
     member = Member.objects.get(pk=member.pk)
     check_priced(last_prices(member), prices)
     if set(voluntary or ()) - set(sound_clearers(member).values_list("code", flat=True)):
         raise Refusal("inactive_member", _("Choose another active clearing member."), "1.7.2.10", field="voluntary")
-    basis, losses = Basis(clock.today()), Losses(member, prices)
+    sold = drill.lots.filter(status=Lot.Status.SOLD).order_by("id") if drill else Lot.objects.sold_in_default_of(member)
+    basis, losses = Basis(clock.today()), Losses(member, prices, losses_in(sold))
     results = losses.by_segment()
     to_bear = rules.set_off(results)
     borne, uncovered = rules.waterfalls(
@@ -86,6 +103,11 @@ def plan_close_out(member: Member, prices: Prices, voluntary: Mapping[str, int] 
         voluntary or {},
         house_equity=int(basis.parameters["house_equity"]),
     )
+    by_lot = {
+        code: share_by_lot(borne, code, to_bear[code] or min(0, results[code]), lots)
+        for code in results
+        if (lots := [lot for lot in sold if lot.auction.segment == code])
+    }
     accounts = [losses.results[pk] for pk in sorted(losses.results)]
     return {
         "member": member.code,
@@ -101,6 +123,7 @@ def plan_close_out(member: Member, prices: Prices, voluntary: Mapping[str, int] 
         ],
         "borne": [each._asdict() for each in borne],
         "uncovered": sum(uncovered.values()),
+        "by_lot": by_lot,
     }
 
 

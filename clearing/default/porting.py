@@ -1,8 +1,6 @@
 """Declares a default, and moves open positions to another member with Z records (arts. 1.4.2.4, 1.7.2.2, 4.6.2.2)."""
 
 from datetime import date
-from typing import Any
-from uuid import uuid4
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -10,34 +8,33 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.services import set_firm_status
-from accounts.models import Account, Member, Position, User
+from accounts.models import Account, Member, User
 from accounts.sas.checks import CLIENT_KINDS
 from accounts.sas.suitability import check_suitable, contracts_held, person_of
+from accounts.segments import AccountSegment, segment_of
 from clearing import exchange
-from clearing.default.merging import move_into, move_pledges
+from clearing.default import dividends
+from clearing.default.auctions.endings import check_not_auctioned, settle_on_withdrawal
+from clearing.default.merging import move_holding
 from clearing.default.models import Default, DefaultWithdrawal
 from clearing.default.resources import accounts_of
 from clearing.delays.closing import settle_in_cash
 from clearing.delays.costs import Costs
 from clearing.delays.models import Delay, DelayQuerySet
 from clearing.netting.holds import is_a_session_unfinished
-from clearing.packages.models import PackageItem
-from clearing.trades.models import Fraction
-from clearing.trades.unsettled import unsettled
-from core import audit, clock, jobs, ledger, locks, transfers
+from clearing.trades.portfolios import SEGMENTS
+from clearing.trades.product import netted_product
+from core import audit, clock, jobs, locks, transfers
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.database import save_valid
-from core.ledger import Transfer
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Refusal
-from guarantees.collateral.holdings import HOLDINGS, change_holding
-from guarantees.collateral.models import Holding, Purpose
+from guarantees.collateral.holdings import HOLDINGS
+from guarantees.collateral.models import Purpose
 from guarantees.limits.guard import within_limits
 from guarantees.limits.letters import warn_applicants_of
-from guarantees.models import PaidToDate
-from guarantees.requests.execution import void_waiting_releases
 
 ARTICLE = "1.7.2.2"
 
@@ -83,6 +80,7 @@ def withdraw_default(*, actor: User | None, default: Default, reason: str) -> De
         raise Conflict("already_decided", _("Only a default that has not been closed out can be withdrawn."), ARTICLE)
     withdrawal = DefaultWithdrawal(default=default, at=clock.now(), reason=reason)
     save_valid(withdrawal)
+    settle_on_withdrawal(actor, default)
     default.closed_at = withdrawal.at
     default.save(update_fields=["closed_at"])
     member = default.member
@@ -100,15 +98,21 @@ def in_default(clearer: Member) -> str:
     return _("Nothing is released while a default is being managed.") if is_open else ""
 
 
-def check_can_move(default: Default, today: date) -> None:
+def check_not_ended(default: Default) -> None:
     if Default.objects.get(pk=default.pk).closed_at:
         raise Conflict("already_decided", _("This has already been decided."))
+
+
+def check_can_move(default: Default, today: date) -> None:
+    check_not_ended(default)
     check_no_settlement_running(today)
 
 
-def check_no_settlement_running(today: date) -> None:
+def check_no_settlement_running(today: date, segment: AccountSegment | None = None) -> None:
+    """The session of net settlement holds back only its own segment, if one is named."""
     is_in_session = jobs.has_run("netting", today) and not jobs.has_run("settlement_end", today)
-    if transfers.unanswered() or is_in_session or is_a_session_unfinished():
+    is_concerned = segment in (None, netted_product().segment)
+    if transfers.unanswered() or (is_concerned and (is_in_session or is_a_session_unfinished())):
         raise Refusal("settlement_running", _("Positions are not moved while a settlement is under way."), ARTICLE)
 
 
@@ -152,6 +156,7 @@ def port_client(actor: User | None, defaulters: QuerySet[Account], account: Acco
         message = _("Both accounts must belong to the same person: the document, the name and the fund must match.")
         raise Refusal("other_holder", message, "1.4.2.5", field="target")
     check_suitable(target, contracts_held(account))
+    check_not_auctioned(account.member.clearer, Account.objects.filter(Q(pk=account.pk) | Q(omnibus=account)))
     with within_limits("1.4.2.5"):
         move_positions(actor, account, target, [Purpose.POSITION, Purpose.CLIENT, Purpose.REPO])
     for code in (account.member.code, target.member.code):
@@ -159,41 +164,21 @@ def port_client(actor: User | None, defaulters: QuerySet[Account], account: Acco
 
 
 def holding_positions(accounts: QuerySet[Account]) -> QuerySet[Account]:
-    """With those that have a derivative's result to date."""
-    held, paid = (model.objects.filter(account__in=accounts).values("account") for model in (Position, PaidToDate))
-    return accounts.filter(Q(pk__in=held) | Q(pk__in=paid)).order_by("id")
+    """With those that have a derivative's result to date, or a dividend to pay or receive."""
+    holders = {each.account.pk for each in dividends.pending_in(accounts)}
+    for segment in SEGMENTS.values():
+        holders |= segment.portfolio.holders(accounts.filter(book__in=segment.books))
+    return accounts.filter(pk__in=holders).order_by("id")
+
+
+def check_no_delays(account: Account) -> None:
+    if delays_of(account.member.clearer).filter(Q(seller__account=account) | Q(buyer__account=account)).exists():
+        raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
 
 
 def move_positions(actor: User | None, account: Account, target: Account, purposes: list[str]) -> None:
-    if delays_of(account.member.clearer).filter(Q(seller__account=account) | Q(buyer__account=account)).exists():
-        raise Refusal("delays_open", _("First settle the member's delays in cash."), ARTICLE)
-    if (
-        target.cash_account is None
-        and Position.objects.filter(account=account, instrument__is_deliverable=True).exists()
-    ):
-        message = _("Deliverable share futures need a linked cash account of the same holder. Create that one first.")
-        raise Refusal("cash_account_missing", message, "2.3.1.1")
-    own = Fraction.objects.open().filter(unsettled(clock.today()), account=account, trade__status="accepted")
-    fractions = list(own.select_related("trade"))
-    move_into(target, fractions, actor)
-    PackageItem.objects.filter(account=account, trade__in=[each.trade_id for each in fractions]).update(is_active=False)
-    for paid in PaidToDate.objects.filter(account=account):
-        sum_there = PaidToDate.objects.get_or_create(
-            account=target, instrument=paid.instrument, defaults={"amount": 0}
-        )[0]
-        PaidToDate.objects.filter(pk=sum_there.pk).update(amount=sum_there.amount + paid.amount)
-        paid.delete()
-    move_pledges(account, target)
+    check_no_delays(account)
+    dividends.hand_over(account, target)
+    SEGMENTS[segment_of(account.book).code].portfolio.move_account(actor, account, target)
     for holding in HOLDINGS.filter(account=account, purpose__in=purposes, quantity__gt=0):
-        void_waiting_releases(holding)
-        place: dict[str, Any] = {
-            "member": target.member,
-            "account": target,
-            "purpose": holding.purpose,
-            "instrument": holding.instrument,
-        }
-        arrival = Holding.objects.get_or_create(**place)[0]
-        key = f"port:{holding.pk}:{uuid4().hex}"  # a holding can be ported again after a new deposit
-        ledger.post([Transfer(key, holding.asset, holding.ledger_account, arrival.ledger_account, holding.quantity)])
-        change_holding(holding, quantity=-holding.quantity)
-        change_holding(arrival, quantity=holding.quantity)
+        move_holding(holding, target, holding.quantity)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import count
 from math import ceil
+from typing import Any
 
 from django.db.models import Q
 
@@ -20,6 +21,7 @@ from guarantees.collateral.models import Holding, Purpose
 from guarantees.requests.execution import void_waiting_releases
 
 POT, CAPITAL = f"{ledger.HOUSE}:default", f"{ledger.HOUSE}:capital"
+AUCTIONS = f"{ledger.HOUSE}:auctions"  # what auctions have cost, until their default is closed out
 
 
 class Pot:
@@ -34,13 +36,14 @@ class Pot:
             ends = (source, target) if amount > 0 else (target, source)
             ledger.post([Transfer(f"{self.key}:{next(self.lines)}", asset, *ends, abs(amount))])
 
-    def charge(self, member: Member, amount: int) -> None:
+    def charge(
+        self, member: Member, amount: int, arithmetic: dict[str, Any] | None = None, account: Account | None = None
+    ) -> None:
         """Paid to the member, or if negative collected, in the next daily settlement."""
         if amount:
-            facts = working("{:$}", amount) | {"path": self.path}
-            Charge.objects.create(
-                computed_on=clock.today(), member=member, concept=self.concept, amount=amount, facts=facts
-            )
+            facts = (arithmetic or working("{:$}", amount)) | {"path": self.path}
+            place = {"computed_on": clock.today(), "member": member, "account": account}
+            Charge.objects.create(concept=self.concept, amount=amount, facts=facts, **place)
             self.post(PESO, POT, HOUSE_DAILY, amount)
 
     def credit(self, account: Account, amount: int) -> None:

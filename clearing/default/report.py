@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from accounts.segments import SEGMENTS
+from clearing.default.auctions.sharing import sharing_for
 from clearing.default.models import Default
 from clearing.default.rules import HOUSE, Owed
 from core import formats
@@ -56,8 +57,10 @@ def report_for(user: User, report: dict[str, Any] | None) -> dict[str, Any] | No
     segments = []
     for each in report.get("segments", [only]):
         borne = [row for row in report["borne"] if row.get("segment", "") == each["segment"]]
-        segments.append(each | {"label": _label(each["segment"]), "layers": _layers(borne, defaulter, codes)})
-    shown = {name: value for name, value in report.items() if name != "borne"}
+        by_lot = sharing_for(codes, report.get("by_lot", {}).get(each["segment"]))
+        told = {"label": _label(each["segment"]), "layers": _layers(borne, defaulter, codes), "by_lot": by_lot}
+        segments.append(each | told)
+    shown = {name: value for name, value in report.items() if name not in ("borne", "by_lot")}
     return shown | {
         "segments": segments,
         "layers": _layers(report["borne"], defaulter, codes),

@@ -11,6 +11,7 @@ from accounts.models import Account, Member, Position
 from accounts.sas.models import HOUSE_KINDS
 from clearing.arrears.models import Debt
 from clearing.charges.models import Charge
+from clearing.default.dividends import pending_in
 from core import bounds, clock
 from core.refusals import Refusal
 from guarantees.collateral.holdings import HOLDINGS, structure_of
@@ -44,8 +45,9 @@ def closes_for(
 ) -> dict[str, Decimal | None]:
     held = Position.objects.filter(account__in=accounts).values("instrument")
     pledged = holdings.filter(quantity__gt=0).values("instrument")
+    named = [*more, *(each.symbol for each in pending_in(accounts) if each.shares)]
     closes = latest_closes(clock.today())
-    instruments = Instrument.objects.filter(Q(pk__in=held) | Q(pk__in=pledged) | Q(symbol__in=more))
+    instruments = Instrument.objects.filter(Q(pk__in=held) | Q(pk__in=pledged) | Q(symbol__in=named))
     return {each.symbol: closes[each.pk].price if each.pk in closes else None for each in instruments}
 
 
@@ -57,11 +59,21 @@ def check_priced(symbols: Iterable[str], prices: Prices) -> None:
             raise Refusal("invalid", f"{symbol}: {message}")
 
 
+class Closes(dict[str, Decimal]):
+    """The last closes, by symbol. Asking for one that is missing is refused."""
+
+    def __init__(self) -> None:
+        closes = latest_closes(clock.today())
+        symbols = Instrument.objects.filter(pk__in=closes).values_list("pk", "symbol")
+        super().__init__({symbol: closes[pk].price for pk, symbol in symbols})
+
+    def __missing__(self, symbol: str) -> Decimal:
+        raise Refusal("no_price", _("%(symbol)s has no closing price.") % {"symbol": symbol})
+
+
 def with_closes(prices: Prices) -> Prices:
     """Other members' contributions are sold at the close-out's price, or else at the last close."""
-    closes = latest_closes(clock.today())
-    symbols = Instrument.objects.filter(pk__in=closes).values_list("pk", "symbol")
-    return defaultdict(Decimal, {symbol: closes[pk].price for pk, symbol in symbols} | dict(prices))
+    return defaultdict(Decimal, Closes() | dict(prices))
 
 
 def unit_value(instrument: Instrument | None, prices: Prices) -> Decimal:

@@ -9,14 +9,15 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Member, User
-from accounts.segments import SEGMENTS
 from clearing.default import porting
+from clearing.default.auctions.models import Auction
 from clearing.default.close_out import close_out
 from clearing.default.models import Default
 from clearing.default.plan import plan_close_out, sound_clearers
 from clearing.default.recoveries import record_recovery, still_owed, who_is_repaid
 from clearing.default.report import recoveries_for, report_for
-from clearing.default.resources import last_prices
+from clearing.default.resources import accounts_of, last_prices
+from clearing.trades.portfolios import SEGMENTS
 from core import formats
 from core.access import Right
 from core.actors import require
@@ -120,6 +121,8 @@ class DefaultPage(ActPage):
         default = self.get_object()
         cleared = default.member.cleared_members.exclude(status=Member.Status.WITHDRAWN)
         delays = porting.delays_of(default.member).count()
+        kwargs["auctions"] = Auction.objects.visible_to(self.actor).filter(default=default).order_by("id")
+        kwargs["segments"] = [SEGMENTS[code] for code in default.member.segments]
         return super().get_context_data(**story_of(self.actor, default), cleared=cleared, delays=delays, **kwargs)
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -221,7 +224,8 @@ class CloseOutPage(DrillPage):
     def get_form(self, form_class: Any = None) -> forms.Form:
         form = super().get_form()
         others = sound_clearers(self.member())
-        form.fields["taker"] = forms.ModelChoiceField(others, label=_("Taken over by"))
+        is_needed = porting.holding_positions(accounts_of(self.member())).exists()
+        form.fields["taker"] = forms.ModelChoiceField(others, label=_("Taken over by"), required=is_needed)
         for code in self.member().segments[1:]:
             form.fields[f"taker:{code}"] = forms.ModelChoiceField(
                 others.filter(segments__contains=[code]),

@@ -9,6 +9,7 @@ from accounts.members.segments import check_no_default_open
 from accounts.members.services import check_can_clear
 from accounts.models import Member, MembershipRecord, User
 from clearing import exchange
+from clearing.default.auctions.endings import check_not_auctioned
 from clearing.default.models import ClientDefault
 from clearing.default.porting import check_no_settlement_running
 from clearing.financing.models import MimlAssignment
@@ -47,6 +48,7 @@ def move_to_clearer(*, actor: User | None, member: Member, clearer: Member, grou
     check_no_default_open(member, member.segments)
     if ClientDefault.objects.open().filter(member=member).exists():
         raise Refusal("default_open", _("The default of one of its clients or members is still open."), ARTICLE)
+    check_not_auctioned(former, member.accounts.all())
     check_no_settlement_running(today := clock.today())
     with within_limits(ARTICLE):
         member.clearing_member, member.invests_cash = clearer, clearer.invests_cash

@@ -1,11 +1,13 @@
 """A segment is a subclass of `Segment` that `CRCC_SEGMENTS` lists."""
 
+from clearing.default.positions import Positions
 from clearing.segments.jobs import Job
+from clearing.trades.portfolios import Portfolio, PortfolioSegment
 from core.registry import Registry
-from guarantees.segments import GuaranteedSegment
 
 
-class Segment(GuaranteedSegment):
+class Segment(PortfolioSegment):
+    portfolio: Portfolio = Positions()
     jobs: tuple[Job, ...] = ()  # in their order; the first says which job it `follows`
 
 

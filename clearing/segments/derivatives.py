@@ -5,6 +5,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import Account
 from accounts.segments import standard_accounts_in
+from clearing.default.positions import Positions
 from clearing.derivatives.corrections import correct_contracts
 from clearing.derivatives.daily import settle_derivatives
 from clearing.derivatives.give_up import lapse_give_ups
@@ -53,4 +54,5 @@ class Derivatives(Segment):
         notice=gettext_noop("The default fund of derivatives has been sized. Your contribution is %(amount)s."),
     )
     parameter_prefix = "derivatives_"
+    portfolio = Positions(has_hedges=True)
     jobs = JOBS

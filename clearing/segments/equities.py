@@ -9,6 +9,7 @@ from accounts.models import Account
 from accounts.segments import standard_accounts_in
 from clearing.continuous import move_on_at_cut_off
 from clearing.corporate.services import apply_corporate_actions, claim_on_new_delays
+from clearing.default.positions import Positions
 from clearing.delays import closing as delays
 from clearing.delays.opening import end_cash_settlement
 from clearing.delays.penalties import charge_penalties, correct_penalties
@@ -190,4 +191,5 @@ class Equities(Segment):
         notice=gettext_noop("The default fund of equities has been sized. Your contribution is %(amount)s."),
     )
     parameter_prefix = ""
+    portfolio = Positions(has_hedges=True)
     jobs = JOBS

@@ -74,6 +74,23 @@ class Portfolio(ABC):
     def name_of_family(self, family: str) -> Text:
         return family
 
+    def describe(self, terms: Sequence[str]) -> str:
+        """A piece's terms, in the reader's language."""
+        return " · ".join(terms)
+
+    def holders(self, accounts: QuerySet[Account]) -> set[int]:
+        """Those that have anything open."""
+        return {piece.account for piece in self.pieces(accounts, {})}
+
+    def has_dealt(self, accounts: QuerySet[Account], since: date) -> bool:
+        """Whether they have held anything since then that is no longer open (art. 5.8.3.1(4))."""
+        return False
+
+    def move_account(self, actor: User | None, account: Account, target: Account) -> None:
+        """All that it has open, to one other account."""
+        if pieces := self.pieces(Account.objects.filter(pk=account.pk), {}):
+            self.transfer(actor, pieces, [Taker(target)])
+
 
 class PortfolioSegment(GuaranteedSegment):
     portfolio: Portfolio

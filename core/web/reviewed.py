@@ -27,7 +27,7 @@ class ReviewedActPage(ActPage):
         raise NotImplementedError
 
     def perform(self, form: Any) -> HttpResponse:
-        typed = hashlib.sha256(repr([self.request.POST.get(name) for name in form.fields]).encode()).hexdigest()
+        typed = hashlib.sha256(repr([self.request.POST.getlist(name) for name in form.fields]).encode()).hexdigest()
         if self.request.POST.get("confirm") == typed:
             return self.confirm(form)
         return self.render_to_response(self.get_context_data(form=form, effect=self.effect(form), typed=typed))

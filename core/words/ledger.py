@@ -15,6 +15,7 @@ OF_THE_HOUSE = {
     "retained": gettext_lazy("Shares held back"),
     "escrow": gettext_lazy("Held for repos and loans"),
     "default": gettext_lazy("Default"),
+    "auctions": gettext_lazy("Auctions"),
     "capital": gettext_lazy("Its own capital"),
     "suspense": gettext_lazy("In suspense"),
 }

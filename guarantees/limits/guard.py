@@ -13,13 +13,15 @@ from guarantees.limits.standing import standings
 
 
 @contextmanager
-def within_limits(article: str) -> Iterator[None]:
+def within_limits(article: str, exempt: int | None = None) -> Iterator[None]:
     """Undoes and refuses what the block did, if it takes an LRI past 100% or adds risk where that is restricted.
 
-    The caller holds `Lock.BOOKS`.
+    `exempt` is a defaulter whose portfolio the clearing house is managing. The caller holds `Lock.BOOKS`.
     """
     before = standings(exposures.refresh())
-    margins = [(each, each.margin()) for each in restrictions.in_force()]
+    in_force = restrictions.in_force()
+    waived = restrictions.under(exempt, in_force) if exempt else []
+    margins = [(each, each.margin()) for each in in_force if each not in waived]
     with transaction.atomic():
         yield
         exposures.refresh()
@@ -30,6 +32,6 @@ def within_limits(article: str) -> Iterator[None]:
             if uncovers_more or restriction.margin() > margin:
                 raise restriction.refusal()
         for pk, (member, lri, _lmc) in before.items():
-            if breaks_limit(lri.use, use.get(pk, 0), lri.limit.total):
+            if pk != exempt and breaks_limit(lri.use, use.get(pk, 0), lri.limit.total):
                 message = _("This would take %(member)s above its intraday limit (LRI).") % {"member": member.code}
                 raise restrictions.OverLimit(message, article)

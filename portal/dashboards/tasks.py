@@ -15,6 +15,7 @@ from accounts.screening.mandatory import missing_notice
 from accounts.screening.outcomes import edition, missing_lists
 from clearing.allocation.accounts import own_members
 from clearing.arrears.occasions import proposed_measures
+from clearing.default.auctions.reading import lots_awaiting
 from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, GiveUp, Leg, Package, Payment, Trade
 from clearing.netting.views import instructions_behind
 from clearing.packages.contents import candidates
@@ -38,6 +39,7 @@ def tasks_for(user: User, day: date) -> list[Task]:
     tasks = [
         *_job_tasks(user),
         *_guarantee_tasks(user),
+        *_auction_tasks(user),
         *_allocation_tasks(user, day),
         *_workflow_tasks(user, day),
         *_delay_tasks(user, day),
@@ -63,6 +65,13 @@ def _guarantee_tasks(user: User) -> Iterator[Task]:
     for request in waiting.select_related("member") if user.may(Right.SIGN) else ():
         text = _("%(member)s asks to release collateral and needs your approval.") % {"member": request.member}
         yield Task(text, request.path)
+
+
+def _auction_tasks(user: User) -> Iterator[Task]:
+    for lot in lots_awaiting(user):
+        text = _("%(lot)s: your firm must bid by %(deadline)s.") if user.member_id else _("%(lot)s awaits its award.")
+        facts = {"lot": lot, "deadline": formats.moment(lot.auction.deadline)}
+        yield Task(text % facts, lot.auction.path, urgent=not lot.auction.is_drill)
 
 
 def _job_tasks(user: User) -> Iterator[Task]:

@@ -18,7 +18,7 @@ from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import bad_days, cast, deliveries, derivatives, exchange, financing, guarantees
+from portal.demo import auctions, bad_days, cast, deliveries, derivatives, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -66,6 +66,7 @@ def _leave_work_waiting() -> None:
     guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
     bad_days.report_a_client_in_default()
+    auctions.leave_a_drill_open()
     guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)
     for values in cast.WAITING_HOLDERS:

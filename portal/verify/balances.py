@@ -66,6 +66,9 @@ EXPLANATIONS = (
     # Fees, interest, and whatever one member has paid before another. Guarantees go on to collateral.
     f"""SELECT 'house:daily COP', -c.amount FROM clearing_charge c JOIN ({PAID_SETTLEMENTS}) s ON s.id = c.settlement_id
         WHERE concept !~ '_guarantee$'""",
+    # What the lots of an open default have cost, or fetched.
+    """SELECT 'house:auctions COP', l.price FROM clearing_lot l JOIN clearing_auction a ON a.id = l.auction_id
+       JOIN clearing_default d ON d.id = a.default_id WHERE l.status = 'sold' AND d.closed_at IS NULL""",
     _balances("^house:(daily|capital)$") + " AND key ~ '^(default|leaving):'",
 )
 

@@ -7,6 +7,7 @@ from django.db import connection, transaction
 
 from core.database import query
 from portal.verify import (
+    auctions,
     balances,
     chain,
     contracts,
@@ -29,6 +30,7 @@ COMPARISONS = (
     *deliveries.CHECKS,
     *balances.CHECKS,
     *safeguards.CHECKS,
+    *auctions.CHECKS,
     *suspense.CHECKS,
     *membership.CHECKS,
     *tallies.CHECKS,

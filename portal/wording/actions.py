@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.members.models import Firm, MembershipRecord
 from accounts.models import Holder
 from accounts.screening.models import Alert, WatchList
+from clearing.default.auctions.models import Lot
 from clearing.default.models import ClientDefault
 from clearing.derivatives.models import GiveUp
 from clearing.early.models import EarlySettlement
@@ -43,6 +44,7 @@ WORDING: dict[str, Text] = {
     **_family("holder", _("Holder"), Holder.Screening.choices),
     **_family("instruction_split", _("Split of an instruction"), InstructionSplit.Status.choices),
     **_family("job", _("Job done"), [(name, job.label) for name, job in JOBS.items()]),
+    **_family("lot", _("Lot of an auction"), Lot.Status.choices),
     **_family("margin_call", _("Margin call"), MarginCall.Status.choices),
     **_family("member", _("Member"), Firm.Status.choices),
     **_family("membership", _("Membership"), MembershipRecord.Kind.choices),
@@ -80,6 +82,12 @@ WORDING: dict[str, Text] = {
     "default.declared": _("Default declared"),
     "default.withdrawn": _("Default withdrawn"),
     "default.delays_ended": _("Defaulter's delays ended in cash"),
+    "default.hedged": _("Defaulter's risk hedged"),
+    "auction.opened": _("Auction opened"),
+    "auction.drill_opened": _("Auction drill opened"),
+    "auction.bid": _("Sealed bid received"),
+    "auction.bid_missed": _("Compulsory bid not made"),
+    "auction.won": _("Units won in an auction"),
     "default.closed": _("Default closed out"),
     "default.recovered": _("Recovery after a default"),
     "delay.opened": _("Delay opened"),

@@ -1,6 +1,7 @@
 """Every act that a history can hold. Importing a module registers its acts."""
 
 from benchmarks.simulator.acts import (  # noqa: F401
+    auctions,
     client_defaults,
     collateral,
     defaults,

@@ -37,7 +37,7 @@ def _draw_declaration(chance: Chance) -> Terms:
     return {"member": chance.recent(live_fractions()).account.member.clearer.code}
 
 
-@act(_draw_declaration, "defaults", 1.5, "port close_out allocate")
+@act(_draw_declaration, "defaults", 1.5, "port close_out allocate auction hedge")
 def declare(world: World, member: str) -> None:
     world.operate(porting.declare_default, member=world.member(member), reason="It did not pay")
 
