@@ -1,6 +1,7 @@
 """A market in which every API route finds a row, and the means to point a generated request at it."""
 
 import re
+from datetime import time
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from accounts.sas.onboarding import preview_onboarding
 from accounts.users.tokens import issue_token
 from accounts.webhooks.services import register_webhook
 from clearing.corporate.files import import_file, preview_file
+from clearing.default.auctions.opening import open_drill
 from clearing.default.clients import report_default
 from clearing.delays.models import Suspension
 from clearing.delays.suspensions import suspend_share
@@ -116,6 +118,8 @@ def fill(house):
     halt_market(actor=None, day=LATER, reason="A test of the systems")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     overdue_instruction()
+    bids_until = {"day": TUESDAY, "hour": time(18)}
+    open_drill(actor=None, member=house.members["M02"], segment="derivatives", lots=[["USD"]], **bids_until)
     for member in ("M03", "M02"):  # the second stays waiting for approval
         asked = house.api("operator.2").post("/api/v1/defaults/", {"member": member, "reason": "Unpaid"}).json()
         if member == "M03":

@@ -27,9 +27,8 @@ def _lot(member: str, number: int) -> Lot:
 
 
 def _draw_holdings(chance: Chance, *, is_drill: bool = False) -> opening.Holdings:
-    member = (
-        chance.recent(live_fractions()).account.member.clearer if is_drill else chance.recent(open_defaults()).member
-    )
+    owner = chance.recent(live_fractions()).account if is_drill else chance.recent(open_defaults())
+    member = owner.member.clearer
     held = [opening.Holdings(member, segment) for segment in member.segments]
     return chance.recent(each for each in held if each.portfolio.holders(each.accounts))
 
