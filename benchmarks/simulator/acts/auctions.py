@@ -118,7 +118,7 @@ def _draw_hedge(chance: Chance) -> Terms:
 @act(_draw_hedge, "defaults", 1, "auction")
 def hedge(world: World, member: str, segment: str, counterparty: str, symbol: str, quantity: int) -> None:
     """At the last close; a negative quantity is sold."""
-    parties = {
+    parties: Terms = {
         "default": found(open_defaults().filter(member__code=member)),
         "counterparty": world.member(counterparty),
     }

@@ -168,9 +168,11 @@ def _assign_resources(auction: Auction, lots: Sequence[Lot], basis: Basis) -> No
         lot.levels = assigned._asdict()
 
 
-def terms_in_words(default: Default | None = None, **terms: Any) -> list[tuple[Text, str]]:
+def terms_in_words(**terms: Any) -> list[tuple[Text, str]]:
     """For whoever opens it, and whoever approves."""
-    auction, lots = draft(default=default, **{"member": default and default.member} | terms)
+    if "default" in terms:
+        terms["member"] = terms["default"].member
+    auction, lots = draft(**terms)
     rows: list[tuple[Text, str]] = [(_("Deadline"), formats.moment(auction.deadline))]
     for lot in lots:
         name = _("Lot %(number)s") % {"number": lot.number}

@@ -10,7 +10,7 @@ import accounts.segments
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0005_fixed_income_and_swaps_books"),
-        ("clearing", "0005_orders_in_flight"),
+        ("clearing", "0006_held_pools_and_set_off"),
     ]
 
     operations = [
