@@ -16,7 +16,7 @@ from benchmarks.simulator.acts import ACTS
 from benchmarks.simulator.barred import BarredAccounts
 from benchmarks.simulator.books import Books
 from benchmarks.simulator.drawing import draw_steps
-from benchmarks.simulator.funding import Forecast
+from benchmarks.simulator.funding import LEAVE_THE_DAY_ALONE, Forecast
 from benchmarks.simulator.history import MOMENT, Step, Violation
 from benchmarks.simulator.shortcuts import taking_shortcuts
 from benchmarks.simulator.world import OPENING, START, Gone, World, build_house
@@ -43,6 +43,7 @@ class Outcome:
     log: list[str] = field(default_factory=list)  # every step, with how it ended
     acts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by name, and done or refused
     days: int = 0
+    funded_days: int = 0  # those whose whole funding schedule was checked against the ledger
     violation: Violation | None = None
     ended_at: datetime = START
 
@@ -51,8 +52,9 @@ class Player:
     def __init__(self, outcome: Outcome, books: Books, now: datetime) -> None:
         self.outcome, self.books, self.now = outcome, books, now
         self.world, self.barred = World(), BarredAccounts()
-        self.was_done = False
-        self.forecast: Forecast | None = None  # made at the last close, if no act has been done since
+        self.was_done, self.ticked_at = False, now
+        self.forecast: Forecast | None = None  # made at the last close, or after the last act that could change it
+        self.closed_on = now.date() - timedelta(days=1)
 
     def go_to(self, target: datetime) -> None:
         """Ticks at the hour of each job on the way."""
@@ -69,7 +71,7 @@ class Player:
             self.now = min(target, midnight)
 
     def _tick(self, moment: datetime) -> None:
-        self.now = moment
+        self.now = self.ticked_at = moment
         feed, day = self.world.feed, moment.date()
         with clock.held_at(moment):
             if moment.time() >= prices.PUBLISHED_AT and feed.published < day and self._is_business_day(day):
@@ -84,8 +86,12 @@ class Player:
         with clock.held_at(self.now):
             self._check()
             if self.forecast:
-                self.forecast.check(self.world.workers_back_at)
-            self.forecast = Forecast()
+                self.outcome.funded_days += self.forecast.check(self.world.workers_back_at)
+            self.closed_on = self.now.date()
+            self._forecast()
+
+    def _forecast(self) -> None:
+        self.forecast = Forecast(sessions.calendar().add(self.closed_on, 1))
 
     def _check(self) -> None:
         _require_no_incident()
@@ -98,7 +104,10 @@ class Player:
     def play(self, step: Step) -> None:
         self.go_to(step.at)
         self.outcome.log.append(str(step))
+        changes_the_day = step.act not in LEAVE_THE_DAY_ALONE
         with clock.held_at(step.at):
+            if changes_the_day and self.forecast and self.forecast.made_at < self.ticked_at:
+                self.forecast.check_so_far(self.world.workers_back_at)
             try:
                 reason = self._act(step)
             except Gone:
@@ -110,10 +119,11 @@ class Player:
             if reason:
                 self.outcome.refused.append(step)
             else:
-                self.forecast = None
                 if step.at >= self.world.workers_back_at:
                     self._tick(step.at)
                 self._check()
+                if changes_the_day or not self.forecast:
+                    self._forecast()
 
     def _act(self, step: Step) -> str:
         """Returns the code of its refusal, if any."""

@@ -19,12 +19,14 @@ SEEDS_BETWEEN_VACUUMS = 12
 class Totals:
     seeds: list[int] = field(default_factory=list)
     days: int = 0
+    funded_days: int = 0
     acts: Counter[tuple[str, str]] = field(default_factory=Counter)
     failures: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))  # seeds, by kind
 
     def add(self, seed: int, outcome: Outcome) -> None:
         self.seeds.append(seed)
         self.days += outcome.days
+        self.funded_days += outcome.funded_days
         self.acts += outcome.acts
         if outcome.violation:
             self.failures[outcome.violation.kind].append(seed)
@@ -38,6 +40,7 @@ class Totals:
             yield f"{act:<20}{self.acts[act, DONE]:>8,}{self.acts[act, REFUSED]:>9,}"
         yield f"{'All':<20}{self.count(DONE):>8,}{self.count(REFUSED):>9,}"
         yield f"Histories: {len(self.seeds):,}. Business days: {self.days:,}."
+        yield f"Days whose whole funding schedule was checked: {self.funded_days:,}."
         for kind, seeds in self.failures.items():
             yield f"FAILED  {kind}: seeds {','.join(map(str, seeds))}"
         if not self.failures:
