@@ -8,6 +8,7 @@ from core.jobs import JobRun
 from core.ledger import Entry
 from core.messages import Message
 from core.notifications import Notification
+from core.printing.models import Document, DocumentPart
 from core.web.idempotency import StoredAnswer
 
 __all__ = [
@@ -15,6 +16,8 @@ __all__ = [
     "Attachment",
     "AuditRecord",
     "AuditSeal",
+    "Document",
+    "DocumentPart",
     "Entry",
     "Incident",
     "JobAlarm",

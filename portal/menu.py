@@ -1,6 +1,7 @@
 """The menu. An entry appears for those whom its route admits."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from core.refusals import Text
 
@@ -46,7 +47,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     (
         _("Margin and risk"),
         [
-            ("margin", _("Margin")),
+            ("margin", pgettext_lazy("heading", "Margin")),
             ("margin-changes", _("Why did the margin change?")),
             ("margin-calls", _("Margin calls")),
             ("limits", _("Limits")),
@@ -61,7 +62,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
     (
         _("Guarantees"),
         [
-            ("collateral", _("Collateral")),
+            ("collateral", pgettext_lazy("heading", "Collateral")),
             ("deposit", _("Notification of a collateral deposit")),
             ("release", _("Request for a collateral release")),
             ("collateral-requests", _("Requests")),

@@ -32,6 +32,8 @@ def _facts(trade: Trade, user: User) -> Iterator[tuple[str, Any]]:
     yield _("Quantity"), f"{formats.number(trade.quantity)} {trade.symbol}"
     if trade.price:
         yield _("Price"), formats.price(trade.price)
+        yield _("Amount"), formats.pesos(trade.amount)
+    yield from _settlement(trade)
     if trade.reason:
         yield _("Reason"), trade.get_reason_display()
     history = history_of(trade, user)
@@ -40,6 +42,14 @@ def _facts(trade: Trade, user: User) -> Iterator[tuple[str, Any]]:
     for record, title, opened in history.records:
         parts = [str(title), *map(_held, opened), record.note]
         yield formats.moment(record.at), " · ".join(filter(None, parts))
+
+
+def _settlement(trade: Trade) -> Iterator[tuple[str, Any]]:
+    product = trade.product_type
+    if trade.settlement_date:
+        yield _("Return date") if product.has_return_leg else _("Settlement date"), formats.day(trade.settlement_date)
+    if product.has_return_leg and trade.return_amount is not None:
+        yield str(product.return_label), formats.pesos(trade.return_amount)
 
 
 def _held(fraction: Fraction) -> str:

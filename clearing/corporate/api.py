@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from clearing.corporate import files
 from clearing.corporate.checks import Currency
 from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAction
-from clearing.corporate.report import certificate, pending_for
+from clearing.corporate.report import action_certificate, pending_for
 from clearing.corporate.services import announce, withdraw
 from clearing.corporate.views import ACTIONS, CLAIMS, preview_upload
 from core.access import Right
@@ -121,7 +121,7 @@ class CorporateActionApi(ReadApi):
     @action(detail=True, content_negotiation_class=AnyAccept)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
         """Its certificate, for the user's accounts."""
-        return certificate(self.actor, self.get_object())
+        return action_certificate(self.actor, self.get_object())
 
 
 class PreviewedActionSerializer(serializers.Serializer):

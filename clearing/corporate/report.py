@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from django.db.models import Sum
 from django.http import HttpResponse
+from django.utils.translation import gettext as _
 
 from accounts.models import Account, User
 from clearing.corporate.entitlements import UNPAID, due_of, parties_of
 from clearing.corporate.models import Adjustment, Claim, CorporateAction
-from core import clock
-from core.web.pdf import pdf_response, render_pdf
-
-MOST_LINES = 300
+from clearing.netting.certificate import Annex, certificate
+from core import formats
+from core.refusals import Text
 
 
 class Owing(NamedTuple):
@@ -40,15 +40,26 @@ def report_of(user: User, action: CorporateAction) -> dict[str, Any]:
     pending = list(pending_for(user, action))
     return {
         "action": action,
-        "pending": pending[:MOST_LINES],
+        "pending": pending,
         "owed": {"shares": sum(each.shares for each in pending), "cash": sum(each.cash for each in pending)},
         "paid": claims.aggregate(all_shares=Sum("shares"), all_cash=Sum("cash")),
-        "claims": claims.order_by("id")[:MOST_LINES],
-        "adjustments": adjustments.order_by("id")[:MOST_LINES],
-        "is_cut": adjustments[MOST_LINES:].exists() or claims[MOST_LINES:].exists(),
+        "claims": claims.order_by("id"),
+        "adjustments": adjustments.order_by("id"),
     }
 
 
-def certificate(user: User, action: CorporateAction) -> HttpResponse:
-    content = render_pdf("corporate/action_pdf.html", report_of(user, action) | {"now": clock.now()})
-    return pdf_response(f"{action.instrument}-{action.due_on}", content)
+def action_certificate(user: User, action: CorporateAction) -> HttpResponse:
+    facts: list[tuple[Text, str]] = [
+        (_("First day without the right"), formats.day(action.ex_date)),
+        (_("Paid or applied on"), formats.day(action.due_on)),
+    ]
+    if action.is_withdrawn:
+        facts.append((action.state, f"{formats.moment(action.withdrawal.at)} · {action.withdrawal.reason}"))
+    return certificate(
+        f"{action.instrument}-{action.due_on}-{action.pk}",
+        title=f"{action.instrument} · {action.terms}",
+        status=action.state,
+        article="4.8.1" if action.is_split else "4.4.3.24, 4.4.3.25",
+        facts=facts,
+        annex=Annex(user, "corporate/tables.html", report_of(user, action)),
+    )

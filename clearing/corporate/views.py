@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.corporate import files
 from clearing.corporate.checks import Rate
 from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAction
-from clearing.corporate.report import certificate, report_of
+from clearing.corporate.report import action_certificate, report_of
 from clearing.corporate.services import announce, withdraw
 from core.access import Right
 from core.actors import require
@@ -116,7 +116,7 @@ class ActionPdf(UserView):
     queryset = ACTIONS
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return certificate(self.actor, self.get_object())
+        return action_certificate(self.actor, self.get_object())
 
 
 class ImportPage(ActPage):

@@ -91,4 +91,4 @@ class ClientDefaultApi(ReadApi):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True, content_negotiation_class=AnyAccept)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
-        return case_pdf(self.get_object())
+        return case_pdf(self.actor, self.get_object())

@@ -8,7 +8,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Member
+from accounts.models import Member, User
 from accounts.segments import segment_choices
 from clearing.default import client_close_out, clients
 from clearing.default.models import ClientDefault
@@ -16,12 +16,13 @@ from clearing.default.views import PortForm, account_named, accounts_named, pric
 from core import formats
 from core.access import Right, Whoever
 from core.actors import require
+from core.printing.documents import document_response
 from core.web.columns import Badge, Pesos
 from core.web.forms import NumberField
 from core.web.pages import ActPage, ListPage, UserView, facts_of
-from core.web.pdf import pdf_response, render_pdf
 from core.web.reviewed import ReviewedActPage
 
+MOST_CODES = 200
 CASES = ClientDefault.objects.select_related("clearer", "member", "account__member")
 CLEARERS_SIGNERS = Whoever(lambda user: user.may(Right.SIGN) and not user.member.clearing_member_id)
 
@@ -89,11 +90,17 @@ class ReportPage(ActPage):
         return self.done(_("The request is submitted."), report_default(self.actor, **form.cleaned_data).path)
 
 
+def _codes_of(case: ClientDefault) -> str:
+    """Too many to name in one cell are counted. The close-out's table has a row for each."""
+    codes = list(case.accounts().order_by("code").values_list("code", flat=True))
+    return ", ".join(codes) if len(codes) <= MOST_CODES else formats.number(len(codes))
+
+
 def story_of(case: ClientDefault) -> dict[str, Any]:
     facts = [
         *facts_of(case, ["clearer", "member", "account"]),
         (_("Segments"), case.segments_in_words),
-        (_("Accounts"), ", ".join(case.accounts().order_by("code").values_list("code", flat=True)[:200])),
+        (_("Accounts"), _codes_of(case)),
         (_("Left unpaid to the clearing member"), formats.pesos(case.unpaid)),
         *facts_of(case, ["declaration", "plan"]),
     ]
@@ -152,8 +159,8 @@ class CaseCloseOutPage(ReviewedActPage):
         return self.done(_("Done"), case.path)
 
 
-def case_pdf(case: ClientDefault) -> HttpResponse:
-    return pdf_response(f"client-default-{case.pk}", render_pdf("default/client_pdf.html", story_of(case)))
+def case_pdf(user: User, case: ClientDefault) -> HttpResponse:
+    return document_response(user, f"client-default-{case.pk}", "default/client_pdf.html", story_of(case))
 
 
 class CasePdf(UserView):
@@ -161,4 +168,4 @@ class CasePdf(UserView):
     queryset = CASES
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return case_pdf(self.get_object())
+        return case_pdf(self.actor, self.get_object())

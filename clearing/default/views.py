@@ -21,10 +21,10 @@ from clearing.trades.portfolios import SEGMENTS
 from core import formats
 from core.access import Right
 from core.actors import require
+from core.printing.documents import document_response
 from core.refusals import Refusal
 from core.web.forms import NumberField, form_for
 from core.web.pages import ActPage, ListPage, UserView
-from core.web.pdf import pdf_response, render_pdf
 from core.web.reviewed import ReviewedActPage
 
 DEFAULTS = Default.objects.select_related("member")
@@ -70,7 +70,8 @@ def story_of(user: User, default: Default) -> dict[str, Any]:
 
 
 def default_pdf(user: User, default: Default) -> HttpResponse:
-    return pdf_response(f"default-{default.member.code}", render_pdf("reports/default.html", story_of(user, default)))
+    name = f"default-{default.member.code}"
+    return document_response(user, name, "reports/default.html", story_of(user, default))
 
 
 class DefaultTable(tables.Table):

@@ -59,6 +59,7 @@ class DelayList(ListPage):
     filterset_class = DelayFilters
     table_class = DelayTable
     export_name = "delays"
+    first_link_acts = False
     current_by = ("began_on", "steps__at")
     still_open = Q(status=Delay.Status.OPEN)
 
@@ -108,7 +109,9 @@ class LateClientTable(tables.Table):
     pending = Figure(_("Shares pending"))
     penalty = Pesos(_("Penalty a day"), accessor="penalty__amount", orderable=False)
     cash_value = Pesos(_("Value in cash"), accessor="cash_value__amount", orderable=False)
-    arithmetic = tables.Column(_("How it adds up"), accessor="cash_value__arithmetic", orderable=False)
+    arithmetic = tables.Column(
+        _("How it adds up"), accessor="cash_value__arithmetic", orderable=False, attrs={"td": {"class": "wrap"}}
+    )
 
 
 class LateClientList(ListPage):

@@ -106,6 +106,11 @@ class IdentifyPage(ReviewedActPage):
     queryset = FRACTIONS
     form_class = IdentifyForm
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        trade = self.get_object().trade
+        self.title = f"{IdentifyPage.title} · {trade.trade} · {trade.symbol}"
+        return super().get_context_data(**kwargs)
+
     def get_initial(self) -> dict[str, Any]:
         left = _awaiting(self.actor).filter(pk=self.get_object().pk).values_list("unidentified", flat=True)
         return {"quantity": left.first()}

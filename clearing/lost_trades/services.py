@@ -55,9 +55,8 @@ def _take_in(file: Attachment) -> tuple[list[Report], list[Receipt]]:
     taken = [report for report, receipt in zip(reports, receipts, strict=True) if _is_taken(receipt)]
     if not taken:
         causes = " ".join(f"{trades}: {cause}" for cause, trades in _left_out(receipts))
-        raise Conflict(
-            "nothing_to_recover", f"{_('The file has no lost trade that can be taken in.')} {causes}".strip()
-        )
+        message = _("The file has no lost trade that can be taken in.")
+        raise Conflict("nothing_to_recover", f"{message} {causes}".strip())
     return taken, receipts
 
 

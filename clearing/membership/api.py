@@ -17,7 +17,7 @@ from accounts.segments import segment_choices
 from clearing.membership.leaving import accept_plan_to_leave, end_plan_to_leave
 from clearing.membership.moving import move_to_clearer
 from clearing.membership.standing import segments_of
-from clearing.membership.views import MEMBERS, RECORDS, certificate
+from clearing.membership.views import MEMBERS, RECORDS, record_certificate
 from core.access import Right
 from core.web.viewsets import AnyAccept, ListApi, ReadApi, code_of, validated
 
@@ -126,4 +126,4 @@ class MembershipRecordApi(ListApi):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(detail=True, content_negotiation_class=AnyAccept)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
-        return certificate(self.get_object())
+        return record_certificate(self.get_object())

@@ -14,13 +14,13 @@ from accounts.segments import SEGMENTS
 from clearing.membership.leaving import accept_plan_to_leave, end_plan_to_leave
 from clearing.membership.moving import move_to_clearer
 from clearing.membership.standing import segments_of
+from clearing.netting.certificate import certificate
 from core import formats
 from core.access import Right
 from core.refusals import Text
 from core.web.columns import Badge
 from core.web.forms import DateInput
 from core.web.pages import ActPage, ListPage, Page, UserView, facts_of
-from core.web.pdf import pdf_response, render_pdf
 
 MEMBERS = Member.objects.select_related("clearing_member")
 RECORDS = MembershipRecord.objects.select_related("member", "former_clearer", "new_clearer")
@@ -148,12 +148,18 @@ class StaysPage(MemberActPage):
     service = end_plan_to_leave
 
 
-def certificate(record: MembershipRecord) -> HttpResponse:
+def record_certificate(record: MembershipRecord) -> HttpResponse:
     facts: list[tuple[Text, Any]] = facts_of(record, ["member", "segment", "former_clearer", "new_clearer", "grounds"])
     if record.leaves_on:
         facts.append((_("Plans to leave on"), formats.day(record.leaves_on)))
-    context = {"title": record.get_kind_display(), "record": record, "facts": facts}
-    return pdf_response(f"membership-{record.pk}", render_pdf("membership/certificate.html", context))
+    title = _("Certificate")
+    return certificate(
+        f"membership-{record.pk}",
+        title=f"{title} {record.pk} · {record.member.code}",
+        status=f"{record.get_kind_display()} · {formats.moment(record.at)}",
+        article=record.article,
+        facts=facts,
+    )
 
 
 class CertificatePdf(UserView):
@@ -161,4 +167,4 @@ class CertificatePdf(UserView):
     queryset = RECORDS
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return certificate(self.get_object())
+        return record_certificate(self.get_object())

@@ -77,6 +77,7 @@ class InstructionList(ListPage):
     table_class = InstructionTable
     export_name = "instructions"
     opens_on_today = "settlement_date"
+    first_link_acts = False
     still_open = Q(status=Instruction.Status.DELAYED)
 
     def totals(self, rows: QuerySet) -> list[tuple[Text, str]]:
@@ -166,4 +167,5 @@ class PaymentList(ListPage):
     table_class = PaymentTable
     export_name = "payments"
     opens_on_today = "business_date"
+    empty_text = _("No payment matches. A day's is fixed at its netting; until then, Funding has the estimate.")
     still_open = Q(paid_at=None) & ~Q(amount=0)

@@ -25,7 +25,8 @@ NOTICES = {
 def note(package: Package, action: str, actor: User | None, cause: str = "", *, is_last_resort: bool = False) -> None:
     facts = {"cause": cause.strip()[:300], "is_last_resort": is_last_resort}
     PackageEvent.objects.create(package=package, action=action, at=clock.now(), actor=audit.name_of(actor), **facts)
-    audit.record(actor, f"package.{action}", package, actor.firm_code if actor else package.member.code, **facts)
+    given = {name: value for name, value in facts.items() if value}
+    audit.record(actor, f"package.{action}", package, actor.firm_code if actor else package.member.code, **given)
     if actor and action in NOTICES and (other := package.member if actor.agent else package.agent):
         notify(users_with(Right.PACKAGE, other), NOTICES[action], package.path, number=str(package.pk))
 

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from accounts.models import Account, Member
 from clearing.position_transfers.models import PositionTransfer
 from clearing.position_transfers.services import answer_transfer, request_transfer, verify_transfer
-from clearing.position_transfers.views import TRANSFERS, TransferFilters, certificate_of
+from clearing.position_transfers.views import TRANSFERS, TransferFilters, transfer_certificate
 from core.access import Right
 from core.web.viewsets import AnyAccept, DecisionSerializer, ReadApi, code_of, validated
 
@@ -66,4 +66,4 @@ class PositionTransferApi(ReadApi):
     @action(detail=True, content_negotiation_class=AnyAccept)
     def certificate(self, request: Request, pk: str) -> HttpResponse:
         """What was moved, and what became of the account of origin."""
-        return certificate_of(self.get_object())
+        return transfer_certificate(self.actor, self.get_object())

@@ -11,9 +11,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.members.filters import MemberFilterSet
-from accounts.models import Account, Member
+from accounts.models import Account, Member, User
 from accounts.products import product_choices
 from clearing.allocation.accounts import suggested_accounts
+from clearing.netting.certificate import Annex, certificate
 from clearing.position_transfers.checks import positions_moved
 from clearing.position_transfers.models import PositionTransfer
 from clearing.position_transfers.services import answer_transfer, request_transfer, terms_of, verify_transfer
@@ -23,8 +24,7 @@ from core.refusals import Refusal
 from core.web.columns import Badge
 from core.web.filters import OneOf
 from core.web.forms import form_for
-from core.web.pages import ActPage, ListPage, UserView
-from core.web.pdf import pdf_response, render_pdf
+from core.web.pages import ActPage, ListPage, UserView, facts_of
 
 TRANSFERS = PositionTransfer.objects.select_related("source__member", "source__holder", "member", "target__member")
 SOURCE_STATUS = {
@@ -158,11 +158,28 @@ class TransferPage(ActPage):
         return self.done(_("Your answer is recorded."), "position-transfer", **self.kwargs)
 
 
-def certificate_of(transfer: PositionTransfer) -> HttpResponse:
-    if transfer.status != PositionTransfer.Status.DONE:
+def transfer_certificate(user: User, transfer: PositionTransfer) -> HttpResponse:
+    if transfer.status != PositionTransfer.Status.DONE or not transfer.done_at:
         raise Refusal("not_recorded", _("The certificate is issued once the transfer is recorded."), "1.4.2.5")
-    content = render_pdf("position_transfers/certificate.html", {"transfer": transfer, "moved": _moved(transfer)})
-    return pdf_response(f"position-transfer-{transfer.pk}", content)
+    moved = _moved(transfer)
+    ends = ((_("Origin"), moved["source"]), (_("Destination"), moved["target"]))
+    title = _("Certificate of a transfer of positions")
+    certified = _(
+        "The clearing house certifies that on %(moment)s it recorded this transfer, "
+        "with records of type Z (art. 1.4.2.5)."
+    )
+    return certificate(
+        f"position-transfer-{transfer.pk}",
+        title=f"{title} · {transfer.pk}",
+        status=certified % {"moment": formats.moment(transfer.done_at)},
+        article="1.4.2.5",
+        facts=[
+            *((label, f"{end['member']} · {end['account']} · {end['holder']}") for label, end in ends),
+            (_("Cause"), transfer.get_cause_display()),
+            *facts_of(transfer, ["reason", "documents"]),
+        ],
+        annex=Annex(user, "position_transfers/moved.html", {"transfer": transfer, "moved": moved}),
+    )
 
 
 class CertificatePdf(UserView):
@@ -170,4 +187,4 @@ class CertificatePdf(UserView):
     queryset = TRANSFERS
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return certificate_of(self.get_object())
+        return transfer_certificate(self.actor, self.get_object())

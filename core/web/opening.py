@@ -61,13 +61,16 @@ class OpensOnToday:
             return rows.filter(pk__in=wanted.values("pk"))
         return rows
 
+    def opening_date(self, chosen: QueryDict) -> str:
+        """The one that a book has chosen for its reader, if it has."""
+        return str(chosen.get(self.opens_on_today or self.opens_on_last, "")) if self.is_opening else ""
+
     def has_open_elsewhere(self, rows: QuerySet, chosen: QueryDict) -> bool:
-        """Whether the date on which a book opens hides some of its open rows."""
-        name = self.opens_on_today or self.opens_on_last
-        if not (name and self.still_open and self.is_opening):
+        """Whether that date hides some of its open rows."""
+        if not (self.still_open and (day := self.opening_date(chosen))):
             return False
-        shown = {self.filterset_class.base_filters[name].field_name: chosen[name]}
-        return rows.filter(self.still_open).exclude(**shown).exists()
+        by_date = self.filterset_class.base_filters[self.opens_on_today or self.opens_on_last]
+        return rows.filter(self.still_open).exclude(**{by_date.field_name: day}).exists()
 
 
 def _from_today(rows: QuerySet, path: str) -> Q:

@@ -23,7 +23,7 @@ from core.access import url_if_allowed
 from core.refusals import Refusal, Text
 from core.tables import writer
 from core.web.forms import add_refusal
-from core.web.opening import OpensOnToday
+from core.web.opening import OPEN, SHOW, OpensOnToday
 
 PAGE_SIZE = 50
 COUNT_UP_TO = 10_000
@@ -48,6 +48,7 @@ class Page(UserView, TemplateView):
     title: Text = ""
     intro: Text = ""
     links: Sequence[tuple[str, Text]] = ()
+    first_link_acts = True  # it is then highlighted, which on a mere way to another list would read as a chosen tab
 
     def open_links(self) -> list[tuple[str, Text]]:
         return [(url, label) for route, label in self.links if (url := url_if_allowed(route, self.actor))]
@@ -104,10 +105,11 @@ class ListPage(OpensOnToday, Page):
             table=table,
             filters=self.filters,
             chosen=chosen,
+            opening_date=self.opening_date(chosen),
             has_open_elsewhere=self.has_open_elsewhere(every_row, chosen),
             count=min(count, COUNT_UP_TO),
             more=count > COUNT_UP_TO,
-            totals=self._own_totals(rows) if count else [],
+            totals=self._own_totals(rows) if count and chosen.get(SHOW) != OPEN else [],
         )
         return self.render_to_response(context)
 

@@ -1,4 +1,4 @@
-"""Renders a template as a PDF. Callers keep documents to a few hundred table rows."""
+"""Renders a template as a PDF. One that can pass a few hundred table rows goes through `core.printing`."""
 
 import threading
 from typing import Any
@@ -24,7 +24,14 @@ def load_weasyprint() -> Any:
 
 
 def render_pdf(template: str, context: dict[str, Any]) -> bytes:
-    html = render_to_string(template, {"demo": settings.DEMO, **context})
+    return lay_out(markup_of(template, context))
+
+
+def markup_of(template: str, context: dict[str, Any]) -> str:
+    return render_to_string(template, {"demo": settings.DEMO, "is_pdf": True, **context})
+
+
+def lay_out(html: str) -> bytes:
     with _one_at_a_time:
         weasyprint = load_weasyprint()
         fetch_nothing = weasyprint.URLFetcher(allowed_protocols=())

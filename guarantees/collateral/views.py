@@ -5,6 +5,7 @@ from typing import Any
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from accounts.members.filters import MemberFilterSet
 from core import clock, formats
@@ -70,7 +71,7 @@ class HoldingTable(tables.Table):
 
 class HoldingList(ListPage):
     access = Right.READ_FIRM
-    title = _("Collateral")
+    title = pgettext_lazy("heading", "Collateral")
     intro = _("Value = counted quantity × price × (1 − haircut). A bond's price is per 100 of face value.")
     queryset = HOLDINGS.filter(quantity__gt=0).exclude(purpose=Purpose.CLIENT)
     filterset_class = HoldingFilters

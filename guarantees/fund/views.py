@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -63,7 +64,7 @@ class FundPage(ListPage):
 
 
 class AccountStressFilters(django_filters.FilterSet):
-    stress = django_filters.NumberFilter("stress_id", label="Id", decimal_places=0, max_digits=18)
+    stress = django_filters.NumberFilter("stress_id", widget=forms.HiddenInput(), decimal_places=0, max_digits=18)
     business_date = DayFilter("stress__business_date", label=_("Business date"))
 
 

@@ -5,6 +5,7 @@ from django.db.models import F, Q, QuerySet, Sum, Value
 from django.db.models.functions import Greatest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from accounts.members.filters import MemberFilterSet
 from accounts.models import Account
@@ -100,7 +101,7 @@ class CloseList(ListPage):
 class BreakdownPage(Page):
     access = Right.READ_FIRM
     template_name = "guarantees/breakdown.html"
-    title = _("Margin")
+    title = pgettext_lazy("heading", "Margin")
     queryset: Any = MARGIN_ACCOUNTS
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -214,7 +214,8 @@ def _load_prices(
         _changes, loaded = _compare([each for each in figures if each.symbol not in doubtful], held, skipped)
         audit.record(actor, "prices.loaded", source, **loaded.facts())
         if waiting:
-            waiting.message = f"{waiting.message} {_('The rest is loaded:')} {loaded}"
+            the_rest = _("The rest is loaded:")
+            waiting.message = f"{waiting.message} {the_rest} {loaded}"
     return loaded, waiting
 
 
@@ -236,7 +237,8 @@ def _figures_of(lines: list[str]) -> list[Figure]:
 def _doubts(*, source: str, lines: list[str]) -> Iterator[tuple[Text, str]]:
     values = [(*each.key, each.value) for each in _figures_of(lines) if each.value is not None]
     for series, move in doubtful_values(values)[:MOST_SHOWN]:
-        yield f"{_('Out of proportion')} · {series} · {move.day}", move_in_words(move.before, move.after)
+        label = _("Out of proportion")
+        yield f"{label} · {series} · {move.day}", move_in_words(move.before, move.after)
 
 
 def _hold_parameters(source: str, lines: list[str], doubts: list[tuple[Text, str]]) -> AwaitingApproval:

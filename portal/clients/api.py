@@ -69,4 +69,4 @@ class ClientPdfApi(RowApi):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponse:
         """The holder's statement."""
-        return statement_pdf(self.get_object())
+        return statement_pdf(self.actor, self.get_object())

@@ -41,6 +41,7 @@ def statement_of(holder: Holder) -> dict[str, Any]:
         "products": product_choices(),
         "as_of": clock.now(),
         "accounts": [_account_row(account, covers.get(account.pk)) for account in accounts],
+        "is_grouped": any(account.omnibus_id for account in accounts),
         "positions": _netted(dues),
         "holdings": holdings,
         "settles": _by_date(settles),

@@ -44,7 +44,7 @@ SHARES = (
 )
 
 AGENT = {"code": "A01", "name": "Custodia Guadua (demo)", "cud_account": "62000001"}
-MADE_UP = "Made up for the demo"
+MADE_UP = "Dato ficticio (demo)"
 BOND = "TES2031"
 OMNIBUS = "O0001"
 DERIVATIVES_CLIENT = "V0102"

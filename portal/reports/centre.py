@@ -17,6 +17,7 @@ from rest_framework.response import Response
 
 from accounts.members.filters import MemberFilterSet
 from core.access import Right, Whoever
+from core.printing.worker import Progress
 from core.tables.writer import XLSX_TYPE
 from core.web.columns import Figure, badge
 from core.web.filters import DayFilter, OneOf
@@ -26,7 +27,7 @@ from portal.reports.agent_reports import AGENT_REPORTS
 from portal.reports.downloads import formats_of, is_long, report_file
 from portal.reports.member_reports import MEMBER_REPORTS
 from portal.reports.models import Report
-from portal.reports.printing.services import Progress, ask_for_pdf, check_printable, progress_of
+from portal.reports.printing.services import ask_for_pdf, check_printable, progress_of
 
 REPORTS = Report.versions.select_related("member", "agent")
 MEMBER_KINDS = [(kind.value, kind.label) for kind in Report.Kind if kind in (Report.Kind.STATEMENT, *MEMBER_REPORTS)]
@@ -103,6 +104,7 @@ class ReportCentre(ListPage):
     queryset = REPORTS
     filterset_class = OfferedFilters
     table_class = ReportTable
+    first_link_acts = False
     opens_on_last = "business_date"
 
 
@@ -123,7 +125,8 @@ class PrintingPage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         report = self.get_object()
         closed = refusal_of(lambda: check_printable(report))
-        return super().get_context_data(report=report, progress=_progress(report), closed=closed, **kwargs)
+        file = reverse("report-file", args=[report.pk, "pdf"])
+        return super().get_context_data(printed=report, progress=_progress(report), file=file, closed=closed)
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         if is_long(report := self.get_object()):

@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.http import content_disposition_header
 
 from accounts.models import User
+from core.printing.worker import ROWS_AT_ONCE
 from core.web.pages import download
 from core.web.pdf import pdf_response
 from portal.reports import member_messages
@@ -19,7 +20,7 @@ from portal.reports.printing import parts
 from portal.reports.printing import services as printing
 from portal.reports.views import statement_pdf
 
-MOST_PDF_ROWS = 1_000  # laid out while the reader waits
+MOST_PDF_ROWS = ROWS_AT_ONCE
 MESSAGES: dict[str, tuple[str, Callable[[Report], bytes]]] = {
     Report.Kind.CASH: ("camt.053", member_messages.cash_statement),
     Report.Kind.MARGIN: ("secl.005", member_messages.margin_report),

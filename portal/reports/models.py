@@ -4,6 +4,7 @@ from typing import Any, Self
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from accounts.models import Agent, Member, User
 from core.access import Right
@@ -62,8 +63,8 @@ class Report(Replaceable):
         INSTRUCTIONS = "instructions", _("Instructions")
         CASH = "cash", _("Cash movements")
         CHARGES = "charges", _("Next daily settlement")
-        MARGIN = "margin", _("Margin")
-        COLLATERAL = "collateral", _("Collateral")
+        MARGIN = "margin", pgettext_lazy("heading", "Margin")
+        COLLATERAL = "collateral", pgettext_lazy("heading", "Collateral")
         DELAYS = "delays", _("Delays")
         FEES = "fees", _("Fees")
         ALLOCATIONS = "allocations", _("Allocations of the month")

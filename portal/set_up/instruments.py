@@ -116,7 +116,8 @@ def _store_first_close(actor: User | None, instrument: Instrument, values: Value
     save_reference(actor=actor, row=price)
     yield f"{_('closing price')} {formats.price(price.close)} ({day})"
     if price.volatility:
-        yield f"{_('volatility')} {formats.percent(price.volatility)}"
+        label = _("volatility")
+        yield f"{label} {formats.percent(price.volatility)}"
 
 
 def _store_parameters(actor: User | None, instrument: Instrument, values: Values, source: str) -> Iterator[str]:

@@ -9,6 +9,7 @@ from accounts.inbox.mail import send_waiting_mail
 from accounts.screening.rescreening import rescreen_if_due
 from accounts.webhooks.sending import forget_old_deliveries, send_due_deliveries
 from core import audit
+from core.printing.documents import print_documents
 from core.web.idempotency import forget_old_answers
 from guarantees.watch import watch_limits
 from portal.celery import app, nudge
@@ -55,6 +56,7 @@ def chores() -> None:
         forget_old_answers,
         SessionStore.clear_expired,
         print_reports,
+        print_documents,
     ):
         try:
             chore()

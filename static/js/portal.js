@@ -26,6 +26,28 @@ document.addEventListener("htmx:afterRequest", (event) => {
 });
 document.addEventListener("htmx:sendError", () => { document.getElementById("connection-lost").hidden = false; });
 
+// On a phone, a table too wide to show its amounts becomes cards, as a list's does.
+const phone = window.matchMedia("(max-width: 760px)");
+function stackWideTables() {
+  if (!phone.matches) return;
+  document.querySelectorAll(".scroll > table:not(.rows)").forEach((table) => {
+    if (table.parentElement.scrollWidth <= table.parentElement.clientWidth) return;
+    const titles = [...(table.tHead?.rows[0]?.cells ?? [])].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent.trim()));
+    table.querySelectorAll("tbody tr, tfoot tr").forEach((row) => {
+      let column = 0;
+      [...row.cells].forEach((cell) => {
+        const namesTheRow = column === 0 && row.matches(".total, tfoot tr");
+        if (titles[column] && cell.colSpan === 1 && !namesTheRow) cell.dataset.label = titles[column];
+        column += cell.colSpan;
+      });
+    });
+    table.classList.add("rows");
+  });
+}
+stackWideTables();
+phone.addEventListener("change", stackWideTables);
+document.addEventListener("htmx:afterSettle", stackWideTables);
+
 const clock = document.querySelector("[data-ticks]");
 if (clock) {
   const format = new Intl.DateTimeFormat("en-GB", { timeZone: "America/Bogota", timeStyle: "short" });

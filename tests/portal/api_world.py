@@ -26,7 +26,9 @@ from clearing.models import Fraction
 from clearing.netting.splitting import request_split
 from clearing.packages.services import act_on_package, create_package
 from clearing.position_transfers.services import request_transfer
+from core import clock
 from core.incidents.services import open_incident
+from core.printing.models import Document
 from guarantees.calls.services import record_price
 from guarantees.models import Holding
 from guarantees.requests.services import request_release
@@ -112,6 +114,8 @@ def fill(house):
         actor=None, account=house.account("M01/G0001"), instrument=sale.instrument, trade_date=TUESDAY, parts=[40]
     )
     house.user("M01.inquiry")
+    printed = {"name": "client", "language": "en", "row_count": 1, "asked_at": clock.now(), "content": b"%PDF-1.7"}
+    Document.objects.create(reader=m01, rights=[], **printed)
     papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
     reconcile(actor=m01, kind="positions", name="mine.csv", content=b"account,symbol,quantity\nT0101,ISA,5\n")

@@ -55,6 +55,7 @@ RULES = [
     (EXTENDERS, "new-extension"),
     (ADMINISTRATORS, "webhooks api:webhooks-list api:webhooks-detail api:webhooks-secret api:webhook-deliveries-list"),
     (BOOKS, "reports report-file api:reports-list api:reports-detail api:reports-file"),
+    (USERS, "document document-pdf api:documents-detail api:documents-pdf"),
     (BOOKS, "report-printing api:reports-printing"),
     (set(), "api:metrics"),  # for an operator's token only
     (USERS, "contracts api:derivative-groups-list api:derivative-offsets-list"),

@@ -44,6 +44,7 @@ def test_a_book_opens_on_one_date_and_leads_to_what_others_have_left_open(house)
     house.go(TUESDAY, "06:00")
     assert shown(browser, "/instructions/") == [] and "/instructions/?show=open" in browser.get("/instructions/").text
     assert [each.settlement_date for each in shown(browser, "/instructions/?show=open")] == [FRIDAY]
+    assert browser.get("/instructions/?show=open").context["totals"] == []  # the running totals are of every row
     assert [each.began_on for each in shown(browser, "/delays/")] == [FRIDAY]
     assert {each.business_date for each in shown(browser, "/reports/")} == {FRIDAY}
     assert {each.business_date for each in shown(browser, "/reports/?show=all")} == {WEDNESDAY, THURSDAY, FRIDAY}

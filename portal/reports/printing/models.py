@@ -1,19 +1,14 @@
 from django.db import models
 
+from core.printing.models import Printing
 from portal.reports.models import Report
 
 
-class Printout(models.Model):
-    """A long report's PDF, which a worker makes part by part. It can be made again, so it is kept only some days."""
+class Printout(Printing):
+    """A long report's PDF, for everyone who reads it in one language."""
 
     report = models.ForeignKey(Report, models.PROTECT, related_name="+")
-    language = models.CharField(max_length=10)
     replaced_by = models.PositiveSmallIntegerField(help_text="The report's, since the first page says so.")
-    asked_at = models.DateTimeField()
-    rows_done = models.PositiveIntegerField(default=0)
-    place = models.JSONField(default=dict, help_text="The page and the sums from which the next part goes on.")
-    has_failed = models.BooleanField(default=False)
-    content = models.BinaryField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["report", "language", "replaced_by"], name="one_printout")]

@@ -1,21 +1,18 @@
 """Lays a report out as PDF, a bounded run of rows at a time. Sums and page numbers go on from part to part."""
 
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
-from pypdf import PdfReader, PdfWriter
 
+from core.printing.worker import ROWS_IN_A_PART, joined, pages_in
 from core.web.pdf import render_pdf
 from portal.reports import copying
 from portal.reports.catalogue import LAYOUTS, columns_of
 from portal.reports.layout import WITH_TOTALS, Column
 from portal.reports.models import Report
-
-ROWS_IN_A_PART = 300
 
 
 @dataclass
@@ -44,7 +41,7 @@ def next_part(report: Report, place: Place) -> bytes:
     """Moves `place` on."""
     content = _render(report, place, ROWS_IN_A_PART)
     if place.row < report.row_count:
-        place.page += len(PdfReader(io.BytesIO(content)).pages)
+        place.page += pages_in(content)
     return content
 
 
@@ -59,17 +56,6 @@ def whole(report: Report) -> bytes:
 def extract(report: Report, most_rows: int) -> bytes:
     """The first rows alone, under a stamp that says so."""
     return _render(report, Place(), min(most_rows, ROWS_IN_A_PART), is_extract=True)
-
-
-def joined(parts: Iterable[bytes]) -> bytes:
-    writer, file = PdfWriter(), io.BytesIO()
-    for part in parts:
-        reader = PdfReader(io.BytesIO(part))
-        if not writer.pages:
-            writer.add_metadata(dict(reader.metadata or {}))
-        writer.append(reader)
-    writer.write(file)
-    return file.getvalue()
 
 
 def _render(report: Report, place: Place, most_rows: int, *, is_extract: bool = False) -> bytes:
@@ -112,7 +98,8 @@ def _lines(report: Report, columns: Sequence[Column], rows: Iterable[tuple[Any, 
             place.totals[index] += row[index] or 0
             place.subtotals[index] += row[index] or 0
         if layout.has_subtotals and (following is None or following[0] != row[0]):
-            yield sums(f"{_('Subtotal')} · {columns[0].shown(row[0])}", place.subtotals)
+            label = _("Subtotal")
+            yield sums(f"{label} · {columns[0].shown(row[0])}", place.subtotals)
             place.subtotals = [0] * len(columns)
         if following is None:
             yield sums(_("Total"), place.totals)

@@ -1,33 +1,18 @@
-"""Long PDFs are asked for, and made by a worker. Each part commits alone, so a crash loses only that one."""
+"""Long PDFs are asked for, and made by a worker."""
 
-import logging
-import time
 from dataclasses import asdict
-from datetime import timedelta
-from typing import NamedTuple
 
-from django.db import transaction
-from django.db.models import Case, Q, QuerySet, Value, When
+from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import clock, formats
+from core.printing.worker import MOST_ROWS, Printer, Progress, progress_in
 from core.refusals import Refusal
 from core.web.pdf import load_weasyprint
 from portal.reports.models import Report
 from portal.reports.printing import parts
 from portal.reports.printing.models import PrintedPart, Printout
-
-log = logging.getLogger(__name__)
-
-MOST_ROWS = 200_000
-KEPT_FOR = timedelta(days=7)
-SECONDS_AT_A_TIME = 3  # the timetable may be waiting for the same worker
-
-
-class Progress(NamedTuple):
-    state: str
-    rows_done: int
 
 
 def printouts_of(report: Report) -> QuerySet[Printout]:
@@ -41,12 +26,7 @@ def finished_pdf(report: Report) -> bytes | None:
 
 
 def progress_of(report: Report) -> Progress:
-    finished = Q(content__isnull=False)
-    state = Case(
-        When(finished, then=Value("ready")), When(has_failed=True, then=Value("failed")), default=Value("printing")
-    )
-    found = printouts_of(report).values_list(state, "rows_done").first()
-    return Progress(*found) if found else Progress("not_asked", 0)
+    return progress_in(printouts_of(report))
 
 
 def check_printable(report: Report) -> None:
@@ -68,29 +48,6 @@ def ask_for_pdf(report: Report) -> None:
     Printout.objects.bulk_create([wanted], ignore_conflicts=True)
 
 
-def print_reports() -> None:
-    Printout.objects.filter(asked_at__lt=clock.now() - KEPT_FOR).only("id").delete()
-    deadline = time.monotonic() + SECONDS_AT_A_TIME
-    while print_a_part() and time.monotonic() < deadline:
-        pass
-
-
-@transaction.atomic
-def print_a_part() -> bool:
-    """Whether there was one to print. The least advanced goes first, so a long report holds no short one back."""
-    waiting = Printout.objects.filter(content=None, has_failed=False).order_by("rows_done", "id")
-    printout = waiting.select_for_update(skip_locked=True).first()
-    if printout is None:
-        return False
-    try:
-        with transaction.atomic(), translation.override(printout.language):
-            _go_on(printout)
-    except Exception:
-        log.exception("The PDF of %s failed", printout)
-        Printout.objects.filter(pk=printout.pk).update(has_failed=True)
-    return True
-
-
 def _go_on(printout: Printout) -> None:
     place = parts.Place(**printout.place)
     content = parts.next_part(printout.report, place)
@@ -101,3 +58,11 @@ def _go_on(printout: Printout) -> None:
         printout.content = parts.joined(bytes(each) for each in printed.iterator(chunk_size=20))
         printout.parts.all().only("id").delete()
     printout.save()
+
+
+PRINTER = Printer(Printout, _go_on)
+print_a_part = PRINTER.print_a_part
+
+
+def print_reports() -> None:
+    PRINTER.print_a_while()
