@@ -120,14 +120,14 @@ def time_pages(paths: Sequence[str] = PAGES) -> dict[str, float]:
     return figures
 
 
-def open_market(count: int) -> list[Any]:
+def open_market(count: int, accounts: int = 0) -> list[Any]:
     from core import clock
     from core.clock import SimulatedClock
     from core.database import query
     from portal.timetable.simulation import start_clock
 
     start_clock(SimulatedClock.Origin.REPLAY, clock.at(TRADE_DATE, hour(10)))
-    reports = make_trades(count, build_market(count // 10))
+    reports = make_trades(count, build_market(accounts or count // 10))
     query("ANALYZE")
     return reports
 
