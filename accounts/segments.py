@@ -34,8 +34,8 @@ class AccountSegment:
 
     @property
     def daily_code(self) -> str:
-        """Of the account that takes a trade until it is allocated."""
-        return next(account.code for account in self.standard_accounts if account.kind == Account.Kind.DAILY)
+        """Of the account that takes a trade until it is allocated, if the segment has one."""
+        return next((account.code for account in self.standard_accounts if account.kind == Account.Kind.DAILY), "")
 
 
 SEGMENTS = Registry[AccountSegment]("CRCC_SEGMENTS")

@@ -1,5 +1,6 @@
 from clearing.arrears.models import Debt, Measure, MissedCall, Occasion
 from clearing.arrears.waivers import Waiver
+from clearing.bonds.models import Coupon, CouponClaim, PriorGuarantee
 from clearing.charges.models import Charge, DailySettlement
 from clearing.corporate.models import ActionFile, Adjustment, Claim, CorporateAction, Entitlement, Withdrawal
 from clearing.default.auctions.models import Auction, Award, DefaultHedge, Lot, SealedBid
@@ -36,6 +37,8 @@ __all__ = [
     "ClientDefault",
     "ClientInstruction",
     "CorporateAction",
+    "Coupon",
+    "CouponClaim",
     "DailySettlement",
     "Debt",
     "Default",
@@ -74,6 +77,7 @@ __all__ = [
     "PackageItem",
     "Payment",
     "PositionTransfer",
+    "PriorGuarantee",
     "Record",
     "Recovery",
     "RepoPledge",

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from core import formats
 from core.web.admin import ServiceAdmin, figure
 from guarantees.limits import letters
-from guarantees.models import GroupParameters, OffsetParameters, ShareOffset, StandbyLetter
+from guarantees.models import BondGroup, BondOffset, GroupParameters, OffsetParameters, ShareOffset, StandbyLetter
 from market.services import set_parameter
 
 
@@ -59,7 +59,18 @@ class GroupAdmin(ShareOffsetAdmin):
     ordering = ["code", "-id"]
 
 
-@admin.register(OffsetParameters)
+@admin.register(BondGroup)
+class BondGroupAdmin(GroupAdmin):
+    list_display = [
+        "code",
+        "effective_from",
+        figure("fluctuation", _("fluctuation"), formats.percent),
+        figure("credit", _("credit"), formats.percent),
+        "source",
+    ]
+
+
+@admin.register(OffsetParameters, BondOffset)
 class GroupOffsetAdmin(ShareOffsetAdmin):
     list_display = ["priority", "effective_from", "group_a", "group_b", figure("credit", _("credit"), formats.percent)]
     ordering = ["priority", "-id"]

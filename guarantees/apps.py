@@ -19,6 +19,7 @@ class GuaranteesConfig(AppConfig):
 
         GROUP_FLUCTUATIONS.append(instruments.group_fluctuations)
         listing.GROUP_CHECKS.append(instruments.check_group)
+        listing.BOND_CHECKS.append(instruments.check_bond_group)
         listing.USES.append(instruments.is_posted_or_underlies)
         listing.FIGURES.append(instruments.margins_and_collateral)
         restrictions.SOURCES.append(unmargined.unmargined_accounts)
@@ -28,7 +29,9 @@ class GuaranteesConfig(AppConfig):
 
 def _install_shipped_tables(**_kwargs: Any) -> None:
     from core.database import is_migrated
+    from guarantees.bonds.reference import install_shipped_groups
     from guarantees.derivatives.reference import install_shipped_tables
 
     if is_migrated("guarantees"):
         install_shipped_tables()
+        install_shipped_groups()

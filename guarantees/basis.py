@@ -10,6 +10,7 @@ from hashlib import sha256
 from typing import Any
 
 from core.database import query
+from guarantees.bonds.reference import Bonds, release_day
 from guarantees.derivatives.events import share_events
 from guarantees.derivatives.reference import Derivatives
 from guarantees.margin.financing_rules import NET_OF_REPOS
@@ -32,8 +33,9 @@ def stamp_of(day: date) -> str:
     counts = query(
         """SELECT (SELECT count(*) FROM market_price), (SELECT count(*) FROM market_parameter),
                   (SELECT count(*) FROM guarantees_groupparameters), (SELECT count(*) FROM guarantees_offsetparameters),
-                  (SELECT array_agg(("group", symbol, kind, multiplier, expiry, strike) ORDER BY id)
+                  (SELECT array_agg(("group", symbol, kind, multiplier, expiry, strike, coupon, maturity) ORDER BY id)
                    FROM market_instrument)::text,
+                  (SELECT count(*) FROM guarantees_bondgroup), (SELECT count(*) FROM guarantees_bondoffset),
                   (SELECT count(*) FROM guarantees_shareoffset), (SELECT array_agg(day) FROM market_closure),
                   (SELECT array_agg(id ORDER BY id) FROM market_instrument WHERE NOT is_repo_eligible),
                   (SELECT array_agg((id, clearing_member_id) ORDER BY id) FROM accounts_member
@@ -55,8 +57,9 @@ class Basis:
         self.instruments = {instrument.pk: instrument for instrument in Instrument.objects.all()}
         self.closes = latest_closes(day)
         self.prices = {instrument: close.price for instrument, close in self.closes.items()}
-        self.derivatives = Derivatives(day, self.instruments)
-        self.fluctuations = self.parameters.by_instrument("fluctuation")
+        self.bonds = Bonds(self.parameters, self.instruments, self.closes)
+        self.derivatives = Derivatives(day, self.instruments, self.bonds.futures_tables)
+        self.fluctuations = self.parameters.by_instrument("fluctuation") | self.bonds.fluctuations
         self.product_fluctuations = {
             product: self.parameters.by_instrument(name) for product, name in PRODUCT_FLUCTUATIONS.items()
         }
@@ -89,10 +92,12 @@ class Basis:
             for product, own in self.product_fluctuations.items()
         }
         weight = parameters["haircut_weight"]
-        return Terms(quotes, parameters["block_credit"], self.offsets, *timing, curve, weight, market, product_quotes)
+        terms = Terms(quotes, parameters["block_credit"], self.offsets, *timing, curve, weight, market, product_quotes)
+        return replace(terms, bonds=self.bonds.market(self.prices, self.next_day))
 
     def _call_moves(self, quotes: Mapping[int, Quote]) -> dict[int, Decimal]:
         stated, share = self.parameters.by_instrument("call_fluctuation"), self.parameters["call_share"]
+        stated |= self.bonds.call_fluctuations
         return {pk: stated.get(pk, quote.fluctuation * share) for pk, quote in quotes.items()}
 
     @cached_property
@@ -127,6 +132,7 @@ class Basis:
             quotes=moved(terms.quotes),
             product_quotes={product: moved(quotes) for product, quotes in terms.product_quotes.items()},
             intraday=False,
+            bonds=terms.bonds.at_a_call(direction),
             derivatives=terms.derivatives.moved({code: direction * move for code, move in groups.items()}),
         )
 
@@ -141,15 +147,18 @@ class Basis:
     @cached_property
     def assets(self) -> dict[int, Asset]:
         parameters = self.parameters
-        volumes, durations = self.daily_volumes, parameters.by_instrument("modified_duration")
+        volumes, durations = self.daily_volumes, parameters.by_instrument("modified_duration") | self.bonds.durations
         least, buckets = (parameters.tiers("tes_duration", name) for name in ("tes_haircut", "tes_fluctuation"))
         published = parameters.by_instrument("haircut")
+        dirty = self.bonds.unit_prices(self.prices, self.next_day)
         assets = {}
         for pk, instrument in self.instruments.items():
             price, fluctuation = self.terms.quote(pk, NET_OF_REPOS)
             if instrument.kind == Instrument.Kind.TES:
                 assumed = assumed_bond_haircut(instrument.symbol, durations.get(pk), least, buckets)
-                assets[pk] = Asset(price and price / 100, published.get(pk) or assumed)
+                unit_price = dirty.get(pk) if instrument.bond else price and price / 100
+                haircut = Decimal(1) if self.is_maturing(instrument) else published.get(pk) or assumed
+                assets[pk] = Asset(unit_price, haircut)
             elif instrument.kind == Instrument.Kind.SHARE:
                 cap = volumes[pk] * parameters["concentration_cap"] if pk in volumes else None
                 haircut = published.get(pk, share_haircut(fluctuation, parameters["haircut_weight"]))
@@ -157,6 +166,11 @@ class Basis:
                 covers_anything = instrument.is_repo_eligible and published.get(pk) != 0
                 assets[pk] = Asset(price, haircut, True, covers_anything, cap)
         return assets
+
+    def is_maturing(self, bond: Instrument) -> bool:
+        """It covers nothing from the close before it goes back, so that the morning's debit takes its place."""
+        day = self.next_day if self.closing else self.day
+        return bond.maturity is not None and day >= release_day(bond.maturity, self.calendar)
 
     def sources(self) -> dict[str, dict[str, Any]]:
         """Whence each instrument's price and fluctuation come, by id, as a breakdown shows it."""

@@ -1,3 +1,4 @@
+from guarantees.bonds.models import BondGroup, BondOffset
 from guarantees.calls.models import CallCancellation, IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
 from guarantees.derivatives.models import GroupParameters, OffsetParameters, PaidToDate
@@ -17,6 +18,8 @@ from guarantees.margin.pending import PendingDividend
 __all__ = [
     "AccountClose",
     "AccountStress",
+    "BondGroup",
+    "BondOffset",
     "CallCancellation",
     "CollateralRequest",
     "Contribution",

@@ -85,6 +85,27 @@ DEFINITIONS = {
     "call_minutes": Definition(_("Minutes to meet a margin call"), "60", "Art. 4.5.3.2", least=1, most=600, whole=True),
     "daily_volume": Definition(_("Average daily volume of a share (pesos)"), most=PESOS, per_instrument=True),
     "modified_duration": Definition(_("Modified duration of a bond (years)"), most=50, per_instrument=True),
+    "uvr": Definition(_("Value of the UVR (pesos)"), least=1, most=100_000),
+    "simultanea_rate_most": Definition(_("Largest yearly rate of a simultánea (fraction)"), "1", "Assumed", most=10),
+    "simultanea_slack": Definition(_("Further gap allowed between its two amounts (fraction)"), "0.01", "Assumed"),
+    "simultanea_price_gap": Definition(_("Largest gap between its price and the close (fraction)"), "0.25", "Assumed"),
+    "fixed_income_individual_minimum_general": _pesos(
+        _("Minimum individual guarantee for fixed income, general member"), 500_000_000, "Assumed"
+    ),
+    "fixed_income_individual_minimum_individual": _pesos(
+        _("Minimum individual guarantee for fixed income, individual member"), 250_000_000, "Assumed"
+    ),
+    "fixed_income_fund_floor": _pesos(_("Least size of the fixed income fund"), 20_700_000_000, "Assumed"),
+    "fixed_income_fund_minimum_general": _pesos(
+        _("Least contribution to the fixed income fund, general member"), 770_000_000, "Assumed"
+    ),
+    "fixed_income_fund_minimum_individual": _pesos(
+        _("Least contribution to the fixed income fund, individual member"), 380_000_000, "Assumed"
+    ),
+    "fixed_income_house_dedicated": _pesos(
+        _("The clearing house's dedicated resources for fixed income"), 1_000_000_000, "Assumed"
+    ),
+    "fixed_income_general_fund": _pesos(_("General guarantee fund of fixed income"), 0, "Assumed"),
     "block_credit": Definition(_("Credit between margin blocks 2 and 3 (fraction)"), "1", "Art. 4.5.3.1"),
     "haircut_weight": Definition(_("Weight in a share's haircut (fraction)"), "0.75", "Art. 4.5.3.13"),
     "concentration_cap": Definition(

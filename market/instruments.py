@@ -6,7 +6,7 @@ from decimal import Decimal
 from math import prod
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator, RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from stdnum import isin
@@ -15,9 +15,11 @@ from core import bounds
 from core.database import append_only, never_deleted, query
 from core.money import PESO
 from core.refusals import Text
+from market.bonds.rules import Bond, maturity_in
 from market.calendar import Calendar
 
 ABOVE_ZERO = MinValueValidator(Decimal("0.000001"))
+MOST_COUPON = Decimal("0.5")
 DAYS_TO_DELIVER = 2  # from a deliverable future's last trading day to its expiry (art. 2.7.2.8)
 
 
@@ -60,6 +62,17 @@ class Instrument(models.Model):
         _("strike"), max_digits=16, decimal_places=6, null=True, blank=True, validators=[ABOVE_ZERO]
     )
     is_deliverable = models.BooleanField(_("ends in a delivery of shares"), default=False)
+    coupon = models.DecimalField(
+        _("a bond's coupon (fraction)"),
+        max_digits=8,
+        decimal_places=6,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal(0)), MaxValueValidator(MOST_COUPON)],
+    )
+    maturity = models.DateField(
+        _("a bond's maturity"), null=True, blank=True, help_text=_("Left empty, it is read from the symbol.")
+    )
 
     class Meta:
         verbose_name = _("instrument")
@@ -101,12 +114,18 @@ class Instrument(models.Model):
         """Forwards, and the options that are sized by the unit (art. 2.5.1.4)."""
         return self.kind == self.Kind.FORWARD or (self.is_option and self.size == 1)
 
+    @property
+    def bond(self) -> Bond | None:
+        """A TES that is listed without its terms serves only as collateral, at its close."""
+        return Bond(self.coupon, self.maturity) if self.coupon is not None and self.maturity else None
+
     def last_day(self, calendar: Calendar) -> date:
         """A contract's last trading day, at whose close its positions end."""
         expiry = self.expiry or date.max
         return calendar.add(calendar.on_or_after(expiry), -DAYS_TO_DELIVER) if self.is_deliverable else expiry
 
     def clean(self) -> None:
+        bond_errors = self._complete_bond()
         is_contract = self.is_option or self.kind in (self.Kind.FUTURE, self.Kind.FORWARD)
         needed = dict.fromkeys(("group", "multiplier", "expiry"), is_contract) | {"strike": self.is_option}
         errors: dict[str, Text] = {
@@ -114,6 +133,9 @@ class Instrument(models.Model):
             for name, is_needed in needed.items()
             if bool(getattr(self, name)) != is_needed
         }
+        if self.bond:
+            errors.pop("group", None)  # it replaces the duration bucket
+        errors |= bond_errors
         if self.is_deliverable and self.kind != self.Kind.FUTURE:
             errors["is_deliverable"] = _("This does not apply to this kind of instrument.")
         for name, below in (("multiplier", bounds.MULTIPLIER), ("strike", bounds.PRICE)):
@@ -121,6 +143,17 @@ class Instrument(models.Model):
                 errors[name] = message
         if errors:
             raise ValidationError(errors)
+
+    def _complete_bond(self) -> dict[str, Text]:
+        """Reads a missing maturity from the ticker, and says what is wrong with a bond's terms."""
+        given = [name for name in ("coupon", "maturity") if getattr(self, name) is not None]
+        if self.kind != self.Kind.TES or not given:
+            return dict.fromkeys(given, _("This does not apply to this kind of instrument."))
+        in_ticker = maturity_in(self.symbol)
+        self.maturity = self.maturity or in_ticker
+        if in_ticker and self.maturity != in_ticker:
+            return {"maturity": _("The symbol ends in another maturity: %(day)s.") % {"day": in_ticker}}
+        return {name: _("A value is required.") for name in ("coupon", "maturity") if getattr(self, name) is None}
 
 
 class Price(models.Model):

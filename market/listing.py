@@ -19,12 +19,13 @@ from market import sessions
 from market.instruments import Instrument
 
 FIXED_ONCE_USED = ("symbol", "kind", "multiplier", "expiry", "strike", "is_deliverable")
-# The first two move margin or collateral; the third tells the depository which shares to move.
-APPROVED_ONCE_USED = {"group", "is_repo_eligible", "isin"}
+# They move margin or collateral, or tell the depository which shares to move.
+APPROVED_ONCE_USED = {"group", "is_repo_eligible", "isin", "coupon", "maturity"}
 
 # Packages above refuse a group that cannot margin a contract, say whether an instrument is in use, and give the
 # figures that a change might move.
 GROUP_CHECKS: list[Callable[[Instrument], None]] = []
+BOND_CHECKS: list[Callable[[Instrument], None]] = []
 USES: list[Callable[[Instrument], bool]] = []
 FIGURES: list[Callable[[], Mapping[str, int]]] = []
 
@@ -58,6 +59,8 @@ def _save(actor: Actor | None, instrument: Instrument, named: Collection[str], *
             _check_expiry(instrument)
         for check in GROUP_CHECKS if {"group", "is_deliverable"} & set(named) else ():
             check(instrument)
+    for check in BOND_CHECKS if actor and instrument.bond and "group" in named else ():
+        check(instrument)
     instrument.save()
     audit.record(actor, "instrument.saved", instrument, values=model_to_dict(instrument), **details)
 
@@ -75,7 +78,10 @@ def _change(*, actor: Actor | None, instrument: Instrument, values: dict[str, An
     require(actor, Right.OPERATE)
     locks.take(locks.Lock.BOOKS)
     instrument = Instrument.objects.get(pk=instrument.pk)
-    if (fixed := [name for name in FIXED_ONCE_USED if name in values]) and is_used(instrument):
+    fixed = [name for name in FIXED_ONCE_USED if name in values]
+    if instrument.maturity and "maturity" in values:  # its coupons and its trades' terms go by it
+        fixed.append("maturity")
+    if fixed and is_used(instrument):
         message = _("This cannot change once the instrument is traded, posted or underlies a contract.")
         raise Refusal("instrument_in_use", message, field=fixed[0])
     before = model_to_dict(instrument, list(values))

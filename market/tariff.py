@@ -1,4 +1,4 @@
-"""The tariff for derivatives of art. 1.10.1.1, as the parameters that ship with it: a label and a value each."""
+"""The tariff for derivatives and simultáneas of art. 1.10.1.1, as parameters: a label and a value each."""
 
 from collections.abc import Mapping
 
@@ -17,6 +17,10 @@ OIS_SWAPS = {30: 2_800, 90: 8_400, 180: 16_800, 270: 25_000, 360: 33_400, 540: 5
 # The previous month's volume above which each lower fee applies.
 DOLLAR_TIERS = {3_000: "1650", 10_000: "1200", 20_000: "1000", 30_000: "900"}
 NDF_TIERS = {373_000_000: "0.066", 746_000_000: "0.056", 1_487_000_000: "0.04", 2_595_000_000: "0.038"}
+SIMULTANEA_TIERS = {
+    2_520_999_999_999: "0.603", 4_755_999_999_999: "0.575", 6_989_999_999_999: "0.548",
+    9_226_999_999_999: "0.521", 11_459_999_999_999: "0.466", 13_694_999_999_999: "0.411",
+}  # fmt: skip
 
 
 def _table(name: str, label: Text, values: Mapping) -> dict[str, tuple[Text, str]]:
@@ -48,6 +52,13 @@ TARIFF: dict[str, tuple[Text, str]] = {
     "fee_mini_electricity": (_("Fee on mini electricity futures (pesos a million)"), "250"),
     **_table("fee_ois_future", _("Fee for an OIS future, by days of term:"), OIS_FUTURES),
     **_table("fee_ois", _("Fee for 1,000 million of OIS IBR, by days of term:"), OIS_SWAPS),
+    "fee_simultanea": (_("Daily fee on simultáneas (pesos a million)"), "0.63"),
+    **_tiers(
+        "fee_simultanea",
+        _("Pesos of simultáneas in a month before fee tier"),
+        _("Daily fee on simultáneas in tier"),
+        SIMULTANEA_TIERS,
+    ),
     "fee_delivery": (_("Fee on a future's delivery, in clearing fees"), "2.5"),
     "fee_late_transfer": (_("Fee on moving an earlier day's contract, in clearing fees"), "1.5"),
 }

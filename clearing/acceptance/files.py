@@ -14,7 +14,7 @@ from clearing.acceptance.intake import count_receipts, receive_trades
 from clearing.trades.models import Upload
 from clearing.trades.product import PRODUCTS, netted_product
 from clearing.trades.rules import Report
-from core import audit, clock, formats
+from core import audit, bounds, clock, formats
 from core.access import Right
 from core.actors import require
 from core.tables.columns import Choice, Code, Column, Date, Flag, Number, Time
@@ -46,7 +46,7 @@ class Fractions(Column):
 
     def parse(self, cell: Any, style: Style) -> list[tuple[str, int, str]]:
         found = [
-            re.fullmatch(r"([A-Z0-9]{5}):([1-9][0-9]{0,10})(?::([A-Z0-9]{1,10}))?", each)
+            re.fullmatch(r"([A-Z0-9]{5}):([1-9][0-9]{0,12})(?::([A-Z0-9]{1,10}))?", each)
             for each in read_text(cell, 5_000).upper().split()
         ]
         parts = sorted((each[1], int(each[2]), each[3] or "") for each in found if each)
@@ -63,7 +63,7 @@ COLUMNS = (
     Time("time", ("hora",)),
     Choice("product", ("producto",), choices=ALIASES, required=False, default=netted_product().code),
     Code("symbol", ("instrument", "especie", "nemotécnico", "símbolo")),
-    Number("quantity", ("cantidad",), decimals=0, below=10**11),
+    Number("quantity", ("cantidad",), decimals=0, below=MAX_AMOUNT),
     Number("price", ("precio",), required=False, header_required=True),
     Code("buyer", ("comprador",)),
     Code("buyer_account", ("cuenta comprador", "cuenta del comprador"), required=False, header_required=True, width=5),
@@ -75,6 +75,7 @@ COLUMNS = (
 # Optional terms, which are kept together as `extras`.
 EXTRAS = (
     Flag("free_of_payment", ("libre de pago",), required=False),
+    Number("end_rate", ("tasa pactada",), required=False, decimals=10, allow_zero=True, below=1),
     Flag("recall", ("anticipo unilateral",), required=False),
     *(
         column
@@ -91,18 +92,22 @@ ALL_COLUMNS = (*COLUMNS, *EXTRAS)
 
 def report_of(values: dict[str, Any]) -> Report:
     extras = {column.name: values[column.name] for column in EXTRAS if values[column.name]}
+    if values.get("end_rate") is not None:
+        extras["end_rate"] = f"{values['end_rate'].normalize():f}"
     return Report(*[values[column.name] for column in COLUMNS], json.dumps(extras, sort_keys=True) if extras else "")  # type: ignore[call-arg]
 
 
 def check_terms(terms: dict[str, Any]) -> Iterator[tuple[str, str]]:
     product = PRODUCTS[terms["product"]]
-    if terms["price"] is None:
+    if message := bounds.objection(terms["quantity"], product.most_quantity):
+        yield "quantity", message
+    elif terms["price"] is None:
         if product.needs_price:
             yield "price", _("A value is required.")
-    elif terms["quantity"] * terms["price"] >= MAX_AMOUNT:
+    elif terms["quantity"] * terms["price"] >= MAX_AMOUNT * product.price_is_per:
         yield "quantity", _("Quantity × price must be below %(limit)s.") % {"limit": formats.pesos(MAX_AMOUNT)}
-    for name in ("free_of_payment", "recall", "buyer_fractions", "seller_fractions"):
-        if not terms[name]:
+    for name in ("free_of_payment", "recall", "end_rate", "buyer_fractions", "seller_fractions"):
+        if not terms.get(name):
             continue
         if name not in product.options:
             takers = ", ".join(code for code, each in PRODUCTS.items() if name in each.options)
@@ -112,7 +117,8 @@ def check_terms(terms: dict[str, Any]) -> Iterator[tuple[str, str]]:
         ):
             yield name, _("The fractions must add up to the quantity.")
     for name in ("end_date", "end_amount"):
-        if name in product.end_terms and terms[name] is None:
+        follows_from_rate = name == "end_amount" and "end_rate" in product.options and terms["end_rate"] is not None
+        if name in product.end_terms and terms[name] is None and not follows_from_rate:
             yield name, _("A repo or securities loan needs this value.")
         elif name not in product.end_terms and terms[name] is not None:
             yield name, _("Only a repo or securities loan has this value.")

@@ -32,7 +32,8 @@ class _Usable(NamedTuple):
 
 def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
     today = now.date()
-    listed = list(Instrument.objects.filter(Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today)))
+    is_traded = Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today) | Q(maturity__isnull=False)
+    listed = list(Instrument.objects.filter(is_traded))
     accounts = _usable_accounts(reports, today)
     books_with_agents = {product.book for product in PRODUCTS.values() if product.sessions.agents}
     return Reference(
@@ -68,7 +69,7 @@ def _named_accounts(reports: Sequence[Report]) -> dict[tuple[str, str], Account]
 def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:
     today, barred = now.date(), barred_on(now.date())
     members = Member.objects.select_related("clearing_member")
-    shares = [each for each in listed if not each.expiry]
+    shares = [each for each in listed if each.kind == Instrument.Kind.SHARE]
     return Conditions(
         today=today,
         now=now.time(),
@@ -76,6 +77,7 @@ def _conditions(now: datetime, listed: Sequence[Instrument]) -> Conditions:
         halts=halted_hours(today),
         member_can_trade={each.code: each.can_trade and each.clearer.pk not in barred for each in members},
         shares={share.symbol for share in shares},
+        bonds={each.symbol for each in listed if each.bond},
         eligible={each.symbol for each in listed if each.is_eligible},
         repo_eligible={share.symbol for share in shares if share.is_eligible and share.is_repo_eligible},
         contracts={each.symbol: _session_of(each).value for each in listed if each.expiry},

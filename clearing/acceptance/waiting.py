@@ -43,7 +43,9 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
     product = trade.product_type
     if not (trade.end_date and product.has_valid_term(trade)):
         return Reason.INVALID_TERM
-    fractions, options = [], trade.options
+    if objection := product.objection_to_terms(trade):
+        return objection
+    fractions, options, final = [], trade.options, product.final_amount(trade)
     for side, party, reported in (
         (Side.BUY, "buyer", trade.buyer_account),
         (Side.SELL, "seller", trade.seller_account),
@@ -52,12 +54,16 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
         quantities = {code: quantity for code, quantity, _agent in parts}
         usable = product.usable_accounts(trade.date).filter(member__code=trade.member_on(side))
         accounts = {account.code: account for account in usable.filter(code__in=quantities)}
-        amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, trade.end_amount))
+        amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, final))
         for code, quantity, agent in parts:
             agent = agent or options.get(f"{party}_agent")
             if code not in accounts or (agent and agent not in agent_ids):
                 return Reason.INVALID_AGENT if code in accounts else Reason.INVALID_ACCOUNT
             account = accounts[code]
+            standing = product.standing_agent(account)
+            marked = agent_ids[agent] if agent else account.custodian_id or account.payment_agent_id
+            if agent and not product.sessions.agents and marked != standing:
+                return Reason.INVALID_AGENT
             fractions.append(
                 Fraction(
                     trade=trade,
@@ -68,12 +74,13 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
                     amount=amounts[code],
                     return_amount=returns[code] if product.has_return_leg else None,
                     is_gross=True,
-                    marked_agent_id=agent_ids[agent] if agent else account.custodian_id or account.payment_agent_id,
+                    agent_id=standing,
+                    marked_agent_id=marked if product.sessions.agents else None,
                     reference=options.get(f"{party}_reference", ""),
                 )
             )
     Fraction.objects.bulk_create(fractions)
-    trade.settlement_date, trade.return_amount = trade.end_date, trade.end_amount
+    trade.settlement_date, trade.return_amount = trade.end_date, final
     trade.save(update_fields=["settlement_date", "return_amount"])
     return ""
 

@@ -90,7 +90,8 @@ def plan_allocation(
         }
         if code not in present:
             usual_agent = accounts[code].custodian_id or accounts[code].payment_agent_id
-            terms |= {"agent_id": None, "marked_agent_id": usual_agent if product.sessions.agents else None}
+            terms["agent_id"] = product.standing_agent(accounts[code])
+            terms["marked_agent_id"] = usual_agent if product.sessions.agents else None
         plan.append(present.get(code, next(iter(present.values()))).successor(account=accounts[code], **terms))
     return plan
 

@@ -43,6 +43,8 @@ class Charge(models.Model):
         PREMIUM = "premium", _("Option premium")
         EXERCISE = "exercise", _("Exercise of an option")
         EXPIRY = "expiry", _("Expiry of a forward")
+        COUPON = "coupon", _("Coupon")
+        COLLATERAL_COUPON = "collateral_coupon", _("Coupon of a pledged bond")
         ODD_SHARES = "odd_shares", _("Fraction of a share left by a split")
         INTEREST = "interest", _("Interest on cash collateral")
         FEES = "fees", _("The month's fees")

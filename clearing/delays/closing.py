@@ -37,6 +37,7 @@ from core.refusals import Refusal
 from core.transfers import Listener, Outcome
 from core.workings import working
 from market import sessions
+from market.bonds.values import unit_value
 
 Status, What = Instruction.Status, DelayStep.What
 MARKET = "market"
@@ -146,8 +147,9 @@ def record_buy_in(*, actor: User | None, delay: Delay, price: Decimal) -> None:
     delay.refresh_from_db()
     check_buy_in(delay)
     bounds.check(price, bounds.PRICE, "price")
+    paid = unit_value(delay.seller.instrument, price, clock.today(), accrued_to=clock.today())
     for each in Delay.objects.open().filter(seller=delay.seller_id).with_parties().order_by("id"):
-        quantity, cost = each.pending, round_pesos(each.pending * price)
+        quantity, cost = each.pending, round_pesos(each.pending * paid)
         ledger.post(
             [
                 Transfer(f"buy-in:{each.pk}:shares", each.seller.instrument.symbol, MARKET, ledger.HOUSE, quantity),
@@ -156,7 +158,7 @@ def record_buy_in(*, actor: User | None, delay: Delay, price: Decimal) -> None:
         )
         step, freed = _hand_over(each, quantity, Delay.Status.BOUGHT_IN)
         debts.settle_cash(f"{step}:seller", each.seller, freed - cost)
-        book.note(each, What.BUY_IN, cost - freed, working("{:n} × {:$} − ({:$})", quantity, price, freed))
+        book.note(each, What.BUY_IN, cost - freed, working("{:n} × {:$} − ({:$})", quantity, paid, freed))
     _close_undelivered([delay.seller])
     audit.record(actor, "delay.bought_in", delay, delay.seller.member.code, price=str(price))
 

@@ -15,6 +15,7 @@ from core.money import round_pesos
 from core.workings import working
 from guarantees.basis import Basis
 from market import sessions
+from market.bonds.values import unit_value
 from market.instruments import Close, latest_closes
 from market.missing import no_price
 from market.parameters import Parameters
@@ -96,4 +97,4 @@ class Costs:
 def _close(closes: dict[int, Close], instruction: Instruction, day: date) -> Decimal:
     if instruction.instrument_id not in closes:
         raise no_price(instruction.instrument, day)
-    return closes[instruction.instrument_id].price
+    return unit_value(instruction.instrument, closes[instruction.instrument_id].price, day)

@@ -129,7 +129,7 @@ def _end_repo(leg: Leg, delays: list[Delay]) -> None:
     """The shares never came: there is no return leg, and the seller pays once (arts. 4.4.3.26, 4.6.1.1)."""
     trade, parameters = leg.trade, Parameters(leg.due_on)
     assert trade.end_date
-    days = min(MOST_DAYS_OF_A_REPO_PENALTY, (trade.end_date - trade.date).days)
+    days = min(MOST_DAYS_OF_A_REPO_PENALTY, max(1, (trade.end_date - trade.date).days))
     for delay in delays:
         amount = trade.amount * delay.quantity // trade.shares_now
         OPENING_PENALTY.do(unit_of(delay), leg.due_on, delay=delay.pk, amount=amount, days=days)

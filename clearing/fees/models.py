@@ -16,6 +16,7 @@ class Fee(models.Model):
         RESIDUAL = "residual", _("Use of the residual account")
         REPO = "repo", _("Clearing of repos")
         TTV = "ttv", _("Clearing of loans")
+        SIMULTANEA = "simultanea", _("Clearing of simultáneas")
         DERIVATIVES = "derivatives", _("Clearing of derivatives")
         DELIVERY = "delivery", _("Delivery of futures")
         TRANSFER = "transfer", _("Transfer of an earlier day's contracts")

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
-from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
@@ -17,12 +16,12 @@ from clearing.financing.miml import miml_of
 from clearing.financing.models import MimlUse
 from clearing.gross.models import RepoPledge
 from clearing.gross.pledges import pledge_holding, release_first_part
-from clearing.products.two_legs import TwoLegs
-from clearing.trades.answers import Articles, CashFlow, EarlyTerms, FeeDue, Pledged, Roles, Sessions
+from clearing.products.two_legs import AgainstCash
+from clearing.trades.answers import Articles, CashFlow, FeeDue, Pledged, Roles, Sessions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Reason, Side, Trade
 from clearing.trades.rules import Conditions, Listing
-from core.money import PESO, round_pesos
+from core.money import PESO
 from guarantees.basis import Basis
 from guarantees.collateral.holdings import change_holding
 from market import sessions
@@ -31,11 +30,10 @@ from market.parameters import Parameters
 from market.sessions import Session, Window
 
 
-class Repo(TwoLegs):
+class Repo(AgainstCash):
     code = positions.Product.REPO.value
     label = positions.Product.REPO.label
     roles = Roles(buyer=_("Repo buyer"), seller=_("Repo seller"))
-    return_label = _("Final amount")
     options = ("free_of_payment", "buyer_fractions", "seller_fractions")
     articles = Articles(
         acceptance="4.2.1.1",
@@ -52,9 +50,6 @@ class Repo(TwoLegs):
         legs_open=Session.REPO_SETTLEMENT,
         legs_wait_for_agents=Session.REPO_AGENTS,
         legs_end=Session.REPO_SETTLEMENT,
-    )
-    early = EarlyTerms(
-        article="4.4.4.1", session=Session.REPO_ACCEPTANCE, formula="{initial} × ({final} / {initial}) ^ ({days})"
     )
     return_is_excludable = True
     buyer_passes_dividends = True  # they stay the repo seller's (art. 4.8.1.1(6))
@@ -119,15 +114,6 @@ class Repo(TwoLegs):
                 change_holding(pledge_holding(fraction), quantity=fraction.quantity)
             else:
                 change_holding(pledge_holding(fraction), quantity=-_still_pledged(fraction))
-
-    def is_early_unilateral(self, *, by_seller: bool, reprices: bool, has_recall: bool) -> bool:
-        return by_seller and not reprices
-
-    def repriced(self, initial: int, final: int, old_days: int, new_days: int) -> int:
-        """Assumed: it keeps its effective rate."""
-        if not initial:
-            return final
-        return round_pesos(initial * (Decimal(final) / initial) ** (Decimal(new_days) / old_days))
 
     def fees(self, basis: Basis) -> Iterator[FeeDue]:
         amounts = clearing_fees.amounts_by_member(clearing_fees.running_fractions(self.code, basis.day))

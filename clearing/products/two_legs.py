@@ -1,19 +1,23 @@
 """What every product with an opening leg and a return leg shares."""
 
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 
 from django.db.models import Max
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from accounts.models import Account
-from clearing.trades.answers import CashFlow, PlannedLeg
+from clearing.trades.answers import CashFlow, EarlyTerms, PlannedLeg
 from clearing.trades.legs import Leg, has_started
 from clearing.trades.models import Fraction, Side, Trade
 from clearing.trades.product import Product
 from core import clock
+from core.money import round_pesos
 from core.refusals import Refusal
 from market import sessions
 from market.parameters import Parameters
+from market.sessions import Session
 
 
 class TwoLegs(Product):
@@ -59,3 +63,21 @@ class TwoLegs(Product):
         if opened_at is None or opened_at.astimezone(clock.BOGOTA).date() >= today:
             message = _("A repo or loan cannot settle early on the day of its opening leg.")
             raise Refusal("opening_day", message, self.early.article)
+
+
+class AgainstCash(TwoLegs):
+    """The seller gets an initial amount for its securities, and pays a final one to have them back."""
+
+    return_label = gettext_lazy("Final amount")
+    early = EarlyTerms(
+        article="4.4.4.1", session=Session.REPO_ACCEPTANCE, formula="{initial} × ({final} / {initial}) ^ ({days})"
+    )
+
+    def is_early_unilateral(self, *, by_seller: bool, reprices: bool, has_recall: bool) -> bool:
+        return by_seller and not reprices
+
+    def repriced(self, initial: int, final: int, old_days: int, new_days: int) -> int:
+        """Assumed: it keeps its effective rate."""
+        if not initial:
+            return final
+        return round_pesos(initial * (Decimal(final) / initial) ** (Decimal(new_days) / old_days))

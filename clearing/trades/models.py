@@ -48,7 +48,20 @@ class Reason(models.TextChoices):
         _("Its netting, expiry or opening day has passed, or its shares have been split since."),
     )
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
-    INVALID_TERM = "invalid_term", _("The return date must be a later business day, within the longest term.")
+    INVALID_TERM = (
+        "invalid_term",
+        (_("The return date must be a business day within the product's term, and before its bond matures.")),
+    )
+    UNPRICED_BOND = "unpriced_bond", _("The bond has no close, or the UVR has no value, so it cannot be margined.")
+    PRICE_OUT_OF_PROPORTION = (
+        "price_out_of_proportion",
+        _("The price is out of all proportion to the close. It is the dirty price, per 100."),
+    )
+    AMOUNT_OUT_OF_PROPORTION = (
+        "amount_out_of_proportion",
+        _("The final amount is out of all proportion to the initial amount and the term."),
+    )
+    AWAITING_PRIOR_GUARANTEE = "prior_guarantee", _("The buyer or the seller has not posted its prior guarantee.")
     AWAITING_CASH = "cash_not_confirmed", _("It exceeds the MMO or the MIML, and its cash is not confirmed.")
     AWAITING_SHARES = "insufficient_shares", _("The lender's shares are not confirmed.")
     AWAITING_COLLATERAL = "insufficient_collateral", _("The borrower's account has too little free collateral.")
@@ -204,6 +217,10 @@ class Trade(models.Model):
     @property
     def path(self) -> str:
         return f"/trades/{self.trade}/"
+
+    @property
+    def facts(self) -> list[tuple[Text, str]]:
+        return list(self.product_type.facts_of(self))
 
     def role_on(self, side: str) -> Text:
         roles = self.product_type.roles

@@ -63,6 +63,12 @@ class Product(ABC):
     end_terms: tuple[str, ...] = ()  # which of `end_date` and `end_amount` it has
     options: tuple[str, ...] = ()  # the optional columns that only some products have
     amount_is_quantity_by_price = True
+    price_is_per = 1  # units of its quantity
+    most_quantity = 10**11
+
+    def facts_of(self, trade: Trade) -> Iterable[tuple[Text, str]]:
+        """What its page shows besides the usual terms."""
+        return ()
 
     # Acceptance. A product that `waits` is decided trade by trade, and settles gross.
     waits = False
@@ -91,6 +97,13 @@ class Product(ABC):
         return bool(
             trade.end_date and trade.end_date > trade.date and sessions.calendar().is_business_day(trade.end_date)
         )
+
+    def final_amount(self, trade: Trade) -> int | None:
+        return trade.end_amount
+
+    def objection_to_terms(self, trade: Trade) -> str:
+        """Its own reason to reject at once a trade that would wait, or nothing."""
+        return ""
 
     def lacks(self, trade: Trade, fractions: Sequence[Fraction], now: datetime) -> str:
         """The reason for which a trade still waits, or nothing."""
@@ -133,6 +146,10 @@ class Product(ABC):
     def open_to_agents(self, today: date) -> Q | None:
         """Which of its accepted and unsettled fractions can still change agent, if any can."""
         return None if self.is_fixed_once_accepted or not self.sessions.agents else Q()
+
+    def standing_agent(self, account: Account) -> int | None:
+        """The agent that settles for the account without admitting each trade, if the product has such."""
+        return None
 
     def agents_session(self, *, is_due_today: bool) -> Session:
         session = self.sessions.agents_when_due if is_due_today else None

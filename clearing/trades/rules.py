@@ -43,6 +43,7 @@ class Conditions:
     contracts: Mapping[str, str]  # those that have not expired, each with its key in `hours`
     outsiders: Mapping[str, Set[str]] = field(default_factory=dict)  # by product, the members outside its segment
     halts: Mapping[str, Sequence[tuple[dt.time, dt.time]]] = field(default_factory=dict)  # by product
+    bonds: Set[str] = frozenset()  # those that are listed with their terms
 
 
 def trade_amount(quantity: int, price: Decimal | None, multiplier: int | Decimal = 1) -> int:

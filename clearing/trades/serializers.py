@@ -26,6 +26,9 @@ class ReportSerializer(serializers.Serializer):
     seller_account = serializers.CharField(max_length=40, required=False)
     end_date = serializers.DateField(required=False)
     end_amount = serializers.IntegerField(required=False, help_text="A repo's final amount, or a loan's premium.")
+    end_rate = serializers.DecimalField(
+        max_digits=11, decimal_places=10, required=False, help_text="A simultánea's yearly rate, if it has no amount."
+    )
     free_of_payment = serializers.BooleanField(required=False, help_text="Repos only.")
     recall = serializers.BooleanField(required=False, help_text="The lender may end the loan early.")
     buyer_agent, seller_agent = (serializers.CharField(max_length=10, required=False) for _side in Side)

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from core.money import round_pesos
 from core.refusals import Text
 from guarantees.basis import Basis
 from guarantees.margin.book import MarginBook
@@ -57,6 +58,7 @@ class BookKind(ABC, Generic[Book]):
     wordings: Mapping[str, Wording]  # by `Line.kind`
     takes_deals = False  # trades that the limit check or a what-if adds in memory
     takes_repo_pledges = False
+    discounts_at_ibr = False  # and its legs can be late, which takes the usury rate and the minimum wage
     terms_for_shares: Text = ""  # in words, where `takes_shares` and `takes_share` set any
 
     @abstractmethod
@@ -101,6 +103,19 @@ class BookKind(ABC, Generic[Book]):
     def takes(self, instrument: Instrument) -> bool:
         """Whether a deal in it can enter such a book."""
         return False
+
+    def suppose(self, basis: Basis, book: Book, instrument: Instrument, trade: Mapping[str, Any]) -> None:
+        """Adds a what-if's trade. With no price it is at the close."""
+        quantity = trade["quantity"]
+        amount = round_pesos(quantity * instrument.size * (trade["price"] or basis.prices[instrument.pk]))
+        block = self.block_of_new_trades(basis)
+        if trade["side"] == "buy":
+            self.add_side(book, Side(instrument.pk, block, bought=quantity, buy_amount=amount))
+        else:
+            self.add_side(book, Side(instrument.pk, block, sold=quantity, sell_amount=amount))
+
+    def block_of_new_trades(self, basis: Basis) -> int:
+        return 0
 
     def running(self, book: Book, terms: Terms) -> RunningMargin:
         raise NotImplementedError(f"A {self.account_book} book takes no deals.")

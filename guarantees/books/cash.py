@@ -121,7 +121,10 @@ class CashBooks(BookKind[CashBook]):
         return BLOCKS[block]
 
     def takes(self, instrument: Instrument) -> bool:
-        return not instrument.expiry
+        return not (instrument.expiry or instrument.bond)
+
+    def block_of_new_trades(self, basis: Basis) -> int:
+        return block_of(basis.calendar.add(basis.day, int(basis.parameters["cash_settlement_days"])), basis)
 
     def running(self, book: CashBook, terms: Terms) -> RunningMargin:
         return _RunningByShare(book, terms)

@@ -1,6 +1,6 @@
 """The books of accounts for repos and securities loans."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
@@ -15,9 +15,25 @@ from guarantees.margin.pending import dividends_owed
 from guarantees.margin.rules import ZERO, Line, Terms
 
 
+def return_legs(basis: Basis, accounts: Iterable[int]) -> Iterator[tuple[int, ReturnLeg]]:
+    """Each with its account."""
+    positions = query(
+        """SELECT account_id, product, instrument_id, bought, sold, buy_amount, sell_amount,
+                  trade_date, settlement_date
+           FROM accounts_position WHERE account_id = ANY(%s::bigint[]) AND trade_date <= %s ORDER BY id""",
+        [array(accounts), basis.traded_until],
+    )
+    for account, product, instrument, bought, sold, buy_amount, sell_amount, traded, due in positions:
+        if bought:
+            yield account, ReturnLeg(product, instrument, bought, buy_amount, traded, due)
+        if sold:
+            yield account, ReturnLeg(product, instrument, -sold, sell_amount, traded, due)
+
+
 class FinancingBooks(BookKind[FinancingBook]):
     account_book = FinancingBook.account_book
     takes_repo_pledges = True
+    discounts_at_ibr = True
     wordings = {
         NET_OF_REPOS: Wording(_("Net position in repos"), RISK, "4.5.2.8(A)"),
         "repo_value": Wording(
@@ -36,17 +52,8 @@ class FinancingBooks(BookKind[FinancingBook]):
         return FinancingBook(rises)
 
     def load(self, basis: Basis, books: Mapping[int, FinancingBook]) -> None:
-        positions = query(
-            """SELECT account_id, product, instrument_id, bought, sold, buy_amount, sell_amount,
-                      trade_date, settlement_date
-               FROM accounts_position WHERE account_id = ANY(%s::bigint[]) AND trade_date <= %s ORDER BY id""",
-            [array(books), basis.traded_until],
-        )
-        for account, product, instrument, bought, sold, buy_amount, sell_amount, traded, due in positions:
-            if bought:
-                books[account].legs.append(ReturnLeg(product, instrument, bought, buy_amount, traded, due))
-            if sold:
-                books[account].legs.append(ReturnLeg(product, instrument, -sold, sell_amount, traded, due))
+        for account, leg in return_legs(basis, books):
+            books[account].legs.append(leg)
         for account, owed in dividends_owed(books).items():
             books[account].dividends = owed
 

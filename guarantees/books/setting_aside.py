@@ -16,6 +16,7 @@ from core.incidents.setbacks import Remedy, Setback, words
 from core.incidents.units import MACHINE_FAULTS, Units
 from core.notifications import notify, users_with
 from guarantees.basis import Basis
+from guarantees.bonds.rules import Unvalued
 from guarantees.books.kept import SCOPE
 from guarantees.derivatives.rules import MissingPrice
 from guarantees.margin.models import AccountClose, Exposure
@@ -101,6 +102,12 @@ def _try(basis: Basis, account: Account, probe: Probe) -> None:
         probe(basis, [account.pk])
     except MissingPrice as missing:
         raise _unvalued(basis, account, missing) from missing
+    except Unvalued as missing:
+        bond = basis.instruments[missing.bond]
+        text = gettext_noop("%(account)s cannot be margined: %(symbol)s lacks a close, a group or the UVR.")
+        remedy = Remedy(_("Check the instrument"), f"/admin/market/instrument/{bond.pk}/change/")
+        cause = words(text, account=str(account), symbol=bond.symbol)
+        raise Setback("unvalued", cause, "3.5.2.3", remedy=remedy) from missing
     except (OverflowError, DataError) as error:
         text = gettext_noop("The margin or collateral of %(account)s is too large to be true.")
         remedy = Remedy(_("Check its prices, positions and collateral"), f"/positions/?member={account.member.code}")

@@ -15,6 +15,7 @@ from guarantees.exposures import in_batches
 from guarantees.loading import accounts_at_risk, margins_of
 from guarantees.margin.models import AccountClose, MemberClose
 from guarantees.margin.rules import Line
+from market.models import Instrument
 
 
 class Change(NamedTuple):
@@ -98,5 +99,12 @@ def _share_prices(closes: Collection[list], basis: Basis) -> dict[int, Decimal]:
     return {
         line.instrument: Decimal(line.price)
         for line in lines
-        if line.instrument in basis.prices and not basis.instruments[line.instrument].expiry and Decimal(line.price)
+        if line.instrument in basis.prices
+        and _is_at_its_close(basis.instruments[line.instrument])
+        and Decimal(line.price)
     }
+
+
+def _is_at_its_close(instrument: Instrument) -> bool:
+    """The line of a contract or of a bond has another price."""
+    return not (instrument.expiry or instrument.bond)

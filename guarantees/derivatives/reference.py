@@ -33,6 +33,10 @@ def table_code(group: str) -> str:
     return group.partition(":")[0]
 
 
+def _table_of(group: str, buckets: Mapping[str, str]) -> str:
+    return buckets.get(group.partition(":")[2], table_code(group))
+
+
 def groups_in_force(day: date) -> dict[str, GroupParameters]:
     rows = GroupParameters.objects.filter(effective_from__lte=day).order_by("code", "-effective_from", "-id")
     return {row.code: row for row in rows.distinct("code")}
@@ -41,13 +45,15 @@ def groups_in_force(day: date) -> dict[str, GroupParameters]:
 class Derivatives:
     """Empty, and free of queries, where no contract is listed."""
 
-    def __init__(self, day: date, instruments: Mapping[int, Instrument]) -> None:
+    def __init__(self, day: date, instruments: Mapping[int, Instrument], buckets: Mapping[str, str] = {}) -> None:
+        """`buckets` has, by symbol, the month's table of each bond. It replaces the one in its futures' group."""
         self.day = day
         self.contracts = {pk: each for pk, each in instruments.items() if each.expiry}
         self.known = known = groups_in_force(day) if self.contracts else {}
         self.events = share_events(day) if self.contracts else []
         listed = {each.group for each in self.contracts.values()}
-        self.groups = {code: known[table_code(code)] for code in listed if table_code(code) in known}
+        tabled = {code: _table_of(code, buckets) for code in listed}
+        self.groups = {code: known[table] for code, table in tabled.items() if table in known}
         ids = {each.symbol: pk for pk, each in instruments.items()}
         named = {code: underlying_of(code, row.underlying) for code, row in self.groups.items()}
         self.underlyings = {code: ids[symbol] for code, symbol in named.items() if symbol in ids}
@@ -56,13 +62,13 @@ class Derivatives:
             code for code, symbol in named.items() if symbol not in ("", TRM) and not offsets_at_future(code)
         }
         self.underlying_assets = {ids[row.underlying] for row in known.values() if row.underlying in ids}
-        self.offsets = tables.offsets_between({code: table_code(code) for code in self.groups}, self._offsets())
+        self.offsets = tables.offsets_between({code: row.code for code, row in self.groups.items()}, self._offsets())
         quoted = Price.objects.filter(instrument__in=self.contracts, day__lte=day, volatility__isnull=False)
         latest = quoted.order_by("instrument_id", "-day", "-id").distinct("instrument_id")
         self.volatilities = dict(latest.values_list("instrument_id", "volatility"))
 
     def _offsets(self) -> Iterator[GroupOffset]:
-        codes = {table_code(code) for code in self.groups}
+        codes = {row.code for row in self.groups.values()}
         rows = OffsetParameters.objects.filter(effective_from__lte=self.day).order_by(
             "priority", "-effective_from", "-id"
         )

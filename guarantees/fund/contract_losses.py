@@ -7,7 +7,6 @@ import numpy as np
 from guarantees.basis import Basis
 from guarantees.derivatives import tables
 from guarantees.derivatives.book import DerivativesBook
-from guarantees.derivatives.reference import table_code
 from guarantees.derivatives.rules import Market
 from guarantees.margin.rules import ZERO
 
@@ -35,7 +34,7 @@ class StressLosses:
         return [
             self.basis.terms.derivatives.moved(
                 {
-                    code: scenario.move(table_code(code), row.stress_fluctuation or row.fluctuation * share)
+                    code: scenario.move(row.code, row.stress_fluctuation or row.fluctuation * share)
                     for code, row in groups.items()
                 },
                 volatilities={code: shifts[way] for code, shifts in VOLATILITIES.items()},

@@ -40,7 +40,7 @@ def present_value(leg: ReturnLeg, terms: Terms) -> Decimal:
     return leg.amount / (1 + curve_rate(terms.curve, days) * days / 365)
 
 
-def _scenarios(today: date, next_day: date) -> list[Callable[[ReturnLeg], bool]]:
+def intraday_scenarios(today: date, next_day: date) -> list[Callable[[ReturnLeg], bool]]:
     """What each intraday (RI) scenario leaves out, in the article's order."""
     return [
         lambda leg: leg.quantity < 0 and today in (leg.traded, leg.due),
@@ -83,7 +83,7 @@ class FinancingBook:
         legs = [leg for leg in self.legs if leg.product == product]
         lines = list(self._lines(legs, terms, 3 if terms.intraday else 0))
         if terms.intraday:
-            for number, left_out in enumerate(_scenarios(terms.today, terms.next_day), 1):
+            for number, left_out in enumerate(intraday_scenarios(terms.today, terms.next_day), 1):
                 other = list(self._lines([leg for leg in legs if not left_out(leg)], terms, number))
                 lines = other if _total(other) > max(ZERO, _total(lines)) else lines
         if (total := _total(lines)) < 0:

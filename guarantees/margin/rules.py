@@ -40,6 +40,7 @@ class Terms:
     haircut_weight: Decimal = ZERO
     derivatives: Any = None  # the `Market` of the derivatives engine
     product_quotes: Mapping[str, Mapping[int, Quote]] = field(default_factory=dict)  # where they are not `quotes`
+    bonds: Any = None  # the `BondMarket` of simultáneas
 
     def quote(self, instrument: int, product: str) -> Quote:
         """With the product's own fluctuation, or else that of cash trades."""

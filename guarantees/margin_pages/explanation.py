@@ -75,6 +75,7 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
         source |= source.get("products", {}).get(kind.removesuffix(OFFSET), {})
         words = {"quantity": number(abs(round(quantity, 6))), "signed": number(quantity), "price": price(unit_price)}
         words |= {"fluctuation": percent(fluctuation), "credit": percent(basis), "cash": pesos(round(basis, 2))}
+        words["pesos"] = pesos(round(quantity, 2))
         usual = Decimal(source["fluctuation"] or 1)
         explained.append(
             {

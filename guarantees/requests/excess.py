@@ -24,6 +24,11 @@ from guarantees.loading import load_books
 HOLDS: list[Callable[[Member], str]] = []
 
 
+def held_back(clearer: Member) -> str:
+    """Why nothing of its structure can be released now, or nothing."""
+    return next(filter(None, (hold(clearer) for hold in (_unmet_call, *HOLDS))), "")
+
+
 class Excess(NamedTuple):
     """`value` is that of all the collateral that serves the same need, and `needs` what it must still cover."""
 
@@ -40,7 +45,7 @@ def excess_of(
     if holding.purpose == Purpose.REPO:
         return Excess(0, held_back=_("A repo's shares go back with its return leg."))
     clearer = holding.member.clearer
-    if reason := next(filter(None, (hold(clearer) for hold in (_unmet_call, *HOLDS))), ""):
+    if reason := held_back(clearer):
         return Excess(0, held_back=reason)
     related = (
         Q(member=holding.member_id, account=holding.account_id)

@@ -72,7 +72,10 @@ def holding_for(member: Member, purpose: str, account: Account | None, instrumen
         "instrument",
     )
     if instrument:
-        asset = Basis(clock.today()).assets.get(instrument.pk)
+        basis = Basis(clock.today())
+        asset = basis.assets.get(instrument.pk)
+        message = _("A bond is not taken from two business days before it matures.")
+        need(not basis.is_maturing(instrument), "maturing_bond", message, "1.6.5.6", "instrument")
         message = _("Collateral is cash, TES, or a share that is cleared here and has a price.")
         need(
             asset and asset.unit_price and instrument.is_eligible, "ineligible_asset", message, "1.6.5.1", "instrument"

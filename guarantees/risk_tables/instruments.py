@@ -10,22 +10,34 @@ from django.utils.translation import gettext as _
 from core import clock
 from core.refusals import Refusal
 from guarantees import exposures
+from guarantees.bonds.reference import Bonds
+from guarantees.bonds.reference import groups_in_force as bond_groups
 from guarantees.collateral.models import Holding
 from guarantees.derivatives.reference import Derivatives, groups_in_force, table_code
 from guarantees.derivatives.tables.groups import underlying_of
 from guarantees.margin.models import Exposure
+from market.instruments import latest_closes
 from market.models import Instrument
+from market.parameters import Parameters
 
 
 def group_fluctuations(day: date) -> dict[int, Decimal]:
-    """Of contracts, and of the underlyings of their groups."""
+    """Of bonds and contracts, and of the underlyings of the contracts' groups."""
     groups = groups_in_force(day)
     by_underlying = {underlying_of(code, row.underlying): row for code, row in groups.items()}
     fluctuations = {}
     for pk, symbol, group in Instrument.objects.values_list("id", "symbol", "group"):
         if row := groups.get(table_code(group)) if group else by_underlying.get(symbol):
             fluctuations[pk] = row.fluctuation
+    if bonds := Instrument.objects.filter(maturity__isnull=False).in_bulk():
+        fluctuations |= Bonds(Parameters(day), bonds, latest_closes(day)).fluctuations
     return fluctuations
+
+
+def check_bond_group(bond: Instrument) -> None:
+    if bond.group and bond.group not in bond_groups(clock.today()):
+        message = _("No group of bonds has the code %(code)s.") % {"code": bond.group}
+        raise Refusal("unknown_group", message, "3.5.2.3", field="group")
 
 
 def check_group(contract: Instrument) -> None:

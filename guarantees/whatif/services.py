@@ -11,14 +11,11 @@ from accounts.models import Account, Member, User
 from accounts.sas.models import DAILY_CODE
 from core import clock
 from core.access import Right
-from core.money import round_pesos
 from core.refusals import Forbidden, Refusal
-from core.tables.columns import SIDE, Code, Number
+from core.tables.columns import SIDE, Code, Date, Number
 from core.tables.source import Limits
 from guarantees import exposures
 from guarantees.basis import Basis
-from guarantees.books.base import Side
-from guarantees.books.cash import block_of
 from guarantees.derivatives.rules import MissingPrice
 from guarantees.limits.call_risk import CallRisk
 from guarantees.limits.rules import uncovered
@@ -26,7 +23,6 @@ from guarantees.limits.standing import standings
 from guarantees.loading import accounts_at_risk, load_books
 from guarantees.margin.book import Margined
 from guarantees.segments import book_kinds
-from market.models import Instrument
 
 LIMITS = Limits(megabytes=5, unpacked_megabytes=50, rows=20_000)
 COLUMNS = (
@@ -35,6 +31,10 @@ COLUMNS = (
     SIDE,
     Number("quantity", ("cantidad",), decimals=0, below=10**11),
     Number("price", ("precio",), required=False),
+)
+RETURN_COLUMNS = (  # of a simultánea
+    Date("end_date", ("fecha final", "fecha de regreso"), required=False),
+    Number("end_amount", ("monto final",), required=False, decimals=0, below=10**15),
 )
 
 
@@ -71,7 +71,6 @@ def what_if(
     accounts = _margin_accounts(member, {trade["account"] or DAILY_CODE for trade in trades})
     books = load_books(basis, accounts_at_risk(member.clearer.pk) | set(accounts.values()))
     before = _picture(basis, books, member.clearer)
-    block = block_of(basis.calendar.add(basis.day, int(basis.parameters["cash_settlement_days"])), basis)
     kinds = book_kinds()
     for trade in trades:
         code = trade["account"] or DAILY_CODE
@@ -80,7 +79,7 @@ def what_if(
         instrument = basis.instruments[ids[trade["symbol"]]]
         if not kind.takes(instrument):
             raise _not_an_account(code)
-        kind.add_side(book, _side_of(trade, instrument, block, basis))
+        kind.suppose(basis, book, instrument, trade)
     try:
         after = _picture(
             basis.at_prices(_moved_prices(basis, {ids[symbol]: move for symbol, move in moves.items()})),
@@ -112,14 +111,6 @@ def what_if(
         else {},
         "exceeds_lri": after.limits["lri_use"] > max(after.limits["lri"], before.limits["lri_use"]),
     }
-
-
-def _side_of(trade: Mapping[str, Any], instrument: Instrument, block: int, basis: Basis) -> Side:
-    quantity = trade["quantity"]
-    amount = round_pesos(quantity * instrument.size * (trade["price"] or basis.prices[instrument.pk]))
-    if trade["side"] == "buy":
-        return Side(instrument.pk, block, bought=quantity, buy_amount=amount)
-    return Side(instrument.pk, block, sold=quantity, sell_amount=amount)
 
 
 def _moved_prices(basis: Basis, moves: Mapping[int, Decimal]) -> dict[int, Decimal]:

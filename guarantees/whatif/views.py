@@ -24,7 +24,7 @@ from core.web.forms import NumberField, TableUploadForm, uploaded_content
 from core.web.pages import ActPage, download
 from core.web.readings import ReadingSerializer, announce
 from core.web.viewsets import validated
-from guarantees.whatif.services import COLUMNS, LIMITS, what_if
+from guarantees.whatif.services import COLUMNS, LIMITS, RETURN_COLUMNS, what_if
 from market.models import Instrument
 
 ROWS = 3
@@ -32,7 +32,8 @@ MOST_RISE = 10
 
 
 def trades_in(file: Any) -> list[dict[str, Any]]:
-    return [row.values for row in read_table(uploaded_content(file, LIMITS), COLUMNS, limits=LIMITS)] if file else []
+    rows = read_table(uploaded_content(file, LIMITS), (*COLUMNS, *RETURN_COLUMNS), limits=LIMITS) if file else []
+    return [row.values for row in rows]
 
 
 class MoveField(forms.CharField):
@@ -58,10 +59,8 @@ class WhatIfForm(forms.Form):
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["member"].queryset = Member.objects.visible_to(user)  # type: ignore[attr-defined]
-        shares = [
-            ("", "—"),
-            *Instrument.objects.filter(Q(kind="share") | Q(expiry__gte=clock.today())).values_list("symbol", "symbol"),
-        ]
+        is_live = Q(kind="share") | Q(expiry__gte=clock.today()) | Q(maturity__gt=clock.today())
+        shares = [("", "—"), *Instrument.objects.filter(is_live).values_list("symbol", "symbol")]
         for row in range(ROWS):
             self.fields |= {
                 f"account{row}": forms.CharField(label=_("Account"), max_length=5, required=False, initial="P1401"),
@@ -131,6 +130,10 @@ class HypotheticalTradeSerializer(serializers.Serializer):
     side = serializers.ChoiceField(["buy", "sell"])
     quantity = serializers.IntegerField(min_value=1, max_value=10**11)
     price = serializers.DecimalField(16, 6, min_value=Decimal(0), default=None, help_text="Left out: the close.")
+    end_date = serializers.DateField(required=False, help_text="Of a simultánea. Left out: the next business day.")
+    end_amount = serializers.IntegerField(
+        min_value=1, max_value=10**15, required=False, help_text="Of a simultánea. Left out: its initial amount."
+    )
 
 
 class WhatIfSerializer(serializers.Serializer):

@@ -70,6 +70,7 @@ TERMS = tuple(
 NAMES = {
     **{name: () for name in DEFINITIONS if name.startswith("ibr_")},
     "usury": ("usura",),
+    "uvr": (),
     "smmlv": ("salario mínimo",),
 }
 NAMED = (DATE, Choice("name", ("nombre",), choices=NAMES), Number("value", ("valor",), decimals=10, allow_zero=True))
@@ -107,7 +108,7 @@ def _check_overnight(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _check_scale(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    if row["name"] != "smmlv" and row["value"] >= 1:
+    if row["name"] not in ("smmlv", "uvr") and row["value"] >= 1:
         yield "value", _unclear_scale()
 
 

@@ -19,6 +19,7 @@ from core.incidents.setbacks import Remedy, Setback, words
 from core.notifications import notify, users_with
 from core.refusals import Refusal, Text
 from guarantees.basis import Basis, stamp_of
+from guarantees.segments import book_kinds
 from market import sessions
 from market.definitions import DEFINITIONS
 from market.missing import enter_parameter, enter_price
@@ -135,7 +136,8 @@ def _rates(basis: Basis, held: Sequence[Held]) -> Iterator[Gap]:
 
 def _rates_needed(basis: Basis, held: Sequence[Held]) -> dict[str, date]:
     """Each with the oldest date that is still fresh: the IBR is daily, usury monthly and the wage yearly."""
-    is_financed = any(each.book == Account.Book.FINANCING for each in held)
+    books = {each.book for each in held if each.book}
+    is_financed = any(kind.discounts_at_ibr for book, kind in book_kinds().items() if book in books)
     has_options = any(basis.instruments[each.instrument].is_option for each in held)
     is_delayed = Delay.objects.open().exists()
     is_owed = any(owed.objects.filter(paid_at=None).exists() for owed in (Debt, DailySettlement))
@@ -145,6 +147,8 @@ def _rates_needed(basis: Basis, held: Sequence[Held]) -> dict[str, date]:
     if is_financed or is_delayed or is_owed:
         oldest["usury"] = basis.day.replace(day=1)
         oldest["smmlv"] = basis.day.replace(month=1, day=1)
+    if any(each.instrument in basis.bonds.in_uvr for each in held):
+        oldest["uvr"] = basis.day
     return oldest
 
 

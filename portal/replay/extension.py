@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from portal.replay.loading import Loader
     from portal.replay.scenario import Scenario
 
-EXTENSIONS: list[str] = []
+EXTENSIONS: list[str] = [
+    "portal.replay.bonds.BondFiles",
+]
 
 
 class Extension:

@@ -115,6 +115,8 @@ class Loader:
         self.accounts[str(new)] = new
 
     def _instrument(self, symbol: str, kind: str, isin: str, fluctuation: Any, deliverable: Any, **terms: Any) -> None:
+        if kind == Instrument.Kind.TES:
+            terms["maturity"] = terms.pop("expiry")
         instrument = self.instruments[symbol] = Instrument(
             symbol=symbol, kind=kind, isin=isin, is_deliverable=bool(deliverable), **terms
         )

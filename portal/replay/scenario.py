@@ -59,6 +59,7 @@ FILES: dict[str, Sequence[Column]] = {
         Number("multiplier", ("multiplicador",), required=False),
         Date("expiry", ("vencimiento",), required=False),
         Number("strike", ("precio de ejercicio",), required=False),
+        Number("coupon", ("cupón",), required=False, allow_zero=True, below=1),
         Flag("deliverable", ("con entrega",), required=False),
     ),
     "groups": (
@@ -80,7 +81,7 @@ FILES: dict[str, Sequence[Column]] = {
     ),
     "rates": (
         DATE,
-        _one_of("name", ("ibr_overnight", "usury", "smmlv"), "nombre"),
+        _one_of("name", ("ibr_overnight", "usury", "smmlv", "uvr"), "nombre"),
         Number("value", ("valor",), decimals=10, allow_zero=True),
     ),
     "collateral": (DATE, MEMBER, ACCOUNT, Number("amount", ("monto",), decimals=0, below=10**15)),

@@ -3,4 +3,5 @@ CRCC_PRODUCTS = [
     "clearing.products.repo.Repo",
     "clearing.products.loan.Loan",
     "clearing.products.derivative.Derivative",
+    "clearing.products.simultanea.Simultanea",
 ]

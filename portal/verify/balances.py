@@ -69,7 +69,7 @@ EXPLANATIONS = (
     # What the lots of an open default have cost, or fetched.
     """SELECT 'house:auctions COP', l.price FROM clearing_lot l JOIN clearing_auction a ON a.id = l.auction_id
        JOIN clearing_default d ON d.id = a.default_id WHERE l.status = 'sold' AND d.closed_at IS NULL""",
-    _balances("^house:(daily|capital)$") + " AND key ~ '^(default|leaving):'",
+    _balances("^house:(daily|capital)$") + " AND key ~ '^(default|leaving|coupon):'",
 )
 
 HOUSE = Comparison(

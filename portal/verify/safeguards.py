@@ -43,7 +43,8 @@ BETWEEN_MEMBERS = never(
     """SELECT concat_ws(' ', computed_on, concept),
               CASE WHEN abs(sum(amount)) > count(*) THEN -sum(amount) ELSE 0 END
        FROM clearing_charge
-       WHERE concept IN ('variation', 'premium', 'exercise', 'expiry', 'delay_penalty', 'cash_settlement', 'interest')
+       WHERE concept IN ('variation', 'premium', 'exercise', 'expiry', 'delay_penalty', 'cash_settlement', 'interest',
+                         'coupon')
        GROUP BY 1""",
 )
 

@@ -57,6 +57,8 @@ FACTS: dict[str, Text] = {
     "agent_rows": _("Rows for agents"),
     "applied": _("Applied"),
     "closed": _("Closed"),
+    "coupons": _("Coupons of bonds"),
+    "durations": _("Durations of bonds"),
     "delays": _("Delays"),
     "charges": _("Items"),
     "expired": _("Expired contracts"),
