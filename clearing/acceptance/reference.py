@@ -31,14 +31,14 @@ class _Usable(NamedTuple):
 
 
 def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
-    today = now.date()
+    today, parameters = now.date(), Parameters(now.date())
     is_traded = Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today) | Q(maturity__isnull=False)
     listed = list(Instrument.objects.filter(is_traded))
     accounts = _usable_accounts(reports, today)
     books_with_agents = {product.book for product in PRODUCTS.values() if product.sessions.agents}
     return Reference(
         _conditions(now, listed),
-        settlement_date=sessions.calendar().add(today, int(Parameters(today)["cash_settlement_days"])),
+        settlement_date=sessions.calendar().add(today, int(parameters["cash_settlement_days"])),
         instrument_ids={each.symbol: each.pk for each in listed},
         contracts={each.symbol: each for each in listed if each.expiry},
         account_ids={(each.member, each.code, each.book): each.id for each in accounts},
@@ -46,6 +46,7 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
         named=_named_accounts(reports),
         too_many=_too_many(listed, today),
+        uvr=parameters.get("uvr"),
     )
 
 

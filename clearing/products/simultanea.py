@@ -52,7 +52,7 @@ class Simultanea(AgainstCash):
 
     def terms_of(self, report: Report, reference: Reference) -> Terms:
         """The price is dirty."""
-        unit = Parameters(report.date).get("uvr") if is_in_uvr(report.symbol) else Decimal(1)
+        unit = reference.uvr if is_in_uvr(report.symbol) else Decimal(1)
         amount = amount_of(report.quantity, report.price, unit) if report.price and unit else 0
         return Terms(reference.settlement_date, min(amount, bounds.PESOS))
 

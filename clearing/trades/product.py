@@ -83,6 +83,7 @@ class Product(ABC):
         return Listing(known=conditions.shares, eligible=conditions.eligible)
 
     def terms_of(self, report: Report, reference: Reference) -> Terms:
+        """Asked while the batch is being copied in, so it must not query."""
         return Terms(reference.settlement_date, trade_amount(report.quantity, report.price))
 
     def objection_to(self, report: Report, deal: Deal, reference: Reference, checker: LimitChecker) -> str:

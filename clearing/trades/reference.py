@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from accounts.models import Account
 from accounts.positions.book import Deal
@@ -27,6 +28,7 @@ class Reference:
     agent_ids: dict[str, int]
     named: dict[tuple[str, str], Account] = field(default_factory=dict)  # for a product that `examines_accounts`
     too_many: dict[str, int] = field(default_factory=dict)  # by symbol, the least quantity that is out of range
+    uvr: Decimal | None = None
 
     def account_for(self, member: str, code: str, product: str) -> int:
         return self._account_in(PRODUCTS[product].book, member, code)

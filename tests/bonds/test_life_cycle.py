@@ -159,6 +159,7 @@ def test_bonds_that_never_go_out_end_the_trade_and_earn_no_coupon(house):
 
 def test_bonds_that_do_not_come_back_cost_a_penalty_and_are_settled_in_cash(house):
     house.set("delay_days", 1)
+    house.set("retry_minutes", 600)
     house.shortage("M01/P0301", 0, WEDNESDAY, THURSDAY, FRIDAY, symbol=SHORT)
     trade = simultanea(house, price="99.6", until=WEDNESDAY, final=996_000_000)
     house.go(FRIDAY, "17:01")

@@ -98,8 +98,12 @@ def test_what_if_takes_simultaneas(house):
 
     assert ask().json()["margin"] == {"before": 0, "after": 17_931_600}
     assert ask(end_date=str(FRIDAY), end_amount=997_200_000).json()["margin"]["after"] == 18_931_600
-    assert ask(end_date="2029-01-09").json()["code"] == "invalid_term"
-    assert ask(account="P1401").json()["code"] == ask(symbol="ECOPETROL").json()["code"] == "invalid_account"
+    assert ask(end_date="2029-01-09").json()["error"]["code"] == "invalid_term"
+    assert (
+        ask(account="P1401").json()["error"]["code"]
+        == ask(symbol="ECOPETROL").json()["error"]["code"]
+        == "invalid_account"
+    )
 
 
 def test_buckets_are_computed_monthly_for_a_bond_and_its_futures(house):
