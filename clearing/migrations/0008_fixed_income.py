@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
                     ("interest", "Interest on cash collateral"),
                     ("fees", "The month's fees"),
                     ("default", "Close-out of a default"),
+                    ("auction", "Auction of a defaulter's portfolio"),
                     ("recovery", "Recovery after a default"),
                     ("from_collateral", "Paid out of collateral on leaving"),
                     ("adjustment", "Adjustment"),
