@@ -7,6 +7,7 @@ from accounts.sas.models import Account, AccountGrant, Onboarding
 from accounts.screening.models import Alert, ScreeningRun, WatchList
 from accounts.users.models import ApiToken, RecoveryCode, User
 from accounts.webhooks.models import Delivery, Webhook
+from core.recall import watch
 
 __all__ = [
     "Account",
@@ -29,3 +30,5 @@ __all__ = [
     "WatchList",
     "Webhook",
 ]
+
+watch(Agent, Member)

@@ -25,6 +25,7 @@ from clearing.position_transfers.models import PositionTransfer
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade, Upload
 from clearing.trades.tally import TradeTally
+from core.recall import watch
 
 __all__ = [
     "ActionFile",
@@ -92,3 +93,5 @@ __all__ = [
     "Withdrawal",
     "Withheld",
 ]
+
+watch(Withdrawal, CorporateAction, DailySettlement, Debt, Halt, Measure, MimlAssignment)

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from core import clock
 from core.actors import Actor
 from core.database import BULK_KEY, append_only, copy_rows, query
+from core.statements import write
 
 SYSTEM = "(system)"
 GENESIS = "0" * 64
@@ -74,10 +75,14 @@ def record(actor: Actor | None, action: str, subject: object = "", firm: str = "
 def record_all(actor: Actor | None, action: str, events: Iterable[tuple[object, str, dict[str, Any]]]) -> None:
     """One record for each subject, firm and details, in one query."""
     now, name = clock.now(), name_of(actor)
-    AuditRecord.objects.bulk_create(
-        AuditRecord(at=now, actor=name, firm=firm, action=action, subject=str(subject)[:200], details=details)
+    rows = [
+        (now, name, firm, action, str(subject)[:200], json.dumps(details, cls=DjangoJSONEncoder))
         for subject, firm, details in events
-    )
+    ]
+    if rows:
+        places = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(rows))
+        sql = f"INSERT INTO core_auditrecord (at, actor, firm, action, subject, details) VALUES {places}"
+        write(sql, [cell for row in rows for cell in row])
 
 
 def link(previous: str, content: Sequence[Any]) -> str:

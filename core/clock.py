@@ -1,7 +1,7 @@
 """The one clock. Production reads the wall; the demo and replay read a row that they move."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
@@ -61,6 +61,13 @@ def held_at(moment: datetime) -> Iterator[None]:
         yield
     finally:
         _held.reset(token)
+
+
+@contextmanager
+def read_once() -> Iterator[None]:
+    """A simulated clock costs a query, so a short block sees it stand still. The wall clock goes on."""
+    with held_at(now()) if settings.DEMO else nullcontext():
+        yield
 
 
 def require_simulation() -> None:

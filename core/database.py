@@ -10,6 +10,7 @@ from django.db import connection, models
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.expressions import RawSQL
 
+from core import statements
 from core.refusals import Refusal
 
 # For keys in tables written by the million. Checking each row would cost more than writing it, and a
@@ -33,11 +34,15 @@ def only_changes(*fields: str) -> list[pgtrigger.Trigger]:
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert with COPY. `rows` must not query the database while it is consumed."""
     names = ", ".join(f'"{column}"' for column in columns)
-    with (
-        connection.cursor() as cursor,
-        connection.wrap_database_errors,
-        cursor.copy(f"COPY {model._meta.db_table} ({names}) FROM STDIN") as copy,
-    ):
+    table = f"{model._meta.db_table} ({names})"
+    if statements.is_gathering():  # a COPY cannot travel with others
+        if listed := list(rows):
+            places = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * len(listed))
+            statements.write(f"INSERT INTO {table} VALUES {places}", [cell for row in listed for cell in row])
+        return
+    sql = f"COPY {table} FROM STDIN"
+    statements.announce(sql)
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(sql) as copy:
         for row in rows:
             copy.write_row(row)
 

@@ -1,5 +1,6 @@
 """The outbox and inbox through which we talk to outside systems, idempotent by message id."""
 
+import json
 import logging
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -55,10 +56,16 @@ def receive(reference: str, kind: str, body: dict[str, Any]) -> None:
 
 def _store(direction: str, reference: str, kind: str, body: dict[str, Any]) -> None:
     content = {"direction": direction, "kind": kind, "body": body}
-    message, created = Message.objects.get_or_create(
-        reference=reference, defaults={**content, "created_at": clock.now()}
-    )
-    if not created and any(getattr(message, name) != value for name, value in content.items()):
+    if query(
+        """INSERT INTO core_message (reference, direction, kind, body, created_at, error)
+           SELECT %(id)s, %(direction)s, %(kind)s, %(body)s, %(now)s, ''
+           WHERE NOT EXISTS (SELECT FROM core_message WHERE reference = %(id)s)  -- a repeat takes no id
+           ON CONFLICT (reference) DO NOTHING RETURNING id""",
+        {**content, "id": reference, "body": json.dumps(body), "now": clock.now()},
+    ):
+        return
+    message = Message.objects.get(reference=reference)
+    if any(getattr(message, name) != value for name, value in content.items()):
         raise Conflict(
             "conflicting_message", _("Message %(id)s already exists with other content.") % {"id": reference}
         )

@@ -9,6 +9,7 @@ from core.ledger import Entry
 from core.messages import Message
 from core.notifications import Notification
 from core.printing.models import Document, DocumentPart
+from core.recall import ChangeMark, watch
 from core.web.idempotency import StoredAnswer
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Attachment",
     "AuditRecord",
     "AuditSeal",
+    "ChangeMark",
     "Document",
     "DocumentPart",
     "Entry",
@@ -27,3 +29,5 @@ __all__ = [
     "SimulatedClock",
     "StoredAnswer",
 ]
+
+watch(Incident)

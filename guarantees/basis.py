@@ -10,6 +10,7 @@ from hashlib import sha256
 from typing import Any
 
 from core.database import query
+from core.recall import is_recalling, until_changed
 from guarantees.bonds.reference import Bonds, release_day
 from guarantees.derivatives.events import share_events
 from guarantees.derivatives.reference import Derivatives
@@ -28,6 +29,7 @@ UNKNOWN_FLUCTUATION = Decimal(1)
 IBR_TENORS = {"ibr_overnight": 1, "ibr_1m": 30, "ibr_3m": 90, "ibr_6m": 180, "ibr_12m": 360}
 
 
+@until_changed
 def stamp_of(day: date) -> str:
     """Changes whenever a basis for `day` would. Its tables only grow, so counting them is enough."""
     counts = query(
@@ -190,3 +192,13 @@ class Basis:
             }
             for pk, instrument in self.instruments.items()
         }
+
+
+def basis_of(day: date) -> Basis:
+    """While `recalling`, one that is shared for as long as its stamp holds."""
+    return _stamped_basis(day, stamp_of(day)) if is_recalling() else Basis(day)
+
+
+@until_changed
+def _stamped_basis(day: date, _stamp: str) -> Basis:
+    return Basis(day)

@@ -1,24 +1,27 @@
 """Keeps every account's margin and collateral current, recomputing only what has changed."""
 
+import json
 from collections.abc import Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
 
-from accounts.models import ChangedAccount
 from core import clock, locks
 from core.database import array, in_array, query
 from core.incidents.units import Units
-from guarantees.basis import Basis, stamp_of
+from core.recall import is_recalling, until_changed, until_written
+from core.statements import write
+from guarantees.basis import Basis, basis_of, stamp_of
 from guarantees.books import kept, setting_aside
 from guarantees.books.kept import KeptBook
 from guarantees.books.plain_cash import plain_margins
 from guarantees.collateral import holdings
 from guarantees.loading import accounts_at_risk, load_books, margin_accounts_of, margins_of
 from guarantees.margin.book import Margined
-from guarantees.margin.models import ExposureStamp, ExposureTally
+from guarantees.margin.models import ExposureStamp
 
 ACCOUNTS_AT_A_TIME = 20_000
 
@@ -52,12 +55,38 @@ def in_batches(basis: Basis, accounts: Iterable[int]) -> Iterable[dict[int, Marg
         yield load_books(basis, ordered[first : first + ACCOUNTS_AT_A_TIME])
 
 
+class _State(NamedTuple):
+    stamp: str | None
+    ceilings: dict[int, int]
+    has_changes: bool
+    has_unbounded_changes: bool
+    lri_use: dict[int, int]
+
+
+@until_written
+def _state() -> _State:
+    [(stamp, ceilings, has_changes, has_unbounded_changes, use)] = query(
+        """SELECT (SELECT stamp FROM guarantees_exposurestamp), (SELECT ceilings::text FROM guarantees_exposurestamp),
+                  EXISTS (SELECT FROM accounts_changedaccount),
+                  EXISTS (SELECT FROM accounts_changedaccount WHERE NOT is_bounded),
+                  (SELECT jsonb_object_agg(clearing_member_id, uncovered)::text FROM guarantees_exposuretally)"""
+    )
+    return _State(stamp, _by_clearer(ceilings), has_changes, has_unbounded_changes, _by_clearer(use))
+
+
+def _by_clearer(figures: str | None) -> dict[int, int]:
+    return {int(clearer): int(figure) for clearer, figure in json.loads(figures or "{}", parse_float=Decimal).items()}
+
+
 def is_current() -> bool:
-    return ExposureStamp.objects.filter(stamp=stamp_of(clock.today())).exists() and not ChangedAccount.objects.exists()
+    state = _state()
+    return not state.has_changes and state.stamp == stamp_of(clock.today())
 
 
 def refresh() -> Basis:
     """Bring the exposures up to date, and return the basis that they stand on. The caller holds `Lock.BOOKS`."""
+    if is_recalling() and is_current() and not _state().ceilings:
+        return basis_of(clock.today())
     return setting_aside.sparing_others(_refresh, lambda: set_aside(Basis(clock.today())))
 
 
@@ -80,19 +109,28 @@ def _probe(basis: Basis, accounts: Iterable[int]) -> None:
         margins_of(books, basis.terms)
 
 
+@until_changed
+def _pledging_accounts() -> set[int]:
+    pledged = holdings.read_holdings(holdings.SECURITIES & Q(purpose="position"))
+    return {each.account for each in pledged if each.account}
+
+
 def _refresh() -> Basis:
     today = clock.today()
     stamp = stamp_of(today)
-    basis = Basis(today)
-    changed = [account for (account,) in query("DELETE FROM accounts_changedaccount RETURNING account_id")]
-    ExposureStamp.objects.exclude(ceilings={}).update(ceilings={})
-    if not ExposureStamp.objects.filter(stamp=stamp).exists():
+    basis = basis_of(today)
+    [(changed, stamped)] = query(
+        """WITH changed AS (DELETE FROM accounts_changedaccount RETURNING account_id),
+                cleared AS (UPDATE guarantees_exposurestamp SET ceilings = '{}' WHERE ceilings <> '{}')
+           SELECT ARRAY(SELECT account_id FROM changed), (SELECT stamp FROM guarantees_exposurestamp)"""
+    )
+    if stamped != stamp:
         ExposureStamp.objects.update_or_create(pk=1, defaults={"stamp": stamp})
         query("DELETE FROM guarantees_exposure")
         accounts = accounts_at_risk()
     elif changed:  # shares pledged in one account weigh on the cap of the others
-        pledging = holdings.read_holdings(holdings.SECURITIES & Q(purpose="position"))
-        accounts = {*margin_accounts_of(changed).values(), *(each.account for each in pledging if each.account)}
+        pledging = _pledging_accounts()
+        accounts = {*margin_accounts_of(changed).values(), *pledging}
     else:
         return basis
     if plain := plain_margins(basis, accounts - kept.kept_margins().keys()):
@@ -107,11 +145,10 @@ def _refresh() -> Basis:
 
 def refresh_unless_bounded() -> tuple[Basis, dict[int, int]]:
     """Leaves the exposures behind if only bounded trades have changed them, and says by how much at most."""
-    today = clock.today()
-    stamp = ExposureStamp.objects.filter(stamp=stamp_of(today)).first()
-    if stamp is None or ChangedAccount.objects.filter(is_bounded=False).exists():
+    today, state = clock.today(), _state()
+    if state.stamp != stamp_of(today) or state.has_unbounded_changes:
         return refresh(), {}
-    return Basis(today), {int(clearer): ceiling for clearer, ceiling in stamp.ceilings.items()}
+    return basis_of(today), dict(state.ceilings)
 
 
 def refresh_if_free() -> None:
@@ -126,7 +163,7 @@ def store(covers: Iterable[Cover]) -> None:
     covers = list(covers)
     setting_aside.require_in_range(*(max(each.required, each.collateral) for each in covers))
     if columns := [array(column) for column in zip(*covers, strict=True)]:
-        query(
+        write(
             """INSERT INTO guarantees_exposure (account_id, clearing_member_id, required, collateral)
                SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[], %s::bigint[])
                ON CONFLICT (account_id) DO UPDATE SET required = excluded.required, collateral = excluded.collateral""",
@@ -136,4 +173,4 @@ def store(covers: Iterable[Cover]) -> None:
 
 def lri_use() -> dict[int, int]:
     """By clearing member: Σ max(0, margin − collateral) over its accounts and its non-clearing members'."""
-    return {clearer: int(use) for clearer, use in ExposureTally.objects.values_list("clearing_member", "uncovered")}
+    return dict(_state().lri_use)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from core.database import array, query
+from core.recall import until_changed
 from guarantees.basis import Basis
 from guarantees.books.kept import KeptBook, kept_margins
 from guarantees.margin.book import MarginBook, Margined
@@ -15,7 +16,8 @@ from guarantees.segments import book_kinds
 
 def margin_accounts_of(account_ids: Iterable[int]) -> dict[int, int]:
     sql = "SELECT id, coalesce(omnibus_id, id) FROM accounts_account WHERE id = ANY(%s::bigint[])"
-    return dict(query(sql, [array(account_ids)]))
+    ids = list(account_ids)
+    return dict(query(sql, [array(ids)])) if ids else {}
 
 
 def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
@@ -61,13 +63,14 @@ def margins_of(books: Mapping[int, Margined], terms: Terms) -> dict[int, int]:
     return margins
 
 
+@until_changed
 def _rises_in_force(basis: Basis) -> dict[int, dict[int, Decimal]]:
     """By account and instrument."""
     rises: dict[int, dict[int, Decimal]] = defaultdict(dict)
     large = LargePosition.objects.filter(found_on=basis.previous_day)
     for account, instrument, rise in large.values_list("account", "instrument", "rise"):
         rises[account][instrument] = rise
-    return rises
+    return dict(rises)
 
 
 def _by_account_book(books: Mapping[int, Margined]) -> dict[str, dict[int, MarginBook]]:

@@ -1,3 +1,4 @@
+from core.recall import watch
 from guarantees.bonds.models import BondGroup, BondOffset
 from guarantees.calls.models import CallCancellation, IntradayPrice, MarginCall
 from guarantees.collateral.models import CollateralRequest, Holding, RequestStep
@@ -42,3 +43,16 @@ __all__ = [
     "ShareOffset",
     "StandbyLetter",
 ]
+
+watch(
+    BondGroup,
+    BondOffset,
+    GroupParameters,
+    Holding,
+    LargePosition,
+    MarginCall,
+    MemberClose,
+    OffsetParameters,
+    ShareOffset,
+    StandbyLetter,
+)

@@ -14,6 +14,7 @@ from stdnum import isin
 from core import bounds
 from core.database import append_only, never_deleted, query
 from core.money import PESO
+from core.recall import until_changed
 from core.refusals import Text
 from market.bonds.rules import Bond, maturity_in
 from market.calendar import Calendar
@@ -198,6 +199,7 @@ class Close:
     price: Decimal
 
 
+@until_changed
 def latest_closes(day: date, in_shares_of: date | None = None) -> dict[int, Close]:
     """Each instrument's latest close on or before `day`; one that never had a price is left out.
 

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core.database import append_only, query
+from core.recall import until_changed
 from core.refusals import Text
 from market.definitions import DEFINITIONS
 from market.instruments import Instrument
@@ -51,19 +52,22 @@ class Parameter(models.Model):
             raise ValidationError({"value": _("This must be a whole number.")})
 
 
+@until_changed
+def _values_on(day: date) -> dict[tuple[str, int | None], Decimal]:
+    rows = query(
+        """SELECT DISTINCT ON (name, instrument_id) name, instrument_id, value FROM market_parameter
+           WHERE effective_from <= %s ORDER BY name, instrument_id, effective_from DESC, id DESC""",
+        [day],
+    )
+    return {(name, instrument): value for name, instrument, value in rows}
+
+
 class Parameters:
     """The values in force on one day, read with one query."""
 
     def __init__(self, day: date) -> None:
         self.day = day
-        rows = query(
-            """SELECT DISTINCT ON (name, instrument_id) name, instrument_id, value FROM market_parameter
-               WHERE effective_from <= %s ORDER BY name, instrument_id, effective_from DESC, id DESC""",
-            [day],
-        )
-        self._values: dict[tuple[str, int | None], Decimal] = {
-            (name, instrument): value for name, instrument, value in rows
-        }
+        self._values = _values_on(day)
 
     def __getitem__(self, name: str) -> Decimal:
         if (name, None) not in self._values:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core import clock, formats
 from core.database import append_only, query
+from core.recall import until_changed
 from core.refusals import Refusal, Text
 from market.calendar import Calendar
 
@@ -118,10 +119,12 @@ class Window:
         return self.opens <= hour < self.closes
 
 
+@until_changed
 def calendar() -> Calendar:
     return Calendar(frozenset(day for (day,) in query("SELECT day FROM market_closure")))
 
 
+@until_changed
 def windows(day: date) -> dict[Session, Window]:
     """The hours in force on `day`. Of two rows with one effective date, the later corrects the earlier."""
     rows = query(

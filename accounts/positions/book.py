@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from core.database import array, query
+from core.database import array
+from core.statements import write
 
 
 class PositionKey(NamedTuple):
@@ -71,7 +72,7 @@ def add_deals(product: str, trade_date: date, due: date, deals: Sequence[Deal], 
 def _merge(changes: str, params: Sequence[object]) -> None:
     """A table that is empty when this is planned is not empty for long, so it must be read through its index."""
     columns = f"{', '.join(PositionKey._fields)}, bought, sold, buy_amount, sell_amount"
-    query(
+    write(
         f"""SET LOCAL enable_seqscan = off;
             MERGE INTO accounts_position p USING ({changes}) AS c ({columns})
                 ON (p.account_id, p.instrument_id, p.trade_date, p.settlement_date, p.agent_key, p.trade_key)
@@ -87,7 +88,7 @@ def _merge(changes: str, params: Sequence[object]) -> None:
 
 def mark_changed(account_ids: Iterable[int], *, is_bounded: bool = False) -> None:
     on_conflict = "NOTHING" if is_bounded else "UPDATE SET is_bounded = false WHERE c.is_bounded"
-    query(
+    write(
         f"""INSERT INTO accounts_changedaccount AS c (account_id, is_bounded)
             SELECT unnest(%s::bigint[]), %s ON CONFLICT (account_id) DO {on_conflict}""",
         [array(dict.fromkeys(account_ids)), is_bounded],

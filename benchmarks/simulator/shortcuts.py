@@ -10,17 +10,17 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
-import psycopg
 from django.db import connection
 from django.db.models import QuerySet
 
 from benchmarks.simulator.history import Violation
 from core.database import query
+from core.recall import WRITTEN
+from core.statements import hearing
 from guarantees.basis import Basis
 from market import sessions
 from market.parameters import Parameters
 
-WRITTEN = re.compile(r'\b(?:INSERT INTO|MERGE INTO|UPDATE|DELETE FROM|COPY)\s+"?(\w+)')
 READ = re.compile(r'\b(?:FROM|JOIN)\s+"?(\w+)')
 
 
@@ -34,8 +34,10 @@ class Shortcuts:
         self.answers: dict[tuple, Any] = {}
         self.sources: set[str] = set()  # the tables that the answers come from
         self.depth = 0  # of remembered calls under way
-        # Triggers write the running totals, unseen.
-        tables = [name for name in connection.introspection.django_table_names() if not name.endswith("tally")]
+        # Triggers write the running totals and the marks of change, unseen.
+        tables = [
+            name for name in connection.introspection.django_table_names() if not name.endswith(("tally", "mark"))
+        ]
         self.empty = _empty_among(tables)
 
     def watch(self, sql: str) -> None:
@@ -81,15 +83,7 @@ class Shortcuts:
 @contextmanager
 def taking_shortcuts() -> Iterator[None]:
     known = Shortcuts()
-    copy, fetch_all, exists = psycopg.Cursor.copy, QuerySet._fetch_all, QuerySet.exists
-
-    def watched_execute(execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
-        known.watch(sql)
-        return execute(sql, *rest)
-
-    def watched_copy(cursor: Any, sql: Any) -> Any:
-        known.watch(sql)
-        return copy(cursor, sql)
+    fetch_all, exists = QuerySet._fetch_all, QuerySet.exists
 
     def fetch_unless_empty(rows: QuerySet) -> None:
         if rows._result_cache is None and known.is_empty(rows):
@@ -97,9 +91,8 @@ def taking_shortcuts() -> Iterator[None]:
         fetch_all(rows)
 
     with ExitStack() as stack:
-        stack.enter_context(connection.execute_wrapper(watched_execute))
+        stack.enter_context(hearing(known.watch))
         for owner, name, replacement in (
-            (psycopg.Cursor, "copy", watched_copy),
             (QuerySet, "_fetch_all", fetch_unless_empty),
             (QuerySet, "exists", lambda rows: not known.is_empty(rows) and exists(rows)),
             (sessions, "calendar", known.remembered(sessions.calendar)),

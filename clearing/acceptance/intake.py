@@ -22,11 +22,14 @@ from core.access import Right
 from core.actors import require
 from core.database import query
 from core.memory import collector_paused
+from core.recall import recalling
 from core.refusals import Conflict, Refusal
+from core.statements import gathering_writes
 from guarantees.limits.checker import LimitChecker
 
 REFUSED = "refused"
 CONFLICT = "conflicting_trade"
+FEW = 20  # up to here the round trips cost more than the rows
 
 
 class Receipt(NamedTuple):
@@ -67,11 +70,11 @@ def receive_trades(*, actor: User | None, reports: Sequence[Report]) -> list[Rec
     """
     require(actor, Right.SEND_TRADES)
     locks.take(locks.Lock.BOOKS)
-    with collector_paused():
+    with recalling(), gathering_writes() if len(reports) <= FEW else collector_paused():
         receipts = _receive(reports, clock.now())
-    if receipts:
-        refused = [receipt.trade for receipt in receipts if receipt.status == REFUSED][:100]
-        audit.record(actor, "trades.received", receipts[0].trade, counts=count_receipts(receipts), refused=refused)
+        if receipts:
+            refused = [receipt.trade for receipt in receipts if receipt.status == REFUSED][:100]
+            audit.record(actor, "trades.received", receipts[0].trade, counts=count_receipts(receipts), refused=refused)
     return receipts
 
 

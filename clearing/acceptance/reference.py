@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, time
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from clearing.halts.services import halted_hours
 from clearing.trades.product import PRODUCTS, codes_where
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Conditions, Report
-from core import bounds
+from core import bounds, clock
+from core.recall import until_changed
 from market import sessions
 from market.instruments import latest_closes
 from market.models import Instrument
@@ -31,20 +33,29 @@ class _Usable(NamedTuple):
 
 
 def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
-    today, parameters = now.date(), Parameters(now.date())
-    is_traded = Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today) | Q(maturity__isnull=False)
-    listed = list(Instrument.objects.filter(is_traded))
-    accounts = _usable_accounts(reports, today)
+    of_the_day, accounts = _without_accounts(now.date()), _usable_accounts(reports, now.date())
     books_with_agents = {product.book for product in PRODUCTS.values() if product.sessions.agents}
+    return replace(
+        of_the_day,
+        conditions=replace(of_the_day.conditions, now=now.time()),
+        account_ids={(each.member, each.code, each.book): each.id for each in accounts},
+        usual_agents={each.id: each.agent for each in accounts if each.agent and each.book in books_with_agents},
+        named=_named_accounts(reports),
+    )
+
+
+@until_changed
+def _without_accounts(today: date) -> Reference:
+    is_traded = Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today) | Q(maturity__isnull=False)
+    listed, parameters = list(Instrument.objects.filter(is_traded)), Parameters(today)
     return Reference(
-        _conditions(now, listed),
+        _conditions(clock.at(today, time()), listed),
         settlement_date=sessions.calendar().add(today, int(parameters["cash_settlement_days"])),
         instrument_ids={each.symbol: each.pk for each in listed},
         contracts={each.symbol: each for each in listed if each.expiry},
-        account_ids={(each.member, each.code, each.book): each.id for each in accounts},
-        usual_agents={each.id: each.agent for each in accounts if each.agent and each.book in books_with_agents},
+        account_ids={},
+        usual_agents={},
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
-        named=_named_accounts(reports),
         too_many=_too_many(listed, today),
         uvr=parameters.get("uvr"),
     )
@@ -60,6 +71,8 @@ def _too_many(listed: Sequence[Instrument], day: date) -> dict[str, int]:
 def _named_accounts(reports: Sequence[Report]) -> dict[tuple[str, str], Account]:
     examining = codes_where(lambda product: product.examines_accounts)
     reports = [each for each in reports if each.product in examining]
+    if not reports:
+        return {}
     accounts = Account.objects.exclude(status=Account.Status.CLOSED).filter(
         member__code__in={each.buyer for each in reports} | {each.seller for each in reports},
         code__in={each.buyer_account for each in reports} | {each.seller_account for each in reports},
@@ -101,6 +114,8 @@ def _usable_accounts(reports: Sequence[Report], day: date) -> list[_Usable]:
     """Those that the reports name, and their members' daily accounts."""
     products = [PRODUCTS[code] for code in {each.product for each in reports}]
     at_once = [product for product in products if not product.waits]
+    if not at_once:
+        return []
     usable = Account.objects.filter(kind=Account.Kind.DAILY)
     for book in {product.book for product in at_once}:
         usable |= Account.objects.taking_trades(book, day)

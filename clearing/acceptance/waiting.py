@@ -1,8 +1,10 @@
 """Acceptance of trades that may wait, such as repos and loans (arts. 4.2.1.1, 4.2.1.2). Callers hold `Lock.BOOKS`."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
 from accounts.models import Member
@@ -10,12 +12,14 @@ from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
 from clearing.packages.fallback import report_not_admitted
 from clearing.packages.leaving import withdraw_trade
-from clearing.trades.fractions import change_positions, open_fractions
+from clearing.trades.fractions import change_positions, open_fractions, open_fractions_of
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Reason, Side, Trade
+from clearing.trades.product import Product
 from core import audit, clock
 from core.access import Right
 from core.notifications import notify, users_with
+from core.recall import recalling
 from guarantees.limits.guard import within_limits
 from guarantees.limits.restrictions import OverLimit
 from market import sessions
@@ -23,20 +27,27 @@ from market import sessions
 
 def take_in(trade_ids: Sequence[str], agent_ids: Mapping[str, int]) -> list[Trade]:
     """Open the fractions of newly stored trades, and decide what can be decided at once."""
-    trades, now = list(Trade.objects.filter(trade__in=trade_ids).order_by("id")), clock.now()
+    trades, now = list(_with_escrows(Trade.objects.filter(trade__in=trade_ids))), clock.now()
     for trade in trades:
         if reason := _open_fractions(trade, agent_ids):
             trade.status, trade.reason = Trade.Status.REJECTED, reason
             trade.save(update_fields=["status", "reason"])
         else:
-            review(trade, now)
+            _review(trade, open_fractions(trade), now, are_usable=True)
     return trades
 
 
 def review_waiting(now: datetime) -> int:
-    """In order of arrival; returns how many changed."""
-    waiting = Trade.objects.filter(status=Trade.Status.WAITING).order_by("id")
-    return sum(review(trade, now) for trade in waiting)
+    """In order of arrival; returns how many changed. Those that go on waiting cost no query of their own."""
+    waiting = list(_with_escrows(Trade.objects.filter(status=Trade.Status.WAITING)))
+    fractions = open_fractions_of(waiting)
+    unusable = _with_unusable_accounts(fractions)
+    with recalling():
+        return sum(_review(each, fractions[each], now, are_usable=each not in unusable) for each in waiting)
+
+
+def _with_escrows(trades: QuerySet[Trade]) -> QuerySet[Trade]:
+    return trades.select_related("instrument").prefetch_related("escrows").order_by("id")
 
 
 def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
@@ -46,14 +57,19 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
     if objection := product.objection_to_terms(trade):
         return objection
     fractions, options, final = [], trade.options, product.final_amount(trade)
-    for side, party, reported in (
-        (Side.BUY, "buyer", trade.buyer_account),
-        (Side.SELL, "seller", trade.seller_account),
-    ):
-        parts = options.get(f"{party}_fractions") or [(reported, trade.quantity, "")]
+    sides = [
+        (side, party, options.get(f"{party}_fractions") or [(reported, trade.quantity, "")])
+        for side, party, reported in (
+            (Side.BUY, "buyer", trade.buyer_account),
+            (Side.SELL, "seller", trade.seller_account),
+        )
+    ]
+    named = [code for _side, _party, parts in sides for code, _quantity, _agent in parts]
+    usable = product.usable_accounts(trade.date).select_related("member")
+    usable = usable.filter(member__code__in=[trade.buyer, trade.seller], code__in=named)
+    for side, party, parts in sides:
         quantities = {code: quantity for code, quantity, _agent in parts}
-        usable = product.usable_accounts(trade.date).filter(member__code=trade.member_on(side))
-        accounts = {account.code: account for account in usable.filter(code__in=quantities)}
+        accounts = {account.code: account for account in usable if account.member.code == trade.member_on(side)}
         amounts, returns = (fraction_amounts(total or 0, quantities) for total in (trade.amount, final))
         for code, quantity, agent in parts:
             agent = agent or options.get(f"{party}_agent")
@@ -87,13 +103,17 @@ def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
 
 def review(trade: Trade, now: datetime) -> bool:
     """Accept it, reject it, or leave it waiting with the reason why. Says whether anything changed."""
-    before, fractions = (trade.status, trade.reason, trade.escrows.count()), open_fractions(trade)
-    product = trade.product_type
+    fractions = open_fractions(trade)
+    return _review(trade, fractions, now, are_usable=not _with_unusable_accounts({trade: fractions}))
+
+
+def _review(trade: Trade, fractions: list[Fraction], now: datetime, *, are_usable: bool) -> bool:
+    before, product = (trade.status, trade.reason, trade.escrows.count()), trade.product_type
     if now >= sessions.closing_of(product.sessions.acceptance, trade.date):
         _reject(trade, trade.reason or Reason.OUTSIDE_SESSION)
     elif not all(fraction.account.member.can_trade for fraction in fractions):
         _reject(trade, Reason.INACTIVE_MEMBER)
-    elif not _has_usable_accounts(trade, fractions):
+    elif not are_usable:
         _reject(trade, Reason.INVALID_ACCOUNT)
     elif not (trade.instrument and product.is_eligible(trade.instrument)):
         _reject(trade, Reason.INELIGIBLE_INSTRUMENT)
@@ -110,11 +130,17 @@ def review(trade: Trade, now: datetime) -> bool:
     return before != (trade.status, trade.reason, trade.escrows.count())
 
 
-def _has_usable_accounts(trade: Trade, fractions: list[Fraction]) -> bool:
-    """One may have been suspended or closed while the trade waited (art. 4.2.1.1(3))."""
-    accounts = {fraction.account_id for fraction in fractions}
-    usable = trade.product_type.usable_accounts(trade.date)
-    return usable.filter(pk__in=accounts).count() == len(accounts)
+def _with_unusable_accounts(fractions: Mapping[Trade, list[Fraction]]) -> set[Trade]:
+    """One may have been suspended or closed while its trade waited (art. 4.2.1.1(3))."""
+    alike = defaultdict[tuple[Product, date], list[Fraction]](list)
+    for trade, own in fractions.items():
+        alike[trade.product_type, trade.date] += own
+    unusable = set()
+    for (product, day), some in alike.items():
+        named = product.usable_accounts(day).filter(pk__in={each.account_id for each in some})
+        usable = set(named.values_list("pk", flat=True))
+        unusable |= {each.trade for each in some if each.account_id not in usable}
+    return unusable
 
 
 def _end_of_admission(trade: Trade) -> datetime:

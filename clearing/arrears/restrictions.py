@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.arrears.models import Debt
 from clearing.charges.models import DailySettlement
 from core import clock
+from core.recall import until_changed
 from guarantees.limits.restrictions import Restriction
 from market import sessions
 from market.sessions import Session
@@ -24,13 +25,18 @@ def _end_of_grace(since: datetime) -> datetime:
     return end if since < end else sessions.closing_of(Session.LATE_DAILY_SETTLEMENT, sessions.calendar().add(day, 1))
 
 
-def unpaid_cash() -> Iterator[Restriction]:
+@until_changed
+def _ends_of_grace() -> list[tuple[int, datetime]]:
+    """Each member that owes cash, with a time by which it must pay."""
     debits = DailySettlement.objects.filter(paid_at=None, amount__lt=0).values_list("member")
     debts = Debt.objects.filter(paid_at=None).values_list("member")
     ends = [
         (member, sessions.closing_of(Session.LATE_DAILY_SETTLEMENT, day))
         for member, day in debits.annotate(Min("business_date"))
     ]
-    ends += [(member, _end_of_grace(since)) for member, since in debts.annotate(Min("since"))]
-    for member in sorted({member for member, end in ends if clock.now() >= end}):
+    return ends + [(member, _end_of_grace(since)) for member, since in debts.annotate(Min("since"))]
+
+
+def unpaid_cash() -> Iterator[Restriction]:
+    for member in sorted({member for member, end in _ends_of_grace() if clock.now() >= end}):
         yield Restriction("unpaid_cash", REASON, ARTICLE, member)

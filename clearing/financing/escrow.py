@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 from clearing.financing.models import Escrow, MimlUse
 from clearing.trades.models import Fraction, Trade
@@ -23,21 +24,27 @@ def shares_source(fraction: Fraction) -> str:
     return ledger.securities_account(fraction.account.member.code, fraction.account.code)
 
 
+def escrows_of(trade: Trade) -> list[Escrow]:
+    """Oldest first. There is no query if they were read ahead with the trade."""
+    return sorted(trade.escrows.all(), key=attrgetter("pk"))
+
+
 def collect(trade: Trade, asset: str, amounts: Mapping[str, int], now: datetime, retry_after: timedelta) -> bool:
     """Ask each source for its amount, again after a while if it refused. Says whether all of it is held."""
-    latest = {each.source: each for each in trade.escrows.exclude(status=Status.RETURNED).order_by("id")}
+    latest = {each.source: each for each in escrows_of(trade) if each.status != Status.RETURNED}
     for source, amount in amounts.items():
         last = latest.get(source)
         if amount and (last is None or (last.status == Status.REFUSED and now - last.asked_at >= retry_after)):
             latest[source] = escrow = Escrow.objects.create(
                 trade=trade, source=source, asset=asset, amount=amount, asked_at=now
             )
+            trade.refresh_from_db(fields=["escrows"])  # drops those that were read ahead
             _order(escrow, "in", source, ESCROW)
     return all(latest[source].status == Status.HELD for source, amount in amounts.items() if amount)
 
 
 def is_in_flight(trade: Trade) -> bool:
-    return trade.escrows.filter(status__in=IN_FLIGHT).exists()
+    return any(each.status in IN_FLIGHT for each in escrows_of(trade))
 
 
 def give_back(trade: Trade) -> None:

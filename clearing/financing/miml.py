@@ -14,6 +14,7 @@ from core import audit, clock, formats, locks
 from core.access import Right
 from core.approvals.services import four_eyes
 from core.money import round_pesos
+from core.recall import until_changed, until_written
 from core.refusals import Forbidden, Refusal
 from market import sessions
 from market.parameters import Parameters
@@ -36,11 +37,13 @@ def _whole(clearer: Member, day: date) -> int:
     return min(round_pesos(clearer.technical_equity * parameters["miml_share"]), int(parameters["miml_cap"]))
 
 
+@until_changed
 def assigned(clearer: Member, day: date) -> dict[int, int]:
     rows = MimlAssignment.objects.filter(member__clearing_member=clearer, effective_from__lte=day)
     return dict(rows.order_by("effective_from", "id").values_list("member", "amount"))
 
 
+@until_written
 def miml_of(member: Member, day: date) -> Miml:
     shares = assigned(member.clearer, day)
     amount = shares.get(member.pk, 0) if member.clearing_member_id else _whole(member, day) - sum(shares.values())

@@ -1,6 +1,5 @@
 """A member that is leaving can only reduce its risk, and leaves with nothing pending (art. 1.2.4.1)."""
 
-from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
@@ -24,6 +23,7 @@ from core import clock, formats, locks
 from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
+from core.recall import until_changed
 from core.refusals import Conflict, Refusal
 from guarantees.calls.cancellation import end_calls
 from guarantees.collateral.holdings import HOLDINGS, collateral_left
@@ -70,9 +70,10 @@ def end_plan_to_leave(*, actor: User | None, member: Member, grounds: str) -> Me
     return record_change(actor, member, Kind.STAYS, notice, grounds=grounds)
 
 
-def leaving_members() -> Iterator[Restriction]:
-    for member in Member.objects.exclude(leaves_on=None).values_list("pk", flat=True):
-        yield Restriction("leaving", gettext_lazy("It is leaving the clearing house."), ARTICLE, member)
+@until_changed
+def leaving_members() -> list[Restriction]:
+    leaving = Member.objects.exclude(leaves_on=None).values_list("pk", flat=True)
+    return [Restriction("leaving", gettext_lazy("It is leaving the clearing house."), ARTICLE, pk) for pk in leaving]
 
 
 def settle_departure(member: Member, record: MembershipRecord) -> None:

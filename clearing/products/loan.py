@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from django.db.models import F
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from accounts.positions import models as positions
@@ -19,6 +21,7 @@ from clearing.trades.models import Fraction, Reason, Side, Trade
 from clearing.trades.reference import Reference
 from clearing.trades.rules import Report
 from core.money import round_pesos
+from core.recall import until_written
 from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.models import Exposure
@@ -68,8 +71,7 @@ class Loan(TwoLegs):
             return Reason.AWAITING_SHARES
         price = previous_closes(now.date()).get(trade.instrument_id or 0)
         _latest, fluctuation = exposures.refresh().terms.quote(trade.instrument_id or 0, self.code)
-        exposure = Exposure.objects.filter(account=borrower.account.omnibus_id or borrower.account_id).first()
-        free = exposure.collateral - exposure.required if exposure else 0
+        free = _free_collateral_of_borrowers().get(borrower.account.omnibus_id or borrower.account_id, 0)
         return "" if price and free >= trade.quantity * price * (1 + fluctuation) else Reason.AWAITING_COLLATERAL
 
     def owed_ahead(self, trade: Trade, fractions: Sequence[Fraction]) -> Mapping[str, int]:
@@ -80,7 +82,7 @@ class Loan(TwoLegs):
         """The lender has a time in which to find its shares."""
         if reason != Reason.AWAITING_SHARES:
             return False
-        first_refusal = trade.escrows.filter(status=Escrow.Status.REFUSED).order_by("id").first()
+        first_refusal = next((each for each in escrow.escrows_of(trade) if each.status == Escrow.Status.REFUSED), None)
         allowed = timedelta(minutes=int(Parameters(trade.date)["lender_minutes"]))
         return first_refusal is not None and now >= first_refusal.asked_at + allowed and not escrow.is_in_flight(trade)
 
@@ -109,3 +111,11 @@ class Loan(TwoLegs):
             values[member] += round_pesos(quantity * basis.prices.get(share, Decimal(0)))
         rate = basis.parameters["fee_ttv"]
         return clearing_fees.per_million(Fee.Concept.TTV, values, rate, times=clearing_fees.nights_after(basis))
+
+
+@until_written
+def _free_collateral_of_borrowers() -> dict[int, int]:
+    """By margin account, for every trade that waits."""
+    buying = Fraction.objects.filter(trade__status=Trade.Status.WAITING, side=Side.BUY, closed_by=None)
+    theirs = Exposure.objects.filter(account__in=buying.values(margined=Coalesce("account__omnibus", "account")))
+    return dict(theirs.values_list("account", F("collateral") - F("required")))

@@ -7,7 +7,7 @@ from accounts.positions.book import PositionChanges, PositionKey
 from clearing.trades.models import Fraction, Record, Side, Trade
 from core import audit, clock
 from core.actors import Actor
-from core.database import array, query
+from core.database import array, in_array, query
 
 
 def replace_fractions(closing: Sequence[Fraction], opening: Sequence[Fraction]) -> None:
@@ -39,6 +39,16 @@ def move_fractions(
 
 def open_fractions(trade: Trade) -> list[Fraction]:
     return list(trade.fractions.filter(closed_by=None).select_related("account__member", "agent").order_by("id"))
+
+
+def open_fractions_of(trades: Sequence[Trade]) -> dict[Trade, list[Fraction]]:
+    by_id = {trade.pk: trade for trade in trades}
+    found: dict[Trade, list[Fraction]] = {trade: [] for trade in trades}
+    still_open = Fraction.objects.filter(trade__in=in_array(by_id), closed_by=None)
+    for fraction in still_open.select_related("account__member__clearing_member", "agent").order_by("id"):
+        fraction.trade = by_id[fraction.trade_id]
+        found[fraction.trade].append(fraction)
+    return found
 
 
 def change_positions(fractions: Iterable[Fraction], sign: int) -> None:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.database import array, query
 from core.incidents.models import Incident
+from core.recall import until_changed
 from guarantees.basis import Basis
 from guarantees.books.base import BookKind, RunningMargin, Side, Wording
 from guarantees.margin.rules import ZERO, Line, Terms
@@ -17,6 +18,7 @@ from guarantees.margin.rules import ZERO, Line, Terms
 SCOPE = "account_margin"
 
 
+@until_changed
 def kept_margins() -> dict[int, int]:
     """By margin account."""
     memos = Incident.objects.open().filter(scope=SCOPE).values_list("memo", flat=True)

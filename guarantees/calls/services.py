@@ -17,6 +17,7 @@ from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
+from core.recall import until_changed
 from core.refusals import Refusal, Text
 from guarantees import exposures
 from guarantees.basis import Basis
@@ -189,6 +190,7 @@ def follow_calls() -> None:
             consequence(call)
 
 
+@until_changed
 def members_overdue() -> set[int]:
     return set(MarginCall.objects.filter(status=Status.OVERDUE).values_list("member", flat=True))
 

@@ -10,6 +10,7 @@ from django.db.models import Max
 
 from accounts.positions.book import Deal
 from core.database import array, query
+from core.recall import until_changed
 from guarantees.basis import Basis
 from guarantees.margin.models import LargePosition
 from guarantees.margin.rules import ZERO, most_per_share
@@ -17,16 +18,21 @@ from guarantees.margin.rules import ZERO, most_per_share
 UNKNOWN = 10**30  # above any limit
 
 
-def by_account(basis: Basis, deals: Iterable[Deal]) -> dict[int, int]:
-    """A side that lowers the margin counts as nothing, so the ceiling holds at every point of the batch."""
+@until_changed
+def _by_instrument(basis: Basis) -> dict[int, tuple[int, int]]:
+    """For one unit bought, and one sold."""
     large = LargePosition.objects.filter(found_on=basis.previous_day)
     rises = dict(large.values_list("instrument").annotate(Max("rise")))
-    per_share = {
+    return {
         pk: most
         for pk, instrument in basis.instruments.items()
         if not instrument.expiry and (most := most_per_share(pk, basis.terms, rises.get(pk, ZERO)))
     }
-    unknown = (UNKNOWN, UNKNOWN)
+
+
+def by_account(basis: Basis, deals: Iterable[Deal]) -> dict[int, int]:
+    """A side that lowers the margin counts as nothing, so the ceiling holds at every point of the batch."""
+    per_share, unknown = _by_instrument(basis), (UNKNOWN, UNKNOWN)
     ceilings: dict[int, int] = defaultdict(int)
     for buyer, seller, instrument, _due, quantity, amount in deals:
         buying, selling = per_share.get(instrument, unknown)
@@ -38,6 +44,8 @@ def by_account(basis: Basis, deals: Iterable[Deal]) -> dict[int, int]:
 
 def by_clearing_member(ceilings: Mapping[int, int], behind: Iterable[int]) -> dict[int, int]:
     """The most that each LRI's use can rise. Free collateral absorbs it, except where the exposures are `behind`."""
+    if not ceilings:
+        return {}
     rows = query(
         """SELECT r.clearer, sum(greatest(0, r.rise - CASE WHEN r.clearer = ANY(%s::bigint[]) THEN 0
                                                            ELSE greatest(0, e.collateral - e.required) END))

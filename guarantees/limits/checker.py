@@ -1,5 +1,6 @@
 """Checks trades against the LRI one after another, in memory, with no query per trade."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
@@ -8,7 +9,8 @@ from typing import NamedTuple
 
 from accounts.models import Member
 from accounts.positions.book import Deal
-from core.database import array, query
+from core.database import array
+from core.statements import write
 from guarantees import exposures
 from guarantees.books.base import RunningMargin
 from guarantees.books.cash import block_of
@@ -18,7 +20,6 @@ from guarantees.limits import ceilings, restrictions
 from guarantees.limits.rules import breaks_limit
 from guarantees.limits.standing import call_those_near_their_lri, standings
 from guarantees.loading import load_books, margin_accounts_of
-from guarantees.margin.models import ExposureStamp
 from guarantees.segments import book_kinds
 
 
@@ -152,7 +153,7 @@ class LimitChecker:
             for each in self.running.values()
         )
         # A sale changes how pledged shares count, which no ceiling covers: their accounts await the next refresh.
-        query(
+        write(
             """WITH pledging AS (
                    SELECT account_id AS id FROM guarantees_holding
                    WHERE instrument_id IS NOT NULL AND quantity > 0 AND account_id IS NOT NULL),
@@ -164,6 +165,6 @@ class LimitChecker:
                WHERE account_id IN (SELECT unnest(%s::bigint[]) EXCEPT SELECT id FROM holders)""",
             [array(self.running_of)],
         )
-        ExposureStamp.objects.update(ceilings=self.ceilings)
+        write("UPDATE guarantees_exposurestamp SET ceilings = %s", [json.dumps(self.ceilings)])
         now = {pk: each._replace(lri=each.lri._replace(use=self.use[pk])) for pk, each in self.standing.items()}
         call_those_near_their_lri(self.basis.day, now)

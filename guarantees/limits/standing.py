@@ -13,6 +13,7 @@ from core import audit
 from core.access import Right
 from core.money import round_pesos
 from core.notifications import notify, users_with
+from core.recall import until_changed
 from guarantees import exposures
 from guarantees.basis import Basis
 from guarantees.collateral import holdings
@@ -76,25 +77,45 @@ def standings(
     lmc_use: Mapping[int, int] | None = None,
 ) -> dict[int, Standing]:
     lri_use = exposures.lri_use() if lri_use is None else lri_use
-    own, parameters = holdings.members_own(basis, counting), basis.parameters
-    letters = list(letters_in_force(basis.day, for_lmc=True))
-    for_lri = [letter for letter in letters if letter.counts_for_lri(basis.day)]
-    latest = MemberClose.objects.exclude(limits=None).order_by("member", "-business_date").distinct("member")
-    call_risk = dict(latest.values_list("member", "limits__call_risk")) if lmc_use is None else lmc_use
-    result = {}
-    for member in Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN):
-        posted = (own[member.pk, Purpose.INDIVIDUAL], 0)  # the extraordinary guarantee is shared out below
-        lri, lmc = (
-            Limit(round_pesos(member.technical_equity * parameters[share]), *posted, *_letters_of(member, counted))
-            for share, counted in (("lri_share", for_lri), ("lmc_share", letters))
-        )
-        risk = call_risk.get(member.pk) or 0
-        lri, lmc = share_extraordinary(lri, lmc, own[member.pk, Purpose.EXTRAORDINARY], risk)
+    lmc_use = _call_risks() if lmc_use is None else lmc_use
+    parameters, result = basis.parameters, {}
+    for member, lri, lmc, extraordinary in _limits(basis, counting):
+        risk = lmc_use.get(member.pk) or 0
+        lri, lmc = share_extraordinary(lri, lmc, extraordinary, risk)
         result[member.pk] = Standing(
             member,
             Gauge(lri, lri_use.get(member.pk, 0), parameters["lri_call"]),
             Gauge(lmc, risk, Decimal(1)),
         )
+    return result
+
+
+@until_changed
+def _call_risks() -> dict[int, int]:
+    latest = MemberClose.objects.exclude(limits=None).order_by("member", "-business_date").distinct("member")
+    return dict(latest.values_list("member", "limits__call_risk"))
+
+
+class _Limits(NamedTuple):
+    member: Member
+    lri: Limit
+    lmc: Limit
+    extraordinary: int  # still to be shared between the two
+
+
+@until_changed
+def _limits(basis: Basis, counting: holdings.Counting) -> list[_Limits]:
+    own, parameters = holdings.members_own(basis, counting), basis.parameters
+    letters = list(letters_in_force(basis.day, for_lmc=True))
+    for_lri = [letter for letter in letters if letter.counts_for_lri(basis.day)]
+    result = []
+    for member in Member.objects.filter(clearing_member=None).exclude(status=Member.Status.WITHDRAWN):
+        posted = (own[member.pk, Purpose.INDIVIDUAL], 0)
+        lri, lmc = (
+            Limit(round_pesos(member.technical_equity * parameters[share]), *posted, *_letters_of(member, counted))
+            for share, counted in (("lri_share", for_lri), ("lmc_share", letters))
+        )
+        result.append(_Limits(member, lri, lmc, own[member.pk, Purpose.EXTRAORDINARY]))
     return result
 
 

@@ -92,7 +92,7 @@ def test_a_member_cannot_send_trades(house):
 def test_queries_do_not_grow_with_the_batch(house):
     counts = []
     house.trade()  # the day's first also computes the exposures
-    for size in (4, 400):
+    for size in (40, 400):  # a handful takes fewer still
         reports = [house.report(f"M0{n % 4 + 1}/T010{n % 3}") for n in range(size)]
         with CaptureQueriesContext(connection) as queries:
             receive_trades(actor=None, reports=reports)
