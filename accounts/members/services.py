@@ -21,6 +21,7 @@ from core import audit, locks
 from core.access import Duty, Right
 from core.actors import require
 from core.approvals.arguments import changes
+from core.approvals.by_hand import by_hand
 from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
@@ -33,8 +34,13 @@ STATUS_NOTICES = {
 }
 # Packages above this one settle what a withdrawing member has pending, or refuse to let it go.
 DEPARTURES: list[Callable[[Member, MembershipRecord], None]] = []
+# And tell its approver what that would move.
+DEPARTURE_EFFECTS: list[Callable[[Member], Iterator[tuple[str, str]]]] = []
 
 
+@four_eyes(
+    "firm.admit_member", gettext_lazy("Admit a member"), Right.OPERATE, Member, duty=Duty.RISK, for_operators=by_hand
+)
 @transaction.atomic
 def admit_member(*, actor: User | None, member: Member) -> Member:
     """Admit a member to its segments, and open their standard accounts (arts. 1.1.2.1, 4.3.1.1)."""
@@ -57,6 +63,9 @@ def check_can_clear(clearer: Member, member: Member, field: str) -> None:
     check_clears(clearer, member.segments, field)
 
 
+@four_eyes(
+    "firm.admit_agent", gettext_lazy("Admit an agent"), Right.OPERATE, Agent, duty=Duty.RISK, for_operators=by_hand
+)
 @transaction.atomic
 def admit_agent(*, actor: User | None, agent: Agent) -> Agent:
     agent.group = Group.objects.get_or_create(name=f"agent {agent.code}")[0]
@@ -134,22 +143,24 @@ change_firm_security = four_eyes(
 
 
 def _status_changes(*, firm: Member | Agent, status: str) -> Iterator[tuple[str, str]]:
-    return changes(firm, {"status": status})
+    yield from changes(firm, {"status": status})
+    if status == Member.Status.WITHDRAWN and isinstance(firm, Member):
+        for tell in DEPARTURE_EFFECTS:
+            yield from tell(firm)
 
 
-def _if_it_reinstates(*, status: str, **_arguments: Any) -> bool:
-    """Stopping new risk cannot wait for a second person, and a withdrawal is refused while anything is open."""
-    return status == Member.Status.ACTIVE
+def _by_hand_or_reinstating(*, actor: User, status: str, **_arguments: Any) -> bool:
+    return by_hand(actor=actor) or status == Member.Status.ACTIVE
 
 
 @four_eyes(
     "firm.status",
-    gettext_lazy("Reinstate a member or agent"),
+    gettext_lazy("Suspend, reinstate or withdraw a member or agent"),
     Right.OPERATE,
     Member,
     effect=_status_changes,
     duty=Duty.RISK,
-    for_operators=_if_it_reinstates,
+    for_operators=_by_hand_or_reinstating,
 )
 @transaction.atomic
 def set_firm_status(*, actor: User | None, firm: Member | Agent, status: str) -> None:

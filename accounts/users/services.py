@@ -15,6 +15,7 @@ from accounts.users.models import PROFILE_RIGHTS, Profile, Role, User, require_i
 from core import audit, clock, locks
 from core.access import Duty, Right
 from core.approvals.arguments import changes
+from core.approvals.by_hand import by_hand
 from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
@@ -37,7 +38,9 @@ def _always(**_arguments: Any) -> bool:
 
 
 def _unless_it_completes_an_admission(*, actor: User, values: dict[str, Any]) -> bool:
-    """The operator who admitted a firm invites its first administrator alone: there is nobody to displace."""
+    """A program that has just admitted a firm invites its first administrator as the same operator."""
+    if by_hand(actor=actor):
+        return True
     firm = values.get("member") or values.get("agent")
     if not firm or firm.users.exists() or list(values.get("profiles", ())) != [Profile.ADMINISTRATOR]:
         return True

@@ -6,6 +6,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from clearing.acceptance.by_operators import hold_if_by_hand
 from clearing.acceptance.files import import_trades, read_report
 from clearing.acceptance.intake import REFUSED, Receipt, count_receipts, explain, receive_trades
 from clearing.trades import serializers
@@ -13,6 +14,7 @@ from clearing.trades.rules import Report
 from clearing.trades.serializers import MAX_BATCH, BatchResultSerializer
 from core import formats
 from core.access import Right
+from core.approvals.by_hand import by_hand
 from core.refusals import Refusal
 from core.tables.readings import Reading
 from core.web.forms import stated_style, uploaded_content
@@ -40,6 +42,8 @@ class TradeBatchApi(VisibleSet):
             message = _("Send a list of at most %(limit)s trades.") % {"limit": formats.number(MAX_BATCH)}
             raise Refusal("invalid", message, field="trades")
         read = [_report_or_refusal(record) for record in records]
+        if by_hand(actor=self.actor):  # its approver gets the whole batch, or none of it
+            hold_if_by_hand(self.actor, "API", list(enumerate(map(read_report, records), 1)))
         decided = iter(receive_trades(actor=self.actor, reports=[each for each in read if isinstance(each, Report)]))
         results = [
             (Receipt(_claimed_id(record), REFUSED, each.code), each)

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from clearing.acceptance.by_operators import hold_if_by_hand
 from clearing.acceptance.intake import count_receipts, receive_trades
 from clearing.trades.models import Upload
 from clearing.trades.product import PRODUCTS, netted_product
@@ -140,6 +141,7 @@ def import_trades(*, actor: User, name: str, content: bytes, stated: Style = UNS
     require(actor, Right.SEND_TRADES)
     table = read_table(content, ALL_COLUMNS, check=check_terms, stated=stated)
     rows = [(row.number, report_of(row.values)) for row in table]
+    hold_if_by_hand(actor, name, rows)
     with transaction.atomic():
         receipts = receive_trades(actor=actor, reports=[report for _number, report in rows])
         exceptions = [

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from functools import partial
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
@@ -12,6 +13,7 @@ from clearing import exchange
 from clearing.allocation.rules import fraction_amounts
 from clearing.packages.fallback import report_not_admitted
 from clearing.packages.leaving import withdraw_trade
+from clearing.trades.alone import each_alone
 from clearing.trades.fractions import change_positions, open_fractions, open_fractions_of
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Reason, Side, Trade
@@ -29,7 +31,7 @@ def take_in(trade_ids: Sequence[str], agent_ids: Mapping[str, int]) -> list[Trad
     """Open the fractions of newly stored trades, and decide what can be decided at once."""
     trades, now = list(_with_escrows(Trade.objects.filter(trade__in=trade_ids))), clock.now()
     for trade in trades:
-        if reason := _open_fractions(trade, agent_ids):
+        if reason := store_fractions(trade, agent_ids):
             trade.status, trade.reason = Trade.Status.REJECTED, reason
             trade.save(update_fields=["status", "reason"])
         else:
@@ -40,6 +42,10 @@ def take_in(trade_ids: Sequence[str], agent_ids: Mapping[str, int]) -> list[Trad
 def review_waiting(now: datetime) -> int:
     """In order of arrival; returns how many changed. Those that go on waiting cost no query of their own."""
     waiting = list(_with_escrows(Trade.objects.filter(status=Trade.Status.WAITING)))
+    return each_alone("4.2.1", waiting, partial(review, now=now), partial(_review_all, waiting, now))
+
+
+def _review_all(waiting: list[Trade], now: datetime) -> int:
     fractions = open_fractions_of(waiting)
     unusable = _with_unusable_accounts(fractions)
     with recalling():
@@ -50,7 +56,7 @@ def _with_escrows(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     return trades.select_related("instrument").prefetch_related("escrows").order_by("id")
 
 
-def _open_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
+def store_fractions(trade: Trade, agent_ids: Mapping[str, int]) -> str:
     product = trade.product_type
     if not (trade.end_date and product.has_valid_term(trade)):
         return Reason.INVALID_TERM

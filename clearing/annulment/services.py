@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
 from clearing.packages.leaving import withdraw_trade
@@ -12,6 +12,8 @@ from clearing.trades.models import Record, Trade
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
+from core.approvals.by_hand import by_hand
+from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
 from core.refusals import Refusal
 
@@ -28,6 +30,7 @@ def check_annullable(trade: Trade, now: datetime) -> None:
         raise Refusal("opening_sent", _("The opening leg has settled, or the depository has it now."), article)
 
 
+@four_eyes("trade.annul", gettext_lazy("Annul a trade"), Right.OPERATE, for_operators=by_hand)
 @transaction.atomic
 def annul_trade(*, actor: User | None, trade: Trade, note: str = "") -> None:
     """Undo both sides of a trade with an X record, at the exchange's request (arts. 2.2.3.1, 4.2.3.2 to 4.2.3.4).

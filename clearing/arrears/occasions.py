@@ -17,6 +17,7 @@ from clearing.fees.events import Concept, charge_wages
 from core import audit, clock, locks
 from core.access import Right
 from core.actors import require
+from core.approvals.by_hand import by_hand
 from core.approvals.services import four_eyes
 from core.notifications import notify, users_with
 from core.refusals import Refusal
@@ -59,6 +60,7 @@ def proposed_measures(day: date) -> list[Measure]:
     return proposals
 
 
+@four_eyes("measure.order", gettext_lazy("Order a preventive measure"), Right.OPERATE, for_operators=by_hand)
 @transaction.atomic
 def order_measure(*, actor: User | None, member: Member) -> Measure:
     require(actor, Right.OPERATE)
@@ -76,6 +78,7 @@ def order_measure(*, actor: User | None, member: Member) -> Measure:
     return measure
 
 
+@four_eyes("measure.lift", gettext_lazy("Lift a preventive measure"), Right.OPERATE, for_operators=by_hand)
 @transaction.atomic
 def lift_measures(*, actor: User | None, member: Member) -> None:
     """Ends, after today, those that last until the member has been assessed."""

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.acceptance.api import describe
+from clearing.acceptance.by_operators import hold_if_by_hand
 from clearing.acceptance.files import read_report
 from clearing.acceptance.intake import REFUSED, explain, receive_trades
 from clearing.allocation.services import Part, allocate
@@ -43,7 +44,9 @@ class TradeApi(ReadApi):
     @extend_schema(request=serializers.ReportSerializer, responses={200: ReceiptSerializer, 201: ReceiptSerializer})
     def create(self, request: Request) -> Response:
         """Send one trade: 201 when it is recorded, accepted or rejected; 200 when repeated; 409 on other content."""
-        [receipt] = receive_trades(actor=self.actor, reports=[read_report(request.data)])
+        report = read_report(request.data)
+        hold_if_by_hand(self.actor, report.trade, [(1, report)])
+        [receipt] = receive_trades(actor=self.actor, reports=[report])
         if receipt.status == REFUSED:
             raise explain(receipt.trade, receipt.reason)
         return Response(describe(receipt), status=200 if receipt.repeated else 201)

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from accounts.positions.book import mark_changed
@@ -174,6 +175,15 @@ def due_of(entitlement: Entitlement) -> Due:
 
 def margin_account_of(party: Party) -> Account:
     return party.account.omnibus or party.account
+
+
+def dividends_left(accounts: QuerySet[Account]) -> str:
+    """A claim outlives the delay or loan that gave rise to it, and binds both sides until it is paid (art. 1.2.4.1)."""
+    parties = [party for entitlement in UNPAID.all() for party in parties_of(entitlement)]
+    holders = {pk for party in parties for pk in (party.account_id, margin_account_of(party).pk)}
+    holders.update(party.client_id for party in parties if isinstance(party, Instruction) and party.client_id)
+    is_left = bool(holders) and accounts.filter(pk__in=holders).exists()
+    return _("A dividend on late or lent shares is still to be paid.") if is_left else ""
 
 
 def publish_for_margin() -> None:

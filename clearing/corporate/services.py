@@ -14,11 +14,13 @@ from clearing.corporate.models import CorporateAction, Withdrawal
 from clearing.corporate.splits import adjust_missed_contracts, apply_split
 from clearing.corporate.undoing import undo_split
 from clearing.delivery.answers import require_answers, require_sessions_ended
+from clearing.netting.holds import AWAITS_SPLIT
 from core import audit, clock, formats, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.services import four_eyes
 from core.database import save_valid
+from core.incidents.setbacks import Remedy
 from core.incidents.units import Units
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Refusal, Text
@@ -117,20 +119,28 @@ def _tell(action: CorporateAction, text: str) -> None:
 
 
 def apply_corporate_actions(day: date) -> dict[str, int]:
-    """A dividend that cannot be paid waits alone. A split that cannot be applied holds settlement back."""
+    """A dividend that cannot be paid waits alone. A split that cannot be applied holds its own share's settlement."""
     locks.take(locks.Lock.BOOKS)
     due = list(IN_FORCE.filter(is_applied=False, due_on__lte=day))
     splits = [each for each in due if each.is_split]
     if splits:
         require_answers(purposes=())
-        require_sessions_ended([each.instrument_id for each in splits])
-    _follow_dividends(day)
-    for action in splits:
-        apply_split(action, day)
-        _mark_applied(action)
-        _tell(action, gettext_noop("The split of %(symbol)s for %(day)s is applied. See your adjusted positions."))
+    with Units("corporate_actions", day) as units:
+        _follow_dividends(day, units)
+        for action in splits:
+            memo = {AWAITS_SPLIT: action.instrument.symbol}
+            remedy = Remedy(gettext_lazy("Check the split"), action.path)
+            units.do(f"{action} #{action.pk}", partial(_split, action.pk, day), remedy=remedy, memo=memo)
     entitlements.publish_for_margin()
     return {"applied": len(due)}
+
+
+def _split(pk: int, day: date) -> None:
+    action = IN_FORCE.get(pk=pk)
+    require_sessions_ended([action.instrument_id])
+    apply_split(action, day)
+    _mark_applied(action)
+    _tell(action, gettext_noop("The split of %(symbol)s for %(day)s is applied. See your adjusted positions."))
 
 
 def claim_on_new_delays(day: date) -> dict[str, int]:
@@ -150,7 +160,7 @@ def _find(action: CorporateAction) -> int:
     return entitlements.find_entitlements(action, only_new_delays=action.is_applied)
 
 
-def _follow_dividends(day: date) -> None:
+def _follow_dividends(day: date, units: Units) -> None:
     def follow(pk: int) -> None:
         action = IN_FORCE.get(pk=pk)
         _find(action)
@@ -158,9 +168,8 @@ def _follow_dividends(day: date) -> None:
             dividends.pay_pending(action)
             _mark_applied(action)
 
-    with Units("corporate_actions", day) as units:
-        for action in _running_dividends(day):
-            units.do(f"{action} #{action.pk}", partial(follow, action.pk))
+    for action in _running_dividends(day):
+        units.do(f"{action} #{action.pk}", partial(follow, action.pk))
 
 
 def _mark_applied(action: CorporateAction) -> None:

@@ -42,7 +42,8 @@ def apply_split(action: CorporateAction, day: date) -> None:
     book.close_instructions(late_clients().filter(instrument=share), Instruction.Status.CLOSED)
     resizer.prices(share)
     resizer.void_requests()
-    sizes = list(_new_sizes(action, list(FRACTIONS.filter(unsettled(day), trade__instrument=share)), day))
+    in_old_shares = FRACTIONS.filter(unsettled(day), trade__instrument=share, trade__date__lt=action.due_on)
+    sizes = list(_new_sizes(action, list(in_old_shares), day))
     resizer.trades(sizes)
     _resize_collateral(resizer, sizes)
     for debt in Debt.objects.filter(paid_at=None).select_related("member").order_by("id"):

@@ -72,6 +72,7 @@ def settle_in_cash_when_due(day: date) -> dict[str, int]:
     is_old = Q(began_on__lte=costs.latest_start_that_ends())
     fell_due_suspended = Q(suspended_on("seller__instrument", "began_on"), began_on__lt=day)
     due = Delay.objects.filter(is_old | fell_due_suspended).exclude(seller__in=part.held_and_late())
+    due = due.exclude(seller__leg__status=Leg.Status.SENT)  # its answer is stuck, and may say that the shares came
     with Units("cash_settlements", day) as units:
         for delay in due.open().ending_in_cash().with_parties().order_by("id"):
             units.do(unit_of(delay), partial(settle_in_cash, due.filter(pk=delay.pk), costs), amount=delay.refund)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, datetime
+from functools import partial
 
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext_noop
@@ -22,6 +23,7 @@ from clearing.netting.models import Instruction
 from clearing.netting.part import Part
 from clearing.netting.rows import rows_of
 from clearing.netting.stages import run_stage
+from clearing.trades.alone import each_alone
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Record
@@ -106,23 +108,27 @@ def declare_late_legs(now: datetime) -> int:
     """A gross leg that is still failing when its session has ended. The caller holds `Lock.BOOKS`."""
     confirmed = Leg.objects.exclude(short_of=UNKNOWN)  # art. 4.4.3.21: silence is not a failure to deliver
     failing = confirmed.filter(status=Leg.Status.FAILED).select_related("trade").order_by("id")
-    declared = 0
-    for leg in failing:
-        assert leg.sent_at
-        day = leg.sent_at.astimezone(clock.BOGOTA).date()
-        if now < sessions.closing_of(leg.trade.product_type.sessions.legs_end, day):
-            continue
-        instructions = leg.instructions.filter(status=Status.SENT)
-        if leg.short_of == PESO and not leg.is_switched:
-            leg.is_switched, declared = True, declared + 1
-            leg.save(update_fields=["is_switched"])
-            for payer in instructions.filter(cash__lt=0):
-                debts.note_late_cash(payer.member.clearer, -payer.cash)
-        elif leg.short_of != PESO and instructions.exists():
-            delays, declared = _pair(instructions, day), declared + 1
-            if leg.kind == Leg.Kind.OPENING:
-                _end_repo(leg, delays)
-    return declared
+    return each_alone("4.4.3.26", list(failing), partial(_declare_late, now=now))
+
+
+def _declare_late(leg: Leg, now: datetime) -> bool:
+    assert leg.sent_at
+    day = leg.sent_at.astimezone(clock.BOGOTA).date()
+    if now < sessions.closing_of(leg.trade.product_type.sessions.legs_end, day):
+        return False
+    instructions = leg.instructions.filter(status=Status.SENT)
+    if leg.short_of == PESO and not leg.is_switched:
+        leg.is_switched = True
+        leg.save(update_fields=["is_switched"])
+        for payer in instructions.filter(cash__lt=0):
+            debts.note_late_cash(payer.member.clearer, -payer.cash)
+        return True
+    if leg.short_of != PESO and instructions.exists():
+        delays = _pair(instructions, day)
+        if leg.kind == Leg.Kind.OPENING:
+            _end_repo(leg, delays)
+        return True
+    return False
 
 
 def _end_repo(leg: Leg, delays: list[Delay]) -> None:

@@ -47,7 +47,7 @@ def require_sessions_ended(shares: Sequence[int]) -> None:
     if symbol := under_way.values_list("instrument__symbol", flat=True).first():
         text = gettext_noop("The split of %(symbol)s waits for its instructions that are held.")
         remedy = Remedy(_("See the incidents"), "/admin/core/incident/?state=open")
-        raise SettlementIncomplete(words(text, symbol=symbol), remedy)
+        raise Setback("instructions_held", words(text, symbol=symbol), remedy=remedy)
 
 
 def answered_part(day: date, turn: str = "", purposes: Sequence[str] = OF_THE_SESSION) -> Part:

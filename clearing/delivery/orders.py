@@ -90,6 +90,7 @@ def _ask(part: Part, stage: str, which: Q, days_more: int) -> dict[str, int]:
     oldest = sessions.calendar().add(part.day, -int(Parameters(part.day)["delay_days"]) - days_more)
     late = part.late().filter(which, payment__business_date__gte=oldest)
     todays = part.todays().filter(which, status=Status.SENT)
+    holds.check_no_split_waits(late)
     release_pledged(late)
     release_pledged(todays)
     _order(part, f"late-{stage}", LATE, _by_payer(shares.deliverable(rows_of(late))))

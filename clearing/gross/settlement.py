@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from functools import partial
 
 from django.db.models import Q
 
@@ -15,6 +16,7 @@ from clearing.netting.rules import instruction_type
 from clearing.packages.fallback import fall_back, report_retaken
 from clearing.packages.leaving import take_back_ungranted
 from clearing.packages.payers import close_outdated
+from clearing.trades.alone import each_alone
 from clearing.trades.fractions import change_positions, open_fractions
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record
@@ -44,9 +46,7 @@ def send_due_legs(now: datetime) -> int:
     in_flight = Escrow.objects.filter(trade__in=[leg.trade_id for leg in openings], status__in=escrow.IN_FLIGHT)
     unanswered = set(in_flight.values_list("trade", flat=True))
     due = [leg for leg in legs if leg.trade_id not in unanswered and _is_time(leg, now)]
-    for leg in due:
-        _send(leg, now)
-    return asked + len(due)
+    return asked + each_alone("4.4.3.21", due, partial(send_leg, now=now))
 
 
 def _collect_again(openings: list[Leg], now: datetime) -> int:
@@ -128,7 +128,8 @@ def _instruct(leg: Leg, fraction: Fraction) -> Instruction:
     )
 
 
-def _send(leg: Leg, now: datetime) -> None:
+def send_leg(leg: Leg, now: datetime) -> str:
+    """Returns its order's reference."""
     fractions = open_fractions(leg.trade)
     fall_back([fraction for fraction in fractions if fraction.awaits_agent])
     if leg.attempts:
@@ -147,7 +148,9 @@ def _send(leg: Leg, now: datetime) -> None:
     leg.status, leg.sent_at, leg.attempts = Status.SENT, now, leg.attempts + 1
     leg.save(update_fields=["status", "sent_at", "attempts"])
     in_order = sorted(movements, key=lambda each: (each.source == ledger.HOUSE, each.target == ledger.HOUSE))
-    transfers.order(f"leg:{leg.pk}:{leg.attempts}", PURPOSE, in_order, whole=True, together=True, leg=leg.pk)
+    reference = f"leg:{leg.pk}:{leg.attempts}"
+    transfers.order(reference, PURPOSE, in_order, whole=True, together=True, leg=leg.pk)
+    return reference
 
 
 def _movements(leg: Leg, fraction: Fraction, instruction: Instruction) -> Iterator[Movement]:

@@ -14,6 +14,7 @@ from clearing.interest.models import Bid, InvestmentChoice
 from core import audit, bounds, clock, locks
 from core.access import Right
 from core.actors import require
+from core.approvals.by_hand import by_hand
 from core.approvals.services import four_eyes
 from core.database import query, save_valid
 from core.money import PESO, round_pesos, share_out
@@ -25,6 +26,7 @@ from market.parameters import Parameters
 DAYS_TO_CHOOSE = 10
 
 
+@four_eyes("bid.record", gettext_lazy("Record a bid"), Right.OPERATE, Bid, for_operators=by_hand)
 @transaction.atomic
 def record_bid(*, actor: User | None, bid: Bid) -> None:
     require(actor, Right.OPERATE)

@@ -11,7 +11,9 @@ from accounts.models import Member, User
 from clearing.acceptance.files import read_reports
 from clearing.acceptance.intake import Receipt, count_receipts, explain
 from clearing.lost_trades.decisions import take_in_lost
+from clearing.trades.legs import Leg
 from clearing.trades.models import Upload
+from clearing.trades.product import PRODUCTS
 from clearing.trades.rules import Report
 from core import audit, clock, formats, jobs, locks
 from core.access import Right
@@ -26,7 +28,15 @@ from core.tables.values import Style
 MOST_NAMED = 10
 
 
-def recover_file(*, actor: User | None, name: str, content: bytes, reason: str, stated: Style = UNSTATED) -> Upload:
+def recover_file(
+    *,
+    actor: User | None,
+    name: str,
+    content: bytes,
+    reason: str,
+    stated: Style = UNSTATED,
+    has_opened: bool | None = None,
+) -> Upload:
     """The file has the columns of any file of trades."""
     require(actor, Right.OPERATE)
     firsts: dict[str, tuple[int, Report]] = {}
@@ -40,18 +50,19 @@ def recover_file(*, actor: User | None, name: str, content: bytes, reason: str, 
         raise MalformedFile(problems)
     if not firsts:
         raise Refusal("empty_file", _("The file has no values to load."))
-    return recover_trades(actor=actor, file=attach("trades", name, [*firsts.values()]), reason=reason)
+    file = attach("trades", name, [*firsts.values()])
+    return recover_trades(actor=actor, file=file, reason=reason, has_opened=has_opened)
 
 
 def _is_taken(receipt: Receipt) -> bool:
     return not receipt.repeated and receipt.status in ("accepted", "waiting")
 
 
-def _take_in(file: Attachment) -> tuple[list[Report], list[Receipt]]:
+def _take_in(file: Attachment, has_opened: bool | None) -> tuple[list[Report], list[Receipt]]:
     """The reports that it took, and a receipt for every row."""
     locks.take(locks.Lock.BOOKS)
     reports = [Report(*terms) for _number, terms in file.rows]
-    receipts = take_in_lost(reports)
+    receipts = take_in_lost(reports, has_opened)
     taken = [report for report, receipt in zip(reports, receipts, strict=True) if _is_taken(receipt)]
     if not taken:
         causes = " ".join(f"{trades}: {cause}" for cause, trades in _left_out(receipts))
@@ -66,21 +77,39 @@ def _left_out(receipts: list[Receipt]) -> Iterator[tuple[Text, str]]:
         if receipt.reason and not _is_taken(receipt):
             by_reason[receipt.reason].append(receipt.trade)
     for reason, trades in by_reason.items():
-        more = f"… ({formats.number(len(trades))})" if trades[MOST_NAMED:] else ""
-        yield str(explain(trades[0], reason)), ", ".join(trades[:MOST_NAMED]) + more
+        yield str(explain(trades[0], reason)), _named(trades)
+
+
+def _named(trades: list[str]) -> str:
+    more = f"… ({formats.number(len(trades))})" if trades[MOST_NAMED:] else ""
+    return ", ".join(trades[:MOST_NAMED]) + more
 
 
 def _by_member(reports: list[Report]) -> Counter[str]:
     return Counter(member for each in reports for member in {each.buyer, each.seller})
 
 
-def _effect(*, file: Attachment, reason: str) -> Iterator[tuple[Text, str]]:
-    taken, receipts = _take_in(file)
+def _openings(taken: list[Report]) -> Iterator[tuple[Text, str]]:
+    two_legged = [each.trade for each in taken if PRODUCTS[each.product].has_return_leg]
+    settled = Leg.objects.filter(trade__trade__in=two_legged, kind=Leg.Kind.OPENING, status=Leg.Status.SETTLED)
+    booked = set(settled.values_list("trade__trade", flat=True))
+    if booked:
+        yield (
+            _("Opening legs that are booked as settled, and not sent"),
+            _named([each for each in two_legged if each in booked]),
+        )
+    if to_send := [each for each in two_legged if each not in booked]:
+        yield _("Opening legs that will be sent to the depository"), _named(to_send)
+
+
+def _effect(*, file: Attachment, reason: str, has_opened: bool | None = None) -> Iterator[tuple[Text, str]]:
+    taken, receipts = _take_in(file, has_opened)
     moments = [clock.at(each.date, each.time) for each in taken]
     yield _("Trades taken in"), formats.number(len(taken))
     yield _("Made between"), f"{formats.moment(min(moments))} – {formats.moment(max(moments))}"
     for member, count in sorted(_by_member(taken).items()):
         yield f"{_('Trades')} · {member}", formats.number(count)
+    yield from _openings(taken)
     yield _("Already on the books"), formats.number(sum(each.repeated for each in receipts))
     for cause, trades in _left_out(receipts):
         yield f"{_('Left out')} · {trades}", str(cause)
@@ -90,11 +119,11 @@ def _effect(*, file: Attachment, reason: str) -> Iterator[tuple[Text, str]]:
 
 @four_eyes("trades.recover", gettext_lazy("Take in lost trades"), Right.OPERATE, effect=_effect)
 @transaction.atomic
-def recover_trades(*, actor: User | None, file: Attachment, reason: str) -> Upload:
+def recover_trades(*, actor: User | None, file: Attachment, reason: str, has_opened: bool | None = None) -> Upload:
     require(actor, Right.OPERATE)
     if not reason.strip():
         raise Refusal("invalid", _("A value is required."), field="reason")
-    taken, receipts = _take_in(file)
+    taken, receipts = _take_in(file, has_opened)
     rows = zip(file.rows, receipts, strict=True)
     exceptions = [{"row": number, **receipt._asdict()} for (number, _terms), receipt in rows if receipt.reason]
     upload = Upload.objects.create(

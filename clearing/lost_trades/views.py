@@ -19,18 +19,29 @@ from core.web.forms import TableUploadForm, stated_style, uploaded_content
 from core.web.pages import ActPage
 from core.web.viewsets import UploadSerializer, VisibleSet, validated
 
+OPENINGS = {"settled": True, "unsettled": False}
+
 
 def _recover(actor: User, given: dict[str, Any]) -> Upload:
     file, stated = given["file"], stated_style(given)
-    return recover_file(
-        actor=actor, name=file.name, content=uploaded_content(file), reason=given["reason"], stated=stated
-    )
+    terms = {"reason": given["reason"], "has_opened": OPENINGS.get(given.get("openings", ""))}
+    return recover_file(actor=actor, name=file.name, content=uploaded_content(file), stated=stated, **terms)
 
 
 class LostTradesForm(TableUploadForm):
     reason = forms.CharField(label=_("Reason"), max_length=300)
+    openings = forms.ChoiceField(
+        label=_("Opening legs of repos and loans"),
+        required=False,
+        choices=[
+            ("", _("Settled, if their session has ended")),
+            ("settled", _("Settled: book them, and do not send them")),
+            ("unsettled", _("Not settled: send them")),
+        ],
+        help_text=_("Check with the depository. If they differ, upload one file for each case."),
+    )
 
-    field_order = ["file", "reason"]
+    field_order = ["file", "reason", "openings"]
 
 
 class LostTradesPage(ActPage):
@@ -52,6 +63,11 @@ class LostTradesPage(ActPage):
 
 class LostTradesSerializer(UploadSerializer):
     reason = serializers.CharField(max_length=300)
+    openings = serializers.ChoiceField(
+        list(OPENINGS),
+        required=False,
+        help_text="Whether the depository had settled the opening legs. By default, those whose session has ended.",
+    )
 
 
 class LostTradesApi(VisibleSet):

@@ -1,5 +1,6 @@
 """A member that is leaving can only reduce its risk, and leaves with nothing pending (art. 1.2.4.1)."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
@@ -8,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.members.records import record_change
+from accounts.members.services import set_firm_status
 from accounts.models import Member, MembershipRecord, User
 from accounts.sas.life_cycle import check_empty
 from accounts.sas.models import HOUSE_KINDS
@@ -23,6 +25,7 @@ from core import clock, formats, locks
 from core.access import Duty, Right
 from core.actors import require
 from core.approvals.services import four_eyes
+from core.money import PESO
 from core.recall import until_changed
 from core.refusals import Conflict, Refusal
 from guarantees.calls.cancellation import end_calls
@@ -89,6 +92,20 @@ def settle_departure(member: Member, record: MembershipRecord) -> None:
     _pay_from_collateral(member, record)
     for holding in HOLDINGS.filter(member=member, quantity__gt=F("leaving")).order_by("id"):
         release_automatically(holding, holding.quantity - holding.leaving, ARTICLE)
+
+
+def departure_in_words(member: Member) -> Iterator[tuple[str, str]]:
+    """It does what it tells, so call it only in a rehearsal."""
+    charges = Charge.objects.filter(member=member, concept=Charge.Concept.FROM_COLLATERAL)
+    taken_before = charges.aggregate(total=Sum("amount", default=0))["total"]
+    set_firm_status(actor=None, firm=Member.objects.get(pk=member.pk), status=Member.Status.WITHDRAWN)
+    if taken := charges.aggregate(total=Sum("amount", default=0))["total"] - taken_before:
+        yield _("Paid from its cash collateral"), formats.pesos(taken)
+    leaving = HOLDINGS.filter(member=member, quantity__gt=0).values_list("instrument__symbol").annotate(Sum("quantity"))
+    if amounts := [
+        f"{formats.number(quantity)} {symbol or PESO}" for symbol, quantity in leaving.order_by("instrument__symbol")
+    ]:
+        yield _("Collateral that goes back"), " · ".join(amounts)
 
 
 def _check_may_go(member: Member) -> None:

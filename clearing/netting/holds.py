@@ -6,7 +6,7 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -17,13 +17,13 @@ from clearing.trades.pools import IS_NETTED, POOL, SCOPE, Pool, in_pools
 from clearing.trades.product import netted_product
 from core.access import Right
 from core.incidents.models import Incident, IncidentQuerySet
-from core.incidents.services import open_incident
+from core.incidents.services import LIST_PATH, open_incident
 from core.incidents.setbacks import Remedy, Setback, words
 from core.notifications import notify, users_with
 from core.refusals import Refusal
 
 ARTICLE = "4.4.3.20"
-PAYER, ORDER = "payment", "order"  # in an incident's memo
+PAYER, ORDER, AWAITS_SPLIT = "payment", "order", "awaits_split"  # in an incident's memo
 
 
 def held() -> IncidentQuerySet:
@@ -78,6 +78,16 @@ def waits_for(payment_id: int) -> Setback:
     text = gettext_noop("Its shares wait for %(payer)s, whose settlement is held.")
     remedy = Remedy(_("Mend the payer's incident"), f"/admin/core/incident/?state=open&q={payer.code}")
     return Setback("waits_for_payer", words(text, payer=payer.code), ARTICLE, remedy=remedy)
+
+
+def check_no_split_waits(rows: QuerySet[Position] | QuerySet[Instruction]) -> None:
+    """Until a split that is due has been applied, its shares are asked for in the wrong number."""
+    for incident in Incident.objects.open().filter(memo__has_key=AWAITS_SPLIT):
+        symbol = incident.memo[AWAITS_SPLIT]
+        if rows.filter(instrument__symbol=symbol).exists():
+            text = gettext_noop("It waits for the split of %(symbol)s, which could not be applied.")
+            remedy = Remedy(_("Check the split"), f"{LIST_PATH}{incident.pk}/change/")
+            raise Setback("split_pending", words(text, symbol=symbol), remedy=remedy)
 
 
 def unbalanced(pool: Pool, shares: int, cash: int = 0) -> Setback:

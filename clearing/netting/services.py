@@ -44,7 +44,9 @@ def net_cash_trades(day: date) -> dict[str, int]:
 def net(part: Part, left_over: Sequence[Pool] = ()) -> dict[str, int]:
     day = part.day
     to_residual = move_daily_to_residual(day, only=part.of_its_pools(FIELDS_OF_A_FRACTION))
-    whole = netted(_due_positions(day, left_over).filter(part.of_its_pools()))
+    due = _due_positions(day, left_over).filter(part.of_its_pools(), product=netted_product().code, trade_key=0)
+    holds.check_no_split_waits(due)
+    whole = netted(due)
     _check_balanced(whole)
     instructions, were_split = splitting.split_as_asked(whole, day, only=part.of_its_pools())
     payment_of = _add_to_payments(day, rules.cash_by_payer(instructions))

@@ -45,7 +45,7 @@ class Reason(models.TextChoices):
     NOT_YET_MADE = "not_yet_made", _("The trade's date and time have not come yet.")
     BEYOND_RECOVERY = (
         "beyond_recovery",
-        _("Its netting, expiry or opening day has passed, or its shares have been split since."),
+        _("Its netting, expiry or return date has passed, or its shares have been split since."),
     )
     INVALID_AGENT = "invalid_agent", _("The agent named is not an active agent.")
     INVALID_TERM = (

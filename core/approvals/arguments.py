@@ -24,13 +24,15 @@ _PURPOSES = {
     "clearer": gettext_lazy("New clearing member"),
     "recovered_by": gettext_lazy("Recovered by"),
     "lines": gettext_lazy("Rows to store"),
+    "has_opened": gettext_lazy("Opening legs had settled"),
     "prices": gettext_lazy("Price"),
     "voluntary": gettext_lazy("Voluntary contributions"),
 }
 
 
 def _values_of(row: models.Model) -> dict[str, Any]:
-    return {field.name: getattr(row, field.name) for field in row._meta.fields if not field.primary_key}
+    """A relation that its service has yet to fill in has no value."""
+    return {field.name: getattr(row, field.name, None) for field in row._meta.fields if not field.primary_key}
 
 
 def pack(value: Any) -> Any:

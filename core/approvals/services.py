@@ -14,6 +14,7 @@ from core import audit, clock
 from core.access import Duty, Right
 from core.actors import cleared_to_act, is_cleared, require_duty
 from core.approvals.arguments import describe, pack, unpack
+from core.approvals.by_hand import by_hand
 from core.approvals.models import VALID_FOR, Approval
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal, Text
@@ -39,6 +40,7 @@ class Act:
     model: type[models.Model] | None
     effect: Effect | None = None
     duty: Duty = Duty.OPERATIONS
+    check_shown: Callable[..., None] | None = None
 
 
 ACTS: dict[str, Act] = {}
@@ -55,6 +57,13 @@ class AwaitingApproval(Refusal):
         self.approval = approval
 
 
+class NotReady(Conflict):
+    """What the approver must see is still being computed."""
+
+    def __init__(self, message: Text) -> None:
+        super().__init__("figures_not_ready", message)
+
+
 def four_eyes(
     name: str,
     label: Text,
@@ -64,17 +73,19 @@ def four_eyes(
     effect: Effect | None = None,
     duty: Duty | None = None,
     for_operators: Callable[..., bool] | None = None,
+    check_shown: Callable[..., None] | None = None,
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Hold a service back where the actor's firm asks for it, and always if `right` is the operators'.
 
     `name` is stored with waiting requests, so it must never change. `effect` takes the service's arguments but the
-    actor, and tells the approver what would change. `for_operators` takes them all, and says whether an operator who
-    does a firm's act needs a second one.
+    actor, and tells the approver what would change. `for_operators` takes them all, and says whether an operator needs
+    a second one. Without it, an operator who does a firm's act by hand does. `check_shown` takes those of `effect`, and
+    refuses a person's approval while the effect cannot be told.
     """
     needed = duty or next((each for each, starts in DUTIES.items() if name.startswith(starts)), Duty.OPERATIONS)
 
     def guard(service: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        ACTS[name] = Act(service, label, model, effect, needed)
+        ACTS[name] = Act(service, label, model, effect, needed, check_shown)
         NAMES[name] = label
 
         @wraps(service)
@@ -82,7 +93,8 @@ def four_eyes(
             actor: Any = kwargs["actor"]
             if is_cleared() or actor is None:
                 return service(*args, **kwargs)
-            is_the_house = right == Right.OPERATE or bool(for_operators and actor.may(Right.OPERATE))
+            is_an_operators = bool(for_operators and actor.may(Right.OPERATE)) or by_hand(actor=actor)
+            is_the_house = right == Right.OPERATE or is_an_operators
             if is_the_house and actor.may(Right.OPERATE):
                 require_duty(actor, needed)
             if is_the_house:
@@ -146,6 +158,16 @@ def details_of(approval: Approval) -> list[tuple[str, str]]:
     return details
 
 
+def is_being_computed(approval: Approval) -> bool:
+    check = ACTS[approval.act].check_shown
+    try:
+        if check and approval.status == Approval.Status.PENDING:
+            check(**unpack(approval.arguments))
+    except Refusal as refusal:
+        return isinstance(refusal, NotReady)
+    return False
+
+
 def expire_requests() -> None:
     Approval.objects.overdue().update(status=Approval.Status.EXPIRED, decided_at=F("requested_at") + VALID_FOR)
 
@@ -172,6 +194,8 @@ def decide(*, actor: Any, approval: Approval, approve: bool) -> None:
         require_duty(actor, ACTS[locked.act].duty)
     if approve:
         _check_approver(actor, locked)
+        if (check_shown := ACTS[locked.act].check_shown) and by_hand(actor=actor):
+            check_shown(**unpack(locked.arguments))
         with cleared_to_act():
             ACTS[locked.act].service(actor=locked.requested_by, **unpack(locked.arguments))
     locked.status = Approval.Status.APPROVED if approve else Approval.Status.REJECTED

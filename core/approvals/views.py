@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from core.access import Open
 from core.approvals.models import Approval
-from core.approvals.services import ACTS, decide, details_of, expire_requests
+from core.approvals.services import ACTS, decide, details_of, expire_requests, is_being_computed
 from core.web.columns import Badge
 from core.web.filters import OneOf
 from core.web.pages import ActPage, ListPage
@@ -64,6 +64,7 @@ class ApprovalPage(ExpiresFirst, ActPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         approval = self.get_object()
+        kwargs["is_computing"] = is_being_computed(approval)  # first, so that the page never stops refreshing too soon
         facts = {"approval": approval, "label": ACTS[approval.act].label, "details": details_of(approval)}
         return super().get_context_data(**facts, **kwargs)
 

@@ -13,6 +13,7 @@ from accounts.models import Member, User
 from core import audit, clock, locks
 from core.access import Duty, Right
 from core.actors import require
+from core.approvals.by_hand import by_hand
 from core.approvals.services import four_eyes
 from core.database import save_valid
 from core.notifications import notify, users_with
@@ -84,6 +85,7 @@ def accept_letter(*, actor: User | None, letter: StandbyLetter) -> None:
         audit.record(actor, "letter.accepted", letter, party.code, values=model_to_dict(letter))
 
 
+@four_eyes("letter.cancel", gettext_lazy("Cancel a stand-by letter"), Right.OPERATE, for_operators=by_hand)
 @transaction.atomic
 def cancel_letter(*, actor: User | None, letter: StandbyLetter) -> None:
     """Only if the applicant is not in default, and stays within its limits without it."""
@@ -97,6 +99,7 @@ def cancel_letter(*, actor: User | None, letter: StandbyLetter) -> None:
         raise Refusal("letter_needed", _("The applicant still needs this letter to stay within its limits."), ARTICLE)
 
 
+@four_eyes("letter.disqualify", gettext_lazy("Disqualify a stand-by letter"), Right.OPERATE, for_operators=by_hand)
 @transaction.atomic
 def disqualify_letter(*, actor: User | None, letter: StandbyLetter) -> None:
     """Its issuer no longer qualifies. The applicant has five business days for its LRI, and ten for its LMC."""

@@ -9,8 +9,9 @@ from rest_framework.views import APIView
 
 from core.access import Right
 from core.web.viewsets import ListApi, validated
-from portal.control import readiness, repair
-from portal.control.models import CloseRun
+from portal.control import readiness, repair, reruns
+from portal.control.models import CloseRun, Rerun
+from portal.control.running_again import STEPS
 from portal.control.views import adjustment_terms
 
 
@@ -46,6 +47,32 @@ class CloseRunSerializer(serializers.ModelSerializer):
         exclude = ["last_price", "last_parameter"]
 
 
+class RerunSerializer(serializers.ModelSerializer):
+    state = serializers.CharField(help_text="`waiting`, `done`, `failed` or `lapsed`.")
+    step = serializers.SerializerMethodField(help_text="The one that a worker is on, from 1; otherwise 0.")
+    steps = serializers.SerializerMethodField()
+    cause = serializers.CharField(read_only=True, allow_blank=True, help_text="Of its last failure.")
+
+    class Meta:
+        model = Rerun
+        fields = ["id", "business_date", "reason", "asked_at", "state", "step", "steps", "cause", "ended_at"]
+
+    def get_step(self, rerun: Rerun) -> int:
+        return reruns.progress_of(rerun).step if rerun.state == Rerun.State.WAITING else 0
+
+    def get_steps(self, _rerun: Rerun) -> int:
+        return len(STEPS)
+
+
+class RerunApi(ListApi):
+    """Each approved request to run a close again, and how far the worker has got with it."""
+
+    access = Right.OPERATE
+    queryset = Rerun.objects.filter(is_preview=False)
+    serializer_class = RerunSerializer
+    filterset_fields = ["business_date"]
+
+
 class RepairSerializer(serializers.Serializer):
     day = serializers.DateField()
     reason = serializers.CharField(max_length=repair.LONGEST_REASON)
@@ -69,7 +96,7 @@ class CloseApi(ListApi):
     @extend_schema(request=RepairSerializer, responses={202: None})
     @action(detail=False, methods=["post"])
     def again(self, request: Request) -> Response:
-        """Run a close again with the prices and parameters now in force for its day, before its daily settlement."""
+        """Have a worker run a close again, with the prices now in force for its day, before its daily settlement."""
         repair.run_close_again(actor=self.actor, **validated(RepairSerializer, request))
         return Response(status=202)
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from clearing.derivatives.markings import Marking
 from core import audit, clock, jobs
 from core.actors import Actor
+from core.approvals.models import Approval
 from core.incidents.models import Incident
 from core.incidents.services import close_others, open_incident
 from core.incidents.setbacks import Remedy, Setback, words
@@ -18,7 +19,7 @@ from guarantees.basis import Basis
 from market import sessions
 from market.models import Parameter, Price
 from market.sessions import Session
-from portal.control import readiness
+from portal.control import readiness, reruns
 from portal.control.models import CloseRun
 from portal.control.needs import held_by, priced_by
 
@@ -85,6 +86,8 @@ def watch_close() -> None:
     """A close that no longer agrees with its prices is an incident, until it is run again or has been paid."""
     run = last_run()
     is_open = run is not None and is_unpaid(run.business_date) and jobs.has_run("reports", run.business_date)
+    if run and is_open and Approval.objects.waiting().filter(act=reruns.ACT).exists():
+        reruns.ask_for_preview(run.business_date)
     entered = entered_since(run) if run and is_open else []
     if not (run and entered):
         close_others(SCOPE, [])
@@ -92,4 +95,7 @@ def watch_close() -> None:
     day = run.business_date
     text = gettext_noop("Prices or parameters for %(day)s were entered after its close, which has not been paid yet.")
     cause = Setback("outdated_close", words(text, day=day), remedy=Remedy(_("Run the close again"), "/closes/again/"))
+    if reruns.approved_run(day):
+        text = gettext_noop("The close of %(day)s is being run again.")
+        cause = Setback("close_running", words(text, day=day), remedy=Remedy(_("See its progress"), "/closes/"))
     open_incident(SCOPE, str(day), cause, day=day)

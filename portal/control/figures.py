@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Sum
 from django.utils.translation import gettext as _
@@ -27,6 +27,11 @@ class Change(NamedTuple):
 
     def stored(self) -> dict[str, object]:
         return {"member": self.member.code, "before": self.before._asdict(), "after": self.after._asdict()}
+
+
+def read_changes(stored: Sequence[Mapping[str, Any]]) -> list[Change]:
+    members = Member.objects.select_related("clearing_member").in_bulk(field_name="code")
+    return [Change(members[each["member"]], Figures(**each["before"]), Figures(**each["after"])) for each in stored]
 
 
 def figures_of(day: date) -> dict[int, Figures]:

@@ -12,19 +12,16 @@ from clearing.models import Charge
 from core import audit, clock, formats, jobs, locks
 from core.access import Right
 from core.actors import require
-from core.approvals.services import four_eyes
-from core.incidents.services import close_incident
+from core.approvals.services import NotReady, four_eyes
 from core.notifications import notify, users_with
-from core.refusals import Refusal
+from core.refusals import Conflict, Refusal
 from guarantees.books.setting_aside import MOST_PESOS
-from guarantees.margin.models import ExposureStamp
-from guarantees.models import AccountClose, LargePosition, MemberClose, MemberStress
 from market import sessions
 from market.models import Price
-from portal.control import closes
-from portal.control.figures import Change, changes_between, figures_of, in_words
-from portal.control.models import CloseRun
-from portal.reports.freezing import reissue_reports
+from portal.control import closes, reruns
+from portal.control.figures import Change, changes_between, figures_of, in_words, read_changes
+from portal.control.models import CloseRun, Rerun
+from portal.control.running_again import record_repair
 from portal.timetable.table import TIMETABLE
 
 ARTICLE = "1.8.1.1(1)"
@@ -46,8 +43,14 @@ def _ended_close(day: date) -> CloseRun:
     raise Refusal("not_recorded", message % {"day": day}, field="day")
 
 
+def _check_none_is_running(day: date) -> None:
+    if reruns.approved_run(day):
+        raise Conflict("close_running", _("The close of %(day)s is being run again.") % {"day": day}, field="day")
+
+
 def check_can_run_again(day: date) -> CloseRun:
     run = _ended_close(day)
+    _check_none_is_running(day)
     if not closes.is_unpaid(day):
         message = _("The daily settlement of that close has begun. Adjust it instead.")
         raise Refusal("already_paid", message, ARTICLE, field="day")
@@ -68,57 +71,41 @@ def _entered(run: CloseRun) -> Iterator[tuple[str, str]]:
             yield f"{row.get_name_display()} {row.instrument or ''}".strip(), formats.number(row.value)
 
 
-def _compute_again(day: date, version: int) -> list[Change]:
-    before = figures_of(day)
-    for model in (AccountClose, MemberClose, MemberStress):
-        model.objects.filter(business_date=day).update(replaced_by=version)
-    LargePosition.objects.filter(found_on=day).update(replaced_by=version)
-    ExposureStamp.objects.update(stamp="")  # they may stand on the large positions that were replaced
-    for job in TIMETABLE:
-        if job.correct:
-            job.correct(day, day)
-        if job.again:
-            job.again(day)
-    return changes_between(before, figures_of(day))
-
-
-@transaction.atomic
 def effect_of_running_again(*, day: date, reason: str = "") -> Rows:
-    locks.take(locks.Lock.BOOKS)
-    run = check_can_run_again(day)
-    rows = [*_entered(run), *in_words(_compute_again(day, run.version + 1))]
-    transaction.set_rollback(True)
-    return rows
+    """The figures are those of the worker's rehearsal, so that no request waits for a whole close."""
+    rows, preview = [*_entered(check_can_run_again(day))], reruns.preview_of(day)
+    if preview is None or preview.state == Rerun.State.WAITING:
+        return [*rows, (_("Result"), _("A worker is computing each member's figures. Look again in a moment."))]
+    if preview.state != Rerun.State.DONE:
+        return [*rows, (_("Error"), preview.cause)]
+    return [*rows, *in_words(read_changes(preview.changes))]
 
 
-@four_eyes("close.again", gettext_lazy("Run the close again"), Right.OPERATE, effect=effect_of_running_again)
+def _check_figures_were_shown(*, day: date, reason: str) -> None:
+    check_can_run_again(day)
+    preview = reruns.preview_of(day)
+    if preview is None or preview.state == Rerun.State.WAITING:
+        raise NotReady(_("A worker is computing each member's figures. Look again in a moment."))
+    if preview.state != Rerun.State.DONE:
+        raise Refusal("rehearsal_failed", preview.cause)
+
+
+@four_eyes(
+    reruns.ACT,
+    gettext_lazy("Run the close again"),
+    Right.OPERATE,
+    effect=effect_of_running_again,
+    check_shown=_check_figures_were_shown,
+)
 @transaction.atomic
-def run_close_again(*, actor: User | None, day: date, reason: str) -> CloseRun:
-    """With the prices and parameters that are now in force for `day`. The first version's records all remain."""
+def run_close_again(*, actor: User | None, day: date, reason: str) -> Rerun:
+    """The next tick does it, with the prices and parameters then in force for `day`. The first version stays."""
     require(actor, Right.OPERATE)
     _check_reason(reason)
+    check_can_run_again(day)  # at once, and not after the worker has let go of the books
     locks.take(locks.Lock.BOOKS)
-    version = check_can_run_again(day).version + 1
-    changes = _compute_again(day, version)
-    reissue_reports(day, version)
-    text = gettext_noop(
-        "The close of %(day)s was run again: %(reason)s. Your daily settlement goes from %(cash_before)s to "
-        "%(cash_after)s, and your margin from %(margin_before)s to %(margin_after)s. Its reports have a new version."
-    )
-    for member, before, after in changes:
-        cash = {"cash_before": before.cash, "cash_after": after.cash}
-        margin = {"margin_before": before.margin, "margin_after": after.margin}
-        readers = users_with(Right.READ_FIRM, member)
-        notify(readers, text, f"/reports/?business_date={day}", day=str(day), reason=reason, **cash, **margin)
-    close_incident(closes.SCOPE, str(day))
-    return _record(actor, day, CloseRun.Kind.AGAIN, version, reason, changes)
-
-
-def _record(actor: User | None, day: date, kind: str, version: int, reason: str, changes: Sequence[Change]) -> CloseRun:
-    audit.record(actor, f"close.{kind}", day, reason=reason)
-    audit.record_all(actor, "close.corrected", ((day, each.member.code, each.stored()) for each in changes))
-    stored = [each.stored() for each in changes]
-    return closes.record_run(actor, day, kind, version=version, reason=reason, changes=stored)
+    check_can_run_again(day)
+    return Rerun.objects.create(business_date=day, requested_by=actor, reason=reason, asked_at=clock.now())
 
 
 def next_close() -> date:
@@ -133,6 +120,7 @@ def _paid_on(on: date) -> tuple[str, str]:
 
 
 def _adjust(day: date, on: date) -> list[Change]:
+    _check_none_is_running(day)
     if closes.is_unpaid(day):
         raise Refusal("not_paid", _("That close has not been paid yet. Run it again instead."), ARTICLE, field="day")
     before = figures_of(on)
@@ -165,7 +153,7 @@ def adjust_close(*, actor: User | None, day: date, reason: str) -> CloseRun:
     run, on = _ended_close(day), next_close()
     changes = _adjust(day, on)
     _tell_of_adjustment(changes, on, reason)
-    return _record(actor, day, CloseRun.Kind.ADJUSTMENT, run.version, reason, changes)
+    return record_repair(actor, day, CloseRun.Kind.ADJUSTMENT, run.version, reason, changes)
 
 
 def _tell_of_adjustment(changes: Sequence[Change], on: date, reason: str) -> None:

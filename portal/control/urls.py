@@ -10,5 +10,5 @@ urlpatterns = [
     path("closes/adjustment/", views.AdjustmentPage.as_view(), name="post-adjustment"),
 ]
 
-API = {"closes": api.CloseApi}
+API = {"closes": api.CloseApi, "close-reruns": api.RerunApi}
 API_PATHS = [path("readiness/", api.ReadinessApi.as_view(), name="readiness")]

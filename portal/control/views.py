@@ -16,8 +16,9 @@ from core.web.forms import DateInput, NumberField
 from core.web.pages import ListPage, Page, refusal_of
 from core.web.reviewed import ReviewedActPage
 from market import sessions
-from portal.control import closes, readiness, repair
-from portal.control.models import CloseRun
+from portal.control import closes, readiness, repair, reruns
+from portal.control.models import CloseRun, Rerun
+from portal.control.running_again import STEPS
 
 
 class ReadinessPage(Page):
@@ -71,6 +72,16 @@ class CloseRunList(ListPage):
     ]
     queryset = CloseRun.objects.all()
     table_class = CloseRunTable
+    template_name = "control/closes.html"
+    refreshes = True
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        last = closes.last_run()
+        rerun = Rerun.objects.filter(is_preview=False, asked_at__gte=last.at).order_by("id").last() if last else None
+        if rerun:
+            progress = reruns.progress_of(rerun)
+            kwargs |= {"progress": progress, "steps": len(STEPS), "step_name": STEPS[progress.step - 1]}
+        return super().get_context_data(**kwargs)
 
 
 def reason_field() -> forms.CharField:
@@ -102,6 +113,9 @@ class RunAgainPage(RepairPage):
         return super().get_context_data(closed=refusal_of(lambda: repair.check_can_run_again(day)), **kwargs)
 
     def effect(self, form: Any) -> list[tuple[Text, Any]]:
+        day = form.cleaned_data["day"]
+        repair.check_can_run_again(day)
+        reruns.ask_for_preview(day)
         return [*repair.effect_of_running_again(**form.cleaned_data)]
 
     def confirm(self, form: Any) -> HttpResponse:

@@ -56,6 +56,7 @@ MIDDLEWARE = [
     "accounts.security.gate.SessionGateMiddleware",
     "core.web.access.AccessMiddleware",
     "axes.middleware.AxesMiddleware",
+    "core.approvals.by_hand.ByHandMiddleware",
     "core.web.idempotency.IdempotencyMiddleware",
     "core.web.receipts.ReceiptMiddleware",
 ]

@@ -17,9 +17,12 @@ from clearing.link import tick as link
 from core import clock, jobs, locks, messages, transfers
 from core.database import query
 from core.jobs import JobRun
+from core.lookout import Lookout
 from guarantees.requests import execution
 from guarantees.watch import follow_calls_now
 from market import sessions
+from portal.control import reruns
+from portal.control.running_again import work_on_closes
 from portal.timetable import sharing
 from portal.timetable.graph import holding_back
 from portal.timetable.retrying import Troubles
@@ -28,6 +31,7 @@ from portal.timetable.table import GRAPH, JOBS, job_times
 
 LISTENING = (confirmations, daily, execution, escrow, delays, debts, dividends, foreign)
 LISTENERS = {purpose: listener for module in LISTENING for purpose, listener in module.LISTENERS.items()}
+RERUNS = Lookout({"waiting": reruns.WAITING})
 
 
 def _execute_order(order: messages.Message) -> None:
@@ -59,6 +63,8 @@ def run_due() -> bool:
         troubles = Troubles()
         while troubles.retry_units():
             messages.relay(HANDLERS)
+        if RERUNS.sighted():
+            work_on_closes()
         finished = _run_jobs(now)
         while folder and troubles.alone(LINK, partial(link.follow, folder, is_read=is_read)):
             messages.relay(HANDLERS)

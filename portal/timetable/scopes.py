@@ -11,12 +11,12 @@ from clearing.arrears.late_interest import LATE_INTEREST
 from clearing.delays.catching_up import catch_up
 from clearing.delays.penalties import OPENING_PENALTY
 from clearing.depository import statements, suspense
-from clearing.trades import pools
+from clearing.trades import alone, pools
 from core.incidents.models import Incident, IncidentQuerySet
 from core.refusals import Text
 from guarantees import exposures
 from guarantees.books import kept
-from portal.control import closes, readiness
+from portal.control import closes, readiness, running_again
 from portal.timetable.table import JOBS
 
 
@@ -39,6 +39,7 @@ SCOPES: dict[str, Scope] = {
     suspense.SCOPE: Scope(_("Depository"), is_warning=True),
     statements.SCOPE: Scope(_("Statement of holdings"), is_warning=True),
     pools.SCOPE: Scope(_("Cash settlement"), catch_up),
+    alone.SCOPE: Scope(_("Repos and loans"), alone.close_ended),
     COLLATERAL: Scope(_("Deposits and releases")),
     CONTINUOUS: Scope(_("Repos, loans and late cash")),
     CALLS: Scope(_("Margin calls")),
@@ -46,6 +47,7 @@ SCOPES: dict[str, Scope] = {
     LATE_INTEREST.scope: Scope(_("Interest on late cash"), LATE_INTEREST.retry),
     readiness.SCOPE: Scope(_("Readiness for the close"), readiness.look_again, is_warning=True),
     closes.SCOPE: Scope(_("Close"), lambda _day: closes.watch_close(), is_warning=True),
+    running_again.SCOPE: Scope(_("Run the close again")),
     kept.SCOPE: Scope(_("An account's margin"), exposures.margin_again),
 }
 

@@ -7,7 +7,7 @@ from typing import Literal
 from django.utils.translation import gettext_lazy as _
 
 from clearing.daily.corrections import charge_margins_again
-from clearing.daily.services import charge_shortfalls, charge_structure, declare_late, settle_charges
+from clearing.daily.services import charge_shortfalls, charge_structure, declare_late
 from clearing.fees.accrual import accrue_fees
 from clearing.fees.corrections import correct_fees
 from clearing.interest.services import invest_cash
@@ -22,6 +22,7 @@ from guarantees.requests.execution import release_idle_shares
 from market import sessions
 from market.sessions import Session
 from portal.control.closes import begin_close
+from portal.control.paying import settle_last_close
 from portal.control.readiness import warn_operators
 from portal.reports.freezing import freeze_account_rows, freeze_reports, structures_to_report
 from portal.reports.statements import freeze_statements, freeze_statements_of, structures_without_statement
@@ -32,7 +33,7 @@ STATEMENTS = Parts(structures_without_statement, freeze_statements_of)
 REPORTS = Parts(structures_to_report, freeze_account_rows)
 
 HOUSE_JOBS = (
-    Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_charges, _("Daily settlement")),
+    Job(Session.DAILY_SETTLEMENT, "opens", "daily_settlement", settle_last_close, _("Daily settlement")),
     Job(Session.DEPOSITS, "opens", "idle_shares", release_idle_shares, _("Idle pledged shares go back"), needs=()),
     Job(
         Session.DAILY_SETTLEMENT,

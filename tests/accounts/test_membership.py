@@ -12,6 +12,7 @@ from guarantees.fund.sizing import size_fund
 from guarantees.models import Contribution, MemberStress
 from tests.clearing.test_derivatives import deal, listed
 from tests.house import WEDNESDAY, fresh, refused
+from tests.market.test_door import approve as approve_last
 
 MILLION = 10**6
 
@@ -116,6 +117,7 @@ def test_the_admin_admits_a_member_to_the_segments_ticked(house):
     operator = house.browser("operator")
     form = {"code": "M05", "name": "Five", "kind": "individual", "technical_equity": 1, "segments": ["derivatives"]}
     assert operator.post("/admin/accounts/member/add/", form).status_code == 302
+    approve_last(house)
     member = Member.objects.get(code="M05")
     changed = operator.post(f"/admin/accounts/member/{member.pk}/change/", form | {"segments": ["equities"]})
     assert changed.status_code == 302 and fresh(member).segments == ["derivatives"]

@@ -53,7 +53,7 @@ def test_two_operators_get_through_a_missing_price_then_a_wrong_one(sign_in):
     second = sign_in("operator2")
     open_menu(second, "Control room")
     second.locator("#approvals").get_by_role("link", name="Decide").click()
-    expect(second.locator(".facts")).to_contain_text("The change costs M03")
+    expect(second.locator(".facts")).to_contain_text("The change costs M03", timeout=60_000)  # a worker computes it
     second.get_by_role("button", name="Approve").click()
     expect(second.get_by_text("The decision is recorded.")).to_be_visible()
     reload_until(second, "#incidents", "No incident is open.")

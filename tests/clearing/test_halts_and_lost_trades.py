@@ -48,7 +48,7 @@ def test_lost_trades_are_taken_as_of_their_own_time_and_settle_on_their_own_date
     kept, lost, resent = (house.report(quantity=quantity) for quantity in (1, 10, 100))
     future = house.report("M01/P0101", "M02/P0101", 1, "4000", product="derivative", symbol="USDF")
     after_hours, tomorrows = house.report(time=time(17)), house.report(date=FRIDAY)
-    repo = house.report("M01/P1301", "M02/P1301", product="repo", end_date=TUESDAY, end_amount=200_100)
+    repo = house.report("M01/P1301", "M02/P1301", product="repo", end_date=TUESDAY, end_amount=200_100, time=time(18))
     receive_trades(actor=None, reports=[kept])
     house.go(THURSDAY, "07:30")
     assert receive_trades(actor=None, reports=[resent])[0].reason == "wrong_date"
@@ -57,7 +57,7 @@ def test_lost_trades_are_taken_as_of_their_own_time_and_settle_on_their_own_date
     assert house.api("operator").post("/api/v1/lost-trades/", body, "multipart").status_code == 202
     details = dict(details_of(waiting()))
     assert (details["Trades taken in"], details["Already on the books"], Trade.objects.count()) == ("3", "1", 2)
-    assert {f"Left out · {each.trade}" for each in (after_hours, tomorrows, repo)} <= details.keys()
+    assert {f"Left out · {after_hours.trade}, {repo.trade}", f"Left out · {tomorrows.trade}"} <= details.keys()
     approve(house)
     assert set(Trade.objects.values_list("status", "date")) == {("accepted", WEDNESDAY)}
     with refused("nothing_to_recover"):

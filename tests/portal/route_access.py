@@ -130,6 +130,7 @@ RULES = [
     (USERS, "risk-parameters api:risk-parameters-list api:share-offsets-list"),
     (OPERATOR, "api:incidents-list api:incidents-detail readiness api:readiness closes api:closes-list"),
     (OPERATOR, "close-again close-adjust post-adjustment api:closes-again api:closes-adjust api:closes-adjustments"),
+    (OPERATOR, "api:close-reruns-list"),
     (OPERATOR, "api:overdue-instructions-list api:overdue-instructions-detail api:overdue-instructions-outcome"),
     (OPERATOR, "api:held-deliveries-list admin-password"),
     (OPERATOR, "set-up set-up-template api:set-up-files-list lost-trades api:lost-trades-list"),

@@ -5,6 +5,7 @@ from accounts.models import Member, User
 from clearing.models import Trade
 from core.models import AuditRecord, Entry
 from tests.house import FRIDAY
+from tests.market.test_door import approve
 
 
 def test_every_admin_page_opens(house):
@@ -30,6 +31,7 @@ def test_an_operator_admits_a_member_invites_its_administrator_and_suspends_it(h
     page = client.post("/admin/accounts/member/add/", {**form, "clearing_member": house.members["M02"].pk})
     assert "Only a general clearing member" in page.text and 'value="New"' in page.text
     client.post("/admin/accounts/member/add/", {**form, "clearing_member": house.members["M01"].pk})
+    approve(house)
     member = Member.objects.get(code="M05")
     assert sorted(member.accounts.values_list("code", flat=True)) == [
         "D0000",
@@ -44,8 +46,12 @@ def test_an_operator_admits_a_member_invites_its_administrator_and_suspends_it(h
     client.post(
         "/admin/accounts/user/add/", {**person, "role": "member", "member": member.pk, "profiles": ["administrator"]}
     )
+    approve(house)
     assert not User.objects.get(member=member).has_usable_password()
     client.post("/admin/accounts/member/", {"action": "suspend", "_selected_action": [member.pk]})
+    approve(house)
     client.post("/admin/accounts/agent/add/", {"code": "A07", "name": "Agent", "is_custodian": "on"})
+    approve(house)
     trail = AuditRecord.objects.filter(actor="operator").order_by("id").values_list("action", flat=True)
-    assert list(trail) == ["member.admitted", "user.invited", "member.suspended", "agent.admitted"]
+    assert set(trail[::2]) == {"approval.requested"}
+    assert list(trail)[1::2] == ["member.admitted", "user.invited", "member.suspended", "agent.admitted"]

@@ -29,8 +29,14 @@ def ask(house, route, **terms):
     return Approval.objects.get(pk=answer.json()["approval"])
 
 
+def run_again(day, reason):
+    run_close_again(actor=None, day=day, reason=reason)
+    run_due()
+
+
 def approve(house, approval):
     decide(actor=house.user("operator.2"), approval=approval, approve=True)
+    run_due()
 
 
 def shown(approval):
@@ -58,6 +64,7 @@ def test_a_close_run_again_pays_what_the_right_price_would_have(house):
     assert Incident.objects.open().get().path == "/closes/again/"
     minimums = paid("individual_guarantee", WEDNESDAY)["M02"] + paid("default_fund_guarantee", WEDNESDAY)["M02"]
     approval = ask(house, "again", day=WEDNESDAY)
+    run_due()
     assert paid("variation", WEDNESDAY)["M02"] == -1_805_000_000
     details = shown(approval)
     assert details["Price of USDF"] == "$ 40,100.00 (2026-07-08) → $ 4,010.00 (2026-07-08)"
@@ -157,8 +164,8 @@ def test_running_again_corrects_an_exercise_and_a_delivery_whose_name_a_trade_ha
     assert paid("exercise", WEDNESDAY) == {} and not work_undone()
     house.close_at("ECOF", 2_130, WEDNESDAY)
     house.close_at("ECOPETROL", 2_100, WEDNESDAY)
-    run_close_again(actor=None, day=WEDNESDAY, reason="Wrong prices")
-    run_close_again(actor=None, day=WEDNESDAY, reason="Twice")
+    run_again(WEDNESDAY, "Wrong prices")
+    run_again(WEDNESDAY, "Twice")
     assert paid("exercise", WEDNESDAY) == {"M01": 100_000, "M02": -100_000}
     assert paid("variation", WEDNESDAY) == {"M01": 390_000, "M02": -390_000}
     deliveries = Trade.objects.filter(records__type="L").order_by("id")
@@ -179,7 +186,7 @@ def test_running_again_corrects_penalties_fees_and_the_margin_of_shares(house):
     fees = Fee.objects.filter(day=FRIDAY, concept="ttv", member__code="M03")
     fee_at_2000 = fees.get().amount
     house.close_at("ECOPETROL", 3_000)
-    run_close_again(actor=None, day=FRIDAY, reason="The price came late")
+    run_again(FRIDAY, "The price came late")
     assert paid("delay_penalty", FRIDAY) == {"M01": 100, "M02": -100}  # 100 × 3,000 × 12% / 360
     assert sum(each.amount for each in fees) == fee_at_2000 * 3 // 2
     close = AccountClose.objects.get(business_date=FRIDAY, account=house.account("M02/T0101"))
