@@ -101,7 +101,7 @@ class IdentifyForm(forms.Form):
 
 class IdentifyPage(ReviewedActPage):
     access = Right.ALLOCATE
-    title = _("Identify a foreign client")
+    title: Text = _("Identify a foreign client")
     intro = _("The depository moves the shares between the unknown client's account and the client's own.")
     queryset = FRACTIONS
     form_class = IdentifyForm

@@ -66,7 +66,7 @@ def _facts(request: InstructionSplit) -> list[tuple[Text, Any]]:
 
 def split_certificate(request: InstructionSplit) -> HttpResponse:
     title = f"{_('Split of an instruction')} · {request.pk}"
-    about = {"title": title, "status": request.get_status_display(), "article": splitting.ARTICLE}
+    about: dict[str, Any] = {"title": title, "status": request.get_status_display(), "article": splitting.ARTICLE}
     return certificate(f"instruction-split-{request.pk}", facts=_facts(request), **about)
 
 

@@ -49,6 +49,6 @@ def coming_net_payments(outlook: Outlook) -> Iterator[Line]:
             if code := outlook.agents.get(agent or 0) or outlook.members.get(member or 0):
                 cash[code, outlook.day_of_next(NETTING)] += amount
     for (payer, day), amount in cash.items():
-        member = f"&member={payer}" if payer in outlook.members.values() else ""
-        url = f"{reverse('positions')}?settlement_date={day}{member}"
+        of_member = f"&member={payer}" if payer in outlook.members.values() else ""
+        url = f"{reverse('positions')}?settlement_date={day}{of_member}"
         yield Line(payer, outlook.hour_of(_run_for(amount), day), Concept.NET_CASH, amount, State.ESTIMATED, url)

@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.http import content_disposition_header
 
 from accounts.models import User
-from core.printing.worker import ROWS_AT_ONCE
+from core.printing.worker import MOST_ROWS, ROWS_AT_ONCE
 from core.web.pages import download
 from core.web.pdf import pdf_response
 from portal.reports import member_messages
@@ -64,7 +64,7 @@ def _pdf(report: Report) -> HttpResponse:
     """Whoever asks for a long one before it is ready sets the worker going, and gets its first rows meanwhile."""
     if content := printing.finished_pdf(report) if is_long(report) else parts.whole(report):
         return pdf_response(str(report), content)
-    if report.row_count <= printing.MOST_ROWS:
+    if report.row_count <= MOST_ROWS:
         printing.ask_for_pdf(report)
     response = pdf_response(f"{report}-extract", parts.extract(report, MOST_PDF_ROWS))
     response["X-Extract"] = "true"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -20,6 +20,7 @@ from guarantees.models import CollateralRequest
 from market.models import Instrument
 
 MOST_OF_A_KIND = 10
+LATEST_TRADES = 100_000  # an index by instrument would slow intake, so a rare one would have every trade read
 
 
 class Found(NamedTuple):
@@ -68,7 +69,11 @@ def _line(*parts: object) -> str:
 
 def _trades(typed: Typed) -> QuerySet:
     rows = typed.among(Trade.objects, typed.trade)
-    return rows.order_by("trade") if any(typed.trade_ids.values()) else rows
+    if any(typed.trade_ids.values()):
+        return rows.order_by("trade")
+    if not typed.instruments:
+        return rows
+    return rows.filter(pk__gt=Trade.objects.aggregate(last=Max("pk", default=0))["last"] - LATEST_TRADES)
 
 
 def _trade(trade: Trade) -> Found:

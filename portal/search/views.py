@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from core.access import Open, Right
 from core.search import MAX_LENGTH
 from core.web.pages import Page
-from portal.search.sources import KINDS, MOST_OF_A_KIND, search
+from portal.search.sources import KINDS, LATEST_TRADES, MOST_OF_A_KIND, search
 
 
 class SearchPage(Page):
@@ -21,7 +21,8 @@ class SearchPage(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         text = self.request.GET.get("q", "").strip()[:MAX_LENGTH]
-        return super().get_context_data(searched=text, matches=list(search(self.actor, text)), most=MOST_OF_A_KIND)
+        matches = list(search(self.actor, text))
+        return super().get_context_data(searched=text, matches=matches, most=MOST_OF_A_KIND, latest=LATEST_TRADES)
 
 
 class SearchQuerySerializer(serializers.Serializer):

@@ -131,7 +131,7 @@ def test_a_worker_prints_a_long_report_whole_and_goes_on_after_a_failure(house, 
     assert meanwhile["X-Extract"] == "true" and "Only the first 2 rows" in text_of(meanwhile.content)
     assert services.print_a_part() and "2 of 5 rows" in browser.get(page).text
     with monkeypatch.context() as broken:
-        broken.setattr(parts, "joined", lambda _parts: 1 / 0)
+        broken.setattr(services, "joined", lambda _parts: 1 / 0)
         while services.print_a_part():
             pass
     assert progress() == {"state": "failed", "rows_done": 4}

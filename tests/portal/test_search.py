@@ -67,3 +67,12 @@ def test_a_client_s_page_api_and_statement_agree(house):
     assert all(text in pdf.pages[0].extract_text() for text in (holder.name, "400,000", "2,000,000"))
     assert house.browser("M02").get(f"/clients/{holder.pk}/").status_code == 404
     assert house.api("M02").get(f"/api/v1/clients/{holder.pk}/pdf/").status_code == 404
+
+
+def test_an_instrument_alone_reaches_only_the_latest_trades(house, monkeypatch):
+    monkeypatch.setattr("portal.search.sources.LATEST_TRADES", 1)
+    house.trade(trade="OLD")
+    house.trade(trade="NEW")
+    api = house.api("M01")
+    for text, wanted in (("ecopetrol", ["NEW"]), ("ecopetrol old", ["OLD"])):
+        assert [each["title"] for each in api.get("/api/v1/search/", {"q": text}).json()["results"]] == wanted

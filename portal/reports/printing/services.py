@@ -7,7 +7,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import clock, formats
-from core.printing.worker import MOST_ROWS, Printer, Progress, progress_in
+from core.printing.worker import MOST_ROWS, Printer, Progress, joined, progress_in
 from core.refusals import Refusal
 from core.web.pdf import load_weasyprint
 from portal.reports.models import Report
@@ -55,7 +55,7 @@ def _go_on(printout: Printout) -> None:
     printout.rows_done, printout.place = place.row, asdict(place)
     if place.row >= printout.report.row_count:
         printed = printout.parts.order_by("first_row").values_list("content", flat=True)
-        printout.content = parts.joined(bytes(each) for each in printed.iterator(chunk_size=20))
+        printout.content = joined(bytes(each) for each in printed.iterator(chunk_size=20))
         printout.parts.all().only("id").delete()
     printout.save()
 
