@@ -97,7 +97,8 @@ class Positions(Portfolio):
     def describe(self, terms: Sequence[str]) -> str:
         symbol, product, due, cash = terms
         if product == PLEDGED:
-            return f"{symbol} · {_('Pledged for its repos')}"
+            label = _("Pledged for its repos")
+            return f"{symbol} · {label}"
         dated = _("ends on %(day)s, against %(cash)s") % {
             "day": formats.day(date.fromisoformat(due)),
             "cash": formats.pesos(int(cash)),
