@@ -11,7 +11,7 @@ from benchmarks.simulator.acts.base import Chance, Terms, act
 from benchmarks.simulator.acts.moves import live_fractions
 from benchmarks.simulator.acts.trades import AMOUNTS
 from benchmarks.simulator.clients import keeping_clients_whole
-from benchmarks.simulator.world import World, found
+from benchmarks.simulator.world import ONLY_IN_EQUITIES, Gone, World, found
 from clearing.default import close_out as closing
 from clearing.default import porting, resources
 from clearing.default.models import Default
@@ -39,6 +39,8 @@ def _draw_declaration(chance: Chance) -> Terms:
 
 @act(_draw_declaration, "defaults", 1.5, "port close_out allocate auction hedge")
 def declare(world: World, member: str) -> None:
+    if set(takers()) <= {member, ONLY_IN_EQUITIES}:
+        raise Gone  # nobody could take its positions
     world.operate(porting.declare_default, member=world.member(member), reason="It did not pay")
 
 
