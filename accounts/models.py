@@ -5,6 +5,7 @@ from accounts.positions.models import ChangedAccount, Position, PositionTally
 from accounts.sas.holder import Holder
 from accounts.sas.models import Account, AccountGrant, Onboarding
 from accounts.screening.models import Alert, ScreeningRun, WatchList
+from accounts.swaps.models import Swap, SwapMark, SwapSide
 from accounts.users.models import ApiToken, RecoveryCode, User
 from accounts.webhooks.models import Delivery, Webhook
 from core.recall import watch
@@ -26,6 +27,9 @@ __all__ = [
     "RecoveryCode",
     "RefusedMail",
     "ScreeningRun",
+    "Swap",
+    "SwapMark",
+    "SwapSide",
     "User",
     "WatchList",
     "Webhook",

@@ -3,6 +3,8 @@
 from collections.abc import Container
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from accounts.sas.models import STANDARD_ACCOUNTS, Account
 from core.refusals import Text
 from core.registry import Registry
@@ -32,6 +34,10 @@ class AccountSegment:
     linked_cash_account: str | None = None  # the code of the account to which its standard accounts are linked
     positions_pass_to_successors = False  # by inheritance, donation or subrogation (art. 1.4.2.4(2))
 
+    def other_positions(self) -> QuerySet | None:
+        """What it has open outside `Position`, if anything: rows with an `account` and a `size`."""
+        return None
+
     @property
     def daily_code(self) -> str:
         """Of the account that takes a trade until it is allocated, if the segment has one."""
@@ -51,6 +57,10 @@ def segment_of(book: str) -> AccountSegment:
         if book in segment.books:
             return segment
     raise LookupError(f"No segment of CRCC_SEGMENTS has the account book {book!r}.")
+
+
+def other_positions() -> list[QuerySet]:
+    return [rows for segment in SEGMENTS.values() if (rows := segment.other_positions()) is not None]
 
 
 def books_outside(segments: Container[str]) -> set[str]:

@@ -22,6 +22,7 @@ from clearing.matching.models import ClientInstruction, InstructionFile
 from clearing.netting.models import DeliveryRelease, Instruction, InstructionSplit, InstructionTally, Payment
 from clearing.packages.models import NotAdmitted, Package, PackageEvent, PackageItem
 from clearing.position_transfers.models import PositionTransfer
+from clearing.swaps.models import SwapRequest, SwapUpload
 from clearing.trades.legs import Leg
 from clearing.trades.models import Fraction, Record, Trade, Upload
 from clearing.trades.tally import TradeTally
@@ -85,6 +86,8 @@ __all__ = [
     "SealedBid",
     "Shortage",
     "Suspension",
+    "SwapRequest",
+    "SwapUpload",
     "Trade",
     "TradeTally",
     "Undelivered",

@@ -14,7 +14,9 @@ class GuaranteesConfig(AppConfig):
         from guarantees.collateral.holdings import collateral_left
         from guarantees.limits import restrictions, unmargined
         from guarantees.risk_tables import instruments
+        from guarantees.swaps.calls import call_variation
         from market import listing
+        from market.curves.services import WHEN_INTRADAY
         from market.door.tolerances import GROUP_FLUCTUATIONS
 
         GROUP_FLUCTUATIONS.append(instruments.group_fluctuations)
@@ -23,6 +25,7 @@ class GuaranteesConfig(AppConfig):
         listing.USES.append(instruments.is_posted_or_underlies)
         listing.FIGURES.append(instruments.margins_and_collateral)
         restrictions.SOURCES.append(unmargined.unmargined_accounts)
+        WHEN_INTRADAY.append(call_variation)
         LEFTOVERS.append(collateral_left)
         post_migrate.connect(_install_shipped_tables, sender=self)
 

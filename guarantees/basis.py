@@ -34,6 +34,7 @@ def stamp_of(day: date) -> str:
     """Changes whenever a basis for `day` would. Its tables only grow, so counting them is enough."""
     counts = query(
         """SELECT (SELECT count(*) FROM market_price), (SELECT count(*) FROM market_parameter),
+                  (SELECT count(*) FROM market_curve),
                   (SELECT count(*) FROM guarantees_groupparameters), (SELECT count(*) FROM guarantees_offsetparameters),
                   (SELECT array_agg(("group", symbol, kind, multiplier, expiry, strike, coupon, maturity) ORDER BY id)
                    FROM market_instrument)::text,
@@ -50,7 +51,7 @@ class Basis:
     traded_until = date.max  # books leave out later trades
 
     def __init__(self, day: date, *, closing: bool = False) -> None:
-        self.day = day
+        self.day = self.curve_day = day
         self.closing = closing
         self.calendar = sessions.calendar()
         self.next_day = self.calendar.add(day, 1)

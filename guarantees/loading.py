@@ -3,7 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import cache
 
+from django.db import connection
+
+from accounts.segments import other_positions
 from core.database import array, query
 from core.recall import until_changed
 from guarantees.basis import Basis
@@ -11,7 +15,7 @@ from guarantees.books.kept import KeptBook, kept_margins
 from guarantees.margin.book import MarginBook, Margined
 from guarantees.margin.models import LargePosition
 from guarantees.margin.rules import Terms
-from guarantees.segments import book_kinds
+from guarantees.segments import SEGMENTS, book_kinds
 
 
 def margin_accounts_of(account_ids: Iterable[int]) -> dict[int, int]:
@@ -23,16 +27,24 @@ def margin_accounts_of(account_ids: Iterable[int]) -> dict[int, int]:
 def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
     """The margin accounts that have a position, position collateral, or a result to give back."""
     rows = query(
-        """SELECT DISTINCT coalesce(a.omnibus_id, a.id)
+        f"""SELECT DISTINCT coalesce(a.omnibus_id, a.id)
            FROM accounts_account a JOIN accounts_member m ON m.id = a.member_id
            WHERE (%(clearer)s::bigint IS NULL OR coalesce(m.clearing_member_id, m.id) = %(clearer)s) AND (
                (SELECT true FROM accounts_position WHERE account_id = a.id LIMIT 1)
                OR a.id IN (SELECT account_id FROM guarantees_paidtodate)
                OR a.id IN (SELECT account_id FROM guarantees_pendingdividend)
-               OR a.id IN (SELECT account_id FROM guarantees_holding WHERE purpose = 'position' AND quantity > 0))""",
+               OR a.id IN (SELECT account_id FROM guarantees_holding WHERE purpose = 'position' AND quantity > 0)
+               {_has_other_positions(tuple(SEGMENTS.values()))})""",
         {"clearer": clearing_member},
     )
     return {account for (account,) in rows}
+
+
+@cache
+def _has_other_positions(_segments: object) -> str:
+    """It changes only with the segments."""
+    subqueries = (rows.order_by().values("account").query.sql_with_params() for rows in other_positions())
+    return " ".join(f"OR a.id IN ({connection.ops.compose_sql(*each)})" for each in subqueries)
 
 
 def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margined]:

@@ -1,28 +1,15 @@
 """The parameters that exist: their meaning, bounds, shipped value and source."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.refusals import Text
+from market.curves.parameters import SWAP_DEFINITIONS
+from market.definition import FEES, PESOS, Definition
+from market.definition import pesos as _pesos
 from market.tariff import TARIFF
-
-
-@dataclass(frozen=True)
-class Definition:
-    label: Text
-    shipped: str | None = None
-    source: str = ""
-    least: int = 0
-    most: int = 1
-    whole: bool = False
-    per_instrument: bool = False
-
-
-PESOS = 10**15
-FEES = "Art. 1.10.1.1"
 
 # The upper end of each bucket of modified duration, and its fluctuation (art. 2.5.1.4).
 TES_BUCKETS = (
@@ -33,10 +20,6 @@ TES_BUCKETS = (
 TES_HAIRCUTS = ("0.02", "0.05", "0.05", "0.08", "0.08", "0.09", "0.09", "0.09")
 # The multiple of average daily volume above which a position is large, and the rise in its fluctuation.
 LARGE_POSITION_TIERS = (("1", "0.28"), ("1.5", "0.52"), ("2", "0.73"))
-
-
-def _pesos(label: Text, shipped: int, source: str) -> Definition:
-    return Definition(label, str(shipped), source, most=PESOS, whole=True)
 
 
 def _numbered(name: str, label: Text, values: Iterable[str], source: str, most: int) -> dict[str, Definition]:
@@ -145,6 +128,7 @@ DEFINITIONS = {
     ),
     "fee_contract": Definition(_("Fee for each contract traded (pesos)"), most=PESOS, per_instrument=True),
     **{name: Definition(label, value, FEES, most=PESOS) for name, (label, value) in TARIFF.items()},
+    **SWAP_DEFINITIONS,
     "fund_step": Definition(_("Contributions round up to"), "10000000", "Art. 1.6.2.9", 1, PESOS, whole=True),
     "fund_replenishment": Definition(_("Replenishment, in contributions"), "1", "Assumed", most=10),
     "house_dedicated": _pesos(_("The clearing house's dedicated resources"), 1_000_000_000, "Assumed"),

@@ -51,6 +51,7 @@ class Session(models.TextChoices):
     FORWARDS = "forwards", _("Acceptance of NDFs and OIS IBR")
     OIS_FORMATION = "ois_formation", _("Acceptance of OIS IBR Formación")
     ELECTRICITY = "electricity", _("Acceptance of electricity futures")
+    SWAPS = "swaps", _("Acceptance and transfer of swaps")
     CLOSE = "close", _("Close")
 
 

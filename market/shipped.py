@@ -45,6 +45,7 @@ HOURS = {
     Session.FORWARDS: ("08:00", "16:30", "2.6.1.1"),
     Session.OIS_FORMATION: ("11:00", "13:30", "2.6.1.1"),
     Session.ELECTRICITY: ("08:45", "13:30", "2.6.1.1"),
+    Session.SWAPS: ("08:00", "17:15", ""),
     Session.CLOSE: ("19:00", "22:00", "1.8.1.1(5)"),
 }
 
@@ -68,7 +69,7 @@ def install() -> None:
             effective_from=ALWAYS,
             opens=time.fromisoformat(opens),
             closes=time.fromisoformat(closes),
-            source=f"Art. {article}",
+            source=f"Art. {article}" if article else "Assumed",
         )
         for session, (opens, closes, article) in HOURS.items()
         if session not in sessions

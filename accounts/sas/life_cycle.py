@@ -17,7 +17,7 @@ from accounts.sas.holder import Holder
 from accounts.sas.models import DERIVATIVES_FIELDS, SETTLEMENT_FIELDS, Account
 from accounts.sas.opening import Registry
 from accounts.sas.suitability import check_suitable, contracts_held, unsuitability
-from accounts.segments import is_standard
+from accounts.segments import is_standard, other_positions
 from accounts.users.models import User, require_for
 from core import audit, locks
 from core.access import Right
@@ -34,7 +34,7 @@ KEPT_INACTIVE: list[Callable[[Account], str]] = []
 
 
 def check_empty(accounts: QuerySet[Account], article: str = "", ignoring: object = None) -> None:
-    if Position.objects.filter(account__in=accounts).exists():
+    if any(rows.filter(account__in=accounts).exists() for rows in (Position.objects.all(), *other_positions())):
         raise Refusal("open_positions", _("There are still open positions."), article)
     for leftover in LEFTOVERS:
         if leftover is not ignoring and (message := leftover(accounts)):

@@ -40,6 +40,7 @@ class Charge(models.Model):
         DELAY_FEE = "delay_fee", _("Fee for a repo's delay")
         CASH_SETTLEMENT = "cash_settlement", _("Cash settlement of a delay")
         VARIATION = "variation", _("Daily variation")
+        PRICE_ALIGNMENT = "price_alignment", _("Price alignment")
         PREMIUM = "premium", _("Option premium")
         EXERCISE = "exercise", _("Exercise of an option")
         EXPIRY = "expiry", _("Expiry of a forward")

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time
+from itertools import chain
 
 from django.db.models import Count, Q, Sum
 
 from accounts.models import Member
 from clearing.charges.models import Charge
 from clearing.fees.models import Fee
+from clearing.fees.segments import SEGMENTS
 from clearing.trades.product import PRODUCTS
 from core import clock, locks
 from core.moved import forward
@@ -34,7 +36,7 @@ def accrue_fees(day: date) -> dict[str, int]:
 
 def fees_of_products(basis: Basis) -> list[Fee]:
     """Each names its close, which tells it from the fees of that day's events."""
-    dues = (due for product in PRODUCTS.values() for due in product.fees(basis))
+    dues = (due for each in chain(PRODUCTS.values(), SEGMENTS.values()) for due in each.fees(basis))
     named = (due._replace(working=due.working | {"close": str(basis.day)}) for due in dues)
     return [Fee(day=basis.day, **due._asdict()) for due in named]
 
@@ -46,8 +48,10 @@ def _monthly_fees(basis: Basis) -> Iterator[Fee]:
     counts = dict(releases.values_list("member").annotate(Count("id")))
     tiers = rates.tiers("fee_releases_above", "fee_release")
     for member in Member.objects.exclude(status=Member.Status.WITHDRAWN):
-        fixed = int(rates["fee_non_clearing" if member.clearing_member_id else "fee_clearing_member"])
-        yield Fee(member=member, day=day, concept=Concept.MAINTENANCE, amount=fixed, working=working("{:$}", fixed))
+        name = "fee_non_clearing" if member.clearing_member_id else "fee_clearing_member"
+        for prefix in sorted({SEGMENTS[code].maintenance_prefix for code in member.segments}):
+            fixed = int(rates[prefix + name])
+            yield Fee(member=member, day=day, concept=Concept.MAINTENANCE, amount=fixed, working=working("{:$}", fixed))
         count = counts.get(member.pk, 0)
         prices = Counter(max((fee for above, fee in tiers if nth > above), default=0) for nth in range(1, count + 1))
         charged = [(events, fee) for fee, events in prices.items() if fee]

@@ -18,6 +18,7 @@ class Fee(models.Model):
         TTV = "ttv", _("Clearing of loans")
         SIMULTANEA = "simultanea", _("Clearing of simultáneas")
         DERIVATIVES = "derivatives", _("Clearing of derivatives")
+        SWAPS = "swaps", _("Clearing of swaps")
         DELIVERY = "delivery", _("Delivery of futures")
         TRANSFER = "transfer", _("Transfer of an earlier day's contracts")
         RELEASES = "releases", _("Releases of collateral")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.members.segments import admit_to_segment, remove_from_segment
 from accounts.models import Member, MembershipRecord, Position
-from accounts.segments import SEGMENTS
+from accounts.segments import SEGMENTS, other_positions
 from clearing.membership.leaving import accept_plan_to_leave, end_plan_to_leave
 from clearing.membership.moving import move_to_clearer
 from clearing.membership.standing import segments_of
@@ -68,7 +68,9 @@ class MemberPage(OfMember, Page):
             facts=facts_of(member, ["kind", "clearing_member"]),
             segments=segments_of(member),
             can_enter=len(member.segments) < len(SEGMENTS),
-            open_positions=Position.objects.filter(account__member=member).count(),
+            open_positions=sum(
+                rows.filter(account__member=member).count() for rows in (Position.objects.all(), *other_positions())
+            ),
             records=RECORDS.filter(member=member).order_by("-id"),
         )
 

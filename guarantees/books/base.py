@@ -71,6 +71,9 @@ class BookKind(ABC, Generic[Book]):
     def margins(self, books: Mapping[int, Book], terms: Terms) -> dict[int, int]:
         return {account: book.margin(terms) for account, book in books.items()}
 
+    def has_positions(self, book: Book) -> bool:
+        return bool(book.net_quantities())
+
     def large_positions(self, basis: Basis, book: Book) -> Iterator[Rise]:
         """Those worth more than their instrument's daily volume (art. 4.5.3.5)."""
         volumes, prices = basis.daily_volumes, basis.prices

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import ClassVar
 
+from django.db.models import Sum, Value
 from django.utils.translation import gettext_lazy as _
 
+from accounts.segments import other_positions
 from core.database import array, query
 from core.incidents.models import Incident
 from core.recall import until_changed
 from guarantees.basis import Basis
 from guarantees.books.base import BookKind, RunningMargin, Side, Wording
-from guarantees.margin.rules import ZERO, Line, Terms
+from guarantees.margin.rules import NO_INSTRUMENT, ZERO, Line, Terms, own_source
 
 SCOPE = "account_margin"
 
@@ -27,7 +29,10 @@ def kept_margins() -> dict[int, int]:
 
 def net_positions(accounts: list[int]) -> list[tuple[int, int, int]]:
     """Each margin account with an instrument and its net quantity, its clients' included."""
-    return query(
+    others = (
+        rows.filter(account__in=accounts).values_list("account", Value(NO_INSTRUMENT)) for rows in other_positions()
+    )
+    return [row for rows in others for row in rows.annotate(Sum("size"))] + query(
         """SELECT coalesce(a.omnibus_id, a.id), p.instrument_id, sum(p.bought - p.sold)
            FROM accounts_account a JOIN accounts_position p ON p.account_id = a.id
            WHERE a.id = ANY(%(ids)s::bigint[]) OR a.omnibus_id = ANY(%(ids)s::bigint[]) GROUP BY 1, 2""",
@@ -53,7 +58,9 @@ class KeptBook:
     def lines(self, terms: Terms) -> list[Line]:
         if not self.held:
             return []
-        return [Line("kept", min(self.held), 0, 0, ZERO, ZERO, 0, Decimal(self.kept), "\N{EM DASH}")]
+        instrument = min(self.held)
+        detail = own_source("\N{EM DASH}") if instrument == NO_INSTRUMENT else "\N{EM DASH}"
+        return [Line("kept", instrument, 0, 0, ZERO, ZERO, 0, Decimal(self.kept), detail)]
 
 
 class _RunningByQuantity:

@@ -1,13 +1,13 @@
 """Margin calls: issued on an intraday price, met with collateral, and escalated after their deadline."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -98,8 +98,9 @@ def _record(actor: User | None, basis: Basis, lasts: list[IntradayPrice]) -> lis
     instrument, is_estimate = triggering[0].instrument, triggering[0].is_estimate
     own, already = holdings.members_own(basis), called_risk(now)
     calls, article = [], "2.5.1.5" if instrument.expiry else "4.5.3.3" if is_estimate else "4.5.3.2"
+    taken = held_for_variation(basis.day)
     for member, accounts in _simulate(basis, prices).items():
-        risks = [account["risk"] for account in accounts]
+        risks = [*(account["risk"] for account in accounts), -taken[member]]
         excess = own[member, Purpose.INDIVIDUAL] + own[member, Purpose.EXTRAORDINARY]
         if amount := call_amount(risks, max(excess, already.get(member, 0))):
             breakdown = {
@@ -108,6 +109,7 @@ def _record(actor: User | None, basis: Basis, lasts: list[IntradayPrice]) -> lis
                 ],
                 "accounts": sorted(accounts, key=lambda account: account["risk"]),
                 "excess": excess,
+                **({"held_for_variation": taken[member]} if taken[member] else {}),
                 "called_before": max(0, already.get(member, 0) - excess),
             }
             facts = {"risk": -sum(risks), "amount": amount, "article": article}
@@ -117,7 +119,7 @@ def _record(actor: User | None, basis: Basis, lasts: list[IntradayPrice]) -> lis
                     member_id=member, issued_at=now, deadline=deadline, breakdown=breakdown, **facts
                 )
             )
-            _announce(calls[-1], gettext_noop("Margin call: %(member)s must post %(amount)s by %(deadline)s."))
+            announce(calls[-1], gettext_noop("Margin call: %(member)s must post %(amount)s by %(deadline)s."))
     return calls
 
 
@@ -170,6 +172,17 @@ def called_risk(now: datetime) -> dict[int, int]:
     return dict(standing.exclude(status=Status.CANCELLED).values_list("member").annotate(Max("risk")))
 
 
+def variation_calls(day: date) -> QuerySet[MarginCall]:
+    """Those for a loss that the close will charge anyway. What meets them covers nothing else that day."""
+    issued = MarginCall.objects.filter(issued_at__range=(clock.at(day, time()), clock.at(day, time.max)))
+    return issued.filter(breakdown__has_key="variation").exclude(status=Status.CANCELLED)
+
+
+def held_for_variation(day: date) -> Counter[int]:
+    """By clearing member."""
+    return Counter(dict(variation_calls(day).values_list("member").annotate(Sum("amount"))))
+
+
 def follow_calls() -> None:
     """Close the calls that are met, and escalate those past their deadline. The caller holds `Lock.BOOKS`."""
     unmet = list(MarginCall.objects.filter(met_at=None).select_related("member"))
@@ -185,7 +198,7 @@ def follow_calls() -> None:
         else:
             continue
         call.save(update_fields=["status", "met_at"])
-        _announce(call, notice)
+        announce(call, notice)
         for consequence in WHEN_MISSED if call.status == Status.OVERDUE else ():
             consequence(call)
 
@@ -195,7 +208,7 @@ def members_overdue() -> set[int]:
     return set(MarginCall.objects.filter(status=Status.OVERDUE).values_list("member", flat=True))
 
 
-def _announce(call: MarginCall, text: str) -> None:
+def announce(call: MarginCall, text: str) -> None:
     member: Member = call.member
     audit.record(None, f"margin_call.{call.status}", call.pk, member.code, amount=call.amount)
     readers = [*users_with(Right.READ_FIRM, member), *users_with(Right.OPERATE, None)]

@@ -56,7 +56,9 @@ def carry_margin(member: Member, account: Account | None = None) -> Carried:
     else:
         then = _as_it_was(closes.get(business_date=since), now)
         settled = _margins(then, accounts)
-        priced = _margins(then.at_prices(now.prices), accounts)
+        repriced = then.at_prices(now.prices)
+        repriced.curve_day = now.curve_day
+        priced = _margins(repriced, accounts)
         revised = _margins(_without_trades_after(since, now), accounts)
     changes = {
         pk: Change(

@@ -3,6 +3,7 @@
 from django.db.models import Q
 
 from accounts.models import Member, Position
+from accounts.segments import other_positions
 from core.database import query
 from guarantees.segments import SEGMENTS
 from market.parameters import Parameters
@@ -12,7 +13,8 @@ def owes_minimums(member: Member) -> bool:
     """A suspended member with nothing open may take its minimums out, in order to withdraw."""
     if member.status == Member.Status.ACTIVE:
         return True
-    return Position.objects.filter(Q(account__member=member) | Q(account__member__clearing_member=member)).exists()
+    answers_for = Q(account__member=member) | Q(account__member__clearing_member=member)
+    return any(rows.filter(answers_for).exists() for rows in (Position.objects.all(), *other_positions()))
 
 
 def individual_minimums(parameters: Parameters, member: Member) -> dict[str, int]:

@@ -56,11 +56,10 @@ class StressRun:
         self.scenarios = {code: segment.stress_scenarios(basis) for code, segment in SEGMENTS.items()}
         self.segment_codes = {book: code for code, segment in SEGMENTS.items() for book in segment.books}
         self.book_kinds = book_kinds()
-        self.names = {code: scenarios.names for code, scenarios in self.scenarios.items()}
 
     def add(self, margined: Margined, lines: Sequence[Line], required: int, collateral: int) -> None:
         book = margined.book
-        if not book.net_quantities():
+        if not self.book_kinds[book.account_book].has_positions(book):
             return
         segment = self.segment_codes[book.account_book]
         collateral = self.book_kinds[book.account_book].collateral_under_stress(book, lines, collateral)
@@ -81,12 +80,13 @@ class StressRun:
                 business_date=self.basis.day,
                 member_id=member,
                 segment=segment,
-                scenario=self.names[segment][worst],
+                scenario=self.scenarios[segment].names[worst],
                 risk=sum(row.risk for row in rows),
             )
             copy_rows(AccountStress, ("stress_id", *_AccountRisk._fields), ((stress.pk, *row) for row in rows))
 
     # Released names of what the segments' scenarios hold.
+    names = property(lambda self: {code: self.scenarios[code].names for code in Segment})
     moves = property(lambda self: self.scenarios[Segment.EQUITIES].moves)
     groups = property(lambda self: self.scenarios[Segment.EQUITIES].groups)
     contracts = property(lambda self: self.scenarios[Segment.DERIVATIVES])

@@ -1,5 +1,6 @@
 """The margin of one account's cash trades (art. 4.5.2.12), with the lines that explain it."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 from core.money import round_pesos
 
 ZERO = Decimal(0)
+NO_INSTRUMENT = 0  # the `detail` of such a line is its `own_source`
 NEAR, LATER, DELAYED = 1, 2, 3  # the article's blocks
 
 
@@ -59,6 +61,11 @@ class Line(NamedTuple):
     basis: int | Decimal
     amount: Decimal
     detail: str = ""
+
+
+def own_source(name: str, priced_on: date | None = None, *, is_stale: bool = False, path: str = "") -> str:
+    """What a line of no instrument stands on, and the page that tells more."""
+    return json.dumps({"symbol": name, "priced_on": priced_on and str(priced_on), "is_stale": is_stale, "path": path})
 
 
 def packed(lines: list[Line]) -> list[list[str | int]]:

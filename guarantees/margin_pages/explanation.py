@@ -14,7 +14,7 @@ from guarantees.derivatives.book import CONTRACTS_FOLLOW
 from guarantees.loading import load_books
 from guarantees.margin.financing_rules import OFFSET
 from guarantees.margin.models import AccountClose, MemberClose
-from guarantees.margin.rules import packed
+from guarantees.margin.rules import NO_INSTRUMENT, packed
 from guarantees.segments import book_kinds
 
 
@@ -65,13 +65,16 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
     book_kind_of = {line: book_kind for book_kind in book_kinds().values() for line in book_kind.wordings}
     explained = []
     for kind, instrument, block, *figures, detail in lines:
+        if instrument == NO_INSTRUMENT:
+            source, detail = {"fluctuation": None, **json.loads(detail)}, ""
+        else:
+            source = dict(sources[str(instrument)])
         row, _, contracts = detail.partition(CONTRACTS_FOLLOW)
         group, *columns = row.split(" ")
         losses = [int(column) for column in columns]
         quantity, unit_price, fluctuation, basis, amount = map(Decimal, figures)
         book_kind = book_kind_of[kind]
         label, formula, article = book_kind.wordings[kind]
-        source = dict(sources[str(instrument)])
         source |= source.get("products", {}).get(kind.removesuffix(OFFSET), {})
         words = {"quantity": number(abs(round(quantity, 6))), "signed": number(quantity), "price": price(unit_price)}
         words |= {"fluctuation": percent(fluctuation), "credit": percent(basis), "cash": pesos(round(basis, 2))}

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from clearing.derivatives.markings import Marking
+from clearing.segments.base import SEGMENTS
 from core import audit, clock, jobs
 from core.actors import Actor
 from core.approvals.models import Approval
@@ -82,13 +83,17 @@ def entered_since(run: CloseRun) -> list[Price | Parameter]:
     return [*prices, *parameters]
 
 
+def entered_for_segments(run: CloseRun) -> list[tuple[str, str]]:
+    return [row for segment in SEGMENTS.values() for row in segment.entered_since(run.business_date, run.at)]
+
+
 def watch_close() -> None:
     """A close that no longer agrees with its prices is an incident, until it is run again or has been paid."""
     run = last_run()
     is_open = run is not None and is_unpaid(run.business_date) and jobs.has_run("reports", run.business_date)
     if run and is_open and Approval.objects.waiting().filter(act=reruns.ACT).exists():
         reruns.ask_for_preview(run.business_date)
-    entered = entered_since(run) if run and is_open else []
+    entered = (entered_since(run) or entered_for_segments(run)) if run and is_open else []
     if not (run and entered):
         close_others(SCOPE, [])
         return

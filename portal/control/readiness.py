@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import Account
 from clearing.derivatives.expiry import exercised_against
 from clearing.models import DailySettlement, Debt, Delay
+from clearing.segments.base import SEGMENTS
 from core import clock
 from core.access import Right
 from core.incidents.models import Incident
@@ -57,8 +58,16 @@ def gaps(day: date) -> list[Gap]:
         *_volatilities(basis, instruments),
         *_terms(basis, held),
         *_rates(basis, held),
+        *_of_segments(day),
     ]
     return sorted({gap.item: gap for gap in found}.values(), key=lambda gap: (gap.state, gap.item))
+
+
+def _of_segments(day: date) -> Iterator[Gap]:
+    for segment in SEGMENTS.values():
+        for item, lack in segment.gaps(day):
+            assert lack.remedy
+            yield Gap(item, MISSING, lack.message, lack.remedy)
 
 
 def _prices(basis: Basis, held: Sequence[Instrument]) -> Iterator[Gap]:

@@ -58,6 +58,7 @@ def check_can_run_again(day: date) -> CloseRun:
 
 
 def _entered(run: CloseRun) -> Iterator[tuple[str, str]]:
+    yield from closes.entered_for_segments(run)
     for row in closes.entered_since(run):
         if isinstance(row, Price):
             used = Price.objects.filter(instrument=row.instrument, day__lte=row.day, pk__lte=run.last_price)

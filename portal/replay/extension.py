@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 EXTENSIONS: list[str] = [
     "portal.replay.bonds.BondFiles",
+    "portal.replay.swaps.SwapsExtension",
 ]
 
 
@@ -42,6 +43,11 @@ class Extension:
 
     def feed(self, start: datetime, end: datetime) -> None:
         """What the outside world sends while the clock goes from `start` to `end`."""
+
+    @staticmethod
+    def decisions() -> Iterable[tuple[str, str, str]]:
+        """Its rows of the results' `trades.csv`: the trade, its status and its reason."""
+        return ()
 
     def notes(self) -> Iterable[str]:
         """What the user should know at the end, besides the results."""

@@ -1,6 +1,8 @@
 """Writes a replay's result files. Their names and columns are a public interface."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from clearing.models import Charge, Instruction, Payment, Trade
 from core import ledger
 from core.tables.writer import csv_chunks
 from guarantees.models import AccountClose
+from portal.replay.extension import extension_types
 
 INSTRUCTIONS: dict[str, Any] = {
     "product": "product",
@@ -46,6 +49,7 @@ PAYMENTS = {"date": "business_date", "member": "member__code", "amount": "amount
 def write_results(out: Path) -> list[str]:
     """Write the files, and return the lines of a summary."""
     order = ("settlement_date", "trade_date", "instrument__symbol", "member__code", "account__code", "id")
+    decisions = [row for extension in extension_types() for row in extension.decisions()]
     for name, columns, rows in (
         ("trades", TRADES, Trade.objects.order_by("id")),
         ("instructions", INSTRUCTIONS, Instruction.objects.order_by(*order)),
@@ -53,8 +57,9 @@ def write_results(out: Path) -> list[str]:
         ("charges", CHARGES, Charge.objects.order_by("computed_on", "id")),
         ("payments", PAYMENTS, Payment.objects.order_by("business_date", "member__code")),
     ):
-        _write(out / f"{name}.csv", list(columns), rows.values_list(*columns.values()).iterator(10_000))
-    return _summary()
+        own = rows.values_list(*columns.values()).iterator(10_000)
+        _write(out / f"{name}.csv", list(columns), chain(own, decisions if columns is TRADES else ()))
+    return _summary(Counter(reason for _trade, _status, reason in decisions))
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -62,8 +67,9 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
         file.writelines(csv_chunks(header, rows))
 
 
-def _summary() -> list[str]:
-    by_reason = dict(Trade.objects.values_list("reason").annotate(Count("id")).order_by("reason"))
+def _summary(others: Counter[str]) -> list[str]:
+    counted = others + Counter(dict(Trade.objects.values_list("reason").annotate(Count("id"))))
+    by_reason = dict(sorted(counted.items()))
     accepted = by_reason.pop("", 0)
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in by_reason.items())
     settled = Instruction.objects.filter(status=Instruction.Status.SETTLED).count()

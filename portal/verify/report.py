@@ -19,6 +19,7 @@ from portal.verify import (
     settlement,
     shortfalls,
     suspense,
+    swaps,
     tallies,
 )
 from portal.verify.comparison import Finding
@@ -26,6 +27,7 @@ from portal.verify.comparison import Finding
 COMPARISONS = (
     *positions.CHECKS,
     *contracts.CHECKS,
+    *swaps.CHECKS,
     *settlement.CHECKS,
     *deliveries.CHECKS,
     *balances.CHECKS,

@@ -16,6 +16,7 @@ from clearing.extensions.models import Extension
 from clearing.netting.models import InstructionSplit
 from clearing.packages.models import PackageEvent
 from clearing.position_transfers.models import PositionTransfer
+from clearing.swaps.models import SwapRequest
 from clearing.trades.models import Trade
 from core.approvals.models import Approval
 from core.refusals import Text
@@ -50,7 +51,12 @@ WORDING: dict[str, Text] = {
     **_family("membership", _("Membership"), MembershipRecord.Kind.choices),
     **_family("package", _("Package"), PackageEvent.Action.choices),
     **_family("position_transfer", _("Transfer of positions"), PositionTransfer.Status.choices),
+    **_family("swap_request", _("Request about a swap"), SwapRequest.Status.choices),
     **_family("trade", _("Trade"), Trade.Status.choices),
+    "curves.loaded": _("Curves loaded"),
+    "swap.annulled": _("Swap annulled"),
+    "swaps.moved": _("Swaps moved by the clearing house"),
+    "swaps.received": _("Swaps received"),
     "account.opened": _("Account opened"),
     "account.edited": _("Account edited"),
     "account.active": _("Account reactivated"),

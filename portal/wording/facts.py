@@ -81,5 +81,6 @@ FACTS: dict[str, Text] = {
     "settlements": _("Daily settlements"),
     "shortfalls": _("Shortfalls"),
     "statements": _("Daily statements"),
+    "swaps": _("Swaps"),
     "to_residual": _("Left for the residual account"),
 }

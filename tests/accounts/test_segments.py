@@ -12,10 +12,10 @@ def test_each_account_book_has_a_segment_with_a_daily_account(book, segment, dai
 
 
 def test_a_book_of_no_segment_is_named():
-    with pytest.raises(LookupError, match="'swaps'"):
-        segment_of("swaps")
+    with pytest.raises(LookupError, match="'metals'"):
+        segment_of("metals")
 
 
 def test_own_accounts_are_opened_first():
     codes = [account.code for account in standard_accounts()]
-    assert codes == ["P1401", "P1301", "P0101", "D0000", "R0000", "D0100", "R0100"]
+    assert codes == ["P1401", "P1301", "P0101", "P0301", "P0501", "D0000", "R0000", "D0100", "R0100"]

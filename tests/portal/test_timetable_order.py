@@ -6,11 +6,12 @@ from market.sessions import Session
 from portal.timetable.table import TIMETABLE
 
 ORDER = """
-    daily_settlement idle_shares corporate_actions late_clients late_delivery late_service late_daily repo_returns
-    cash_admission_end netting pledged_shares client_delivery delivery payment excluded_returns last_payment late_cash
-    distribution repo_admission_end last_clients last_delivery cash_settlements partial_distribution service old_clients
-    settlement_end readiness repo_end ttv_admission_end ttv_end dividend_claims lapses give_up_lapses closing_prices
-    derivatives penalties interest fees margin close reports
+    daily_settlement idle_shares corporate_actions late_clients late_delivery late_service late_daily swap_calls_back
+    maturing_bonds repo_returns cash_admission_end netting pledged_shares client_delivery delivery payment
+    excluded_returns last_payment late_cash distribution repo_admission_end last_clients last_delivery cash_settlements
+    partial_distribution service old_clients settlement_end readiness repo_end ttv_admission_end ttv_end dividend_claims
+    lapses give_up_lapses closing_prices swaps bond_coupons durations derivatives penalties interest fees margin close
+    reports
 """
 
 
