@@ -3,12 +3,10 @@
 from django.db.models import F
 
 from clearing.arrears.models import MissedCall, Occasion
-from clearing.arrears.occasions import count_occasion
-from clearing.fees.events import Concept, charge_fee, charge_wages
+from clearing.arrears.occasions import count_occasion, refund_fine
+from clearing.fees.events import Concept, charge_wages
 from core import audit, clock
-from core.workings import working
 from guarantees.calls.models import MarginCall
-from market.parameters import Parameters
 
 
 def note_missed_call(call: MarginCall) -> None:
@@ -25,7 +23,5 @@ def forgive_missed_call(call: MarginCall) -> None:
         return
     Occasion.objects.filter(pk=occasion.pk).update(delays=F("delays") - 1)
     if occasion.delays == 1:
-        parameters = Parameters(occasion.day)
-        wages, wage = parameters["delay_wages"], parameters["smmlv"]
-        charge_fee(call.member, Concept.DELAY, -int(wages * wage), working("−{:n} × {:$}", wages, wage))
+        refund_fine(occasion)
         audit.record(None, "occasion.withdrawn", occasion, call.member.code)

@@ -13,8 +13,9 @@ from clearing import exchange
 from clearing.arrears import rules
 from clearing.arrears.models import Measure, Occasion
 from clearing.arrears.waivers import Waiver
-from clearing.fees.events import Concept, charge_wages
-from core import audit, clock, locks
+from clearing.fees.events import IN_WAGES, Concept, charge_fee, charge_wages
+from clearing.fees.models import Fee
+from core import audit, clock, formats, locks
 from core.access import Right
 from core.actors import require
 from core.approvals.by_hand import by_hand
@@ -32,14 +33,35 @@ def count_occasion(member: Member, day: date) -> bool:
     return is_new or not occasion.delays
 
 
-@four_eyes("occasion.waive", gettext_lazy("Strike out an occasion of delay"), Right.OPERATE)
+def _standing_fine(occasion: Occasion) -> Fee | None:
+    """Late cash and a missed call are fined, once a day. Late shares are not, and interest has other arithmetic."""
+    fees = Fee.objects.filter(member=occasion.member_id, concept=Concept.DELAY, day__gte=occasion.day)
+    refunded = {fee.working.get("refunds") for fee in fees.filter(amount__lt=0)}
+    fines = fees.filter(day=occasion.day, working__formula=IN_WAGES)
+    return next((fine for fine in fines if fine.pk not in refunded), None)
+
+
+def refund_fine(occasion: Occasion) -> None:
+    if fine := _standing_fine(occasion):
+        arithmetic = fine.working | {"formula": f"−{IN_WAGES}", "refunds": fine.pk}
+        charge_fee(occasion.member, Concept.DELAY, -fine.amount, arithmetic)
+
+
+def _refund(*, occasion: Occasion) -> list[tuple[str, str]]:
+    fine = _standing_fine(occasion)
+    return [(_("Fee refunded"), formats.pesos(fine.amount))] if fine else []
+
+
+@four_eyes("occasion.waive", gettext_lazy("Strike out an occasion of delay"), Right.OPERATE, effect=_refund)
 @transaction.atomic
 def waive_occasion(*, actor: User | None, occasion: Occasion) -> None:
+    """Its fee is refunded with it."""
     require(actor, Right.OPERATE)
     locks.take(locks.Lock.BOOKS)
     if occasion.day >= clock.today():
         raise Refusal("day_not_over", _("An occasion can be struck out once its day is over."), "4.6.3.1")
     if Waiver.objects.get_or_create(occasion=occasion, defaults={"at": clock.now()})[1]:
+        refund_fine(occasion)
         audit.record(actor, "occasion.waived", occasion, occasion.member.code)
 
 

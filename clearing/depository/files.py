@@ -2,6 +2,7 @@
 
 import logging
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
@@ -26,6 +27,10 @@ log = logging.getLogger(__name__)
 FILES_AT_ONCE = 10_000
 READERS = {**sese.READERS, **payments.READERS}
 SET_ASIDE = "rejected"
+
+
+class TooEarly(Exception):
+    """The order's files were written, and a crash undid the record of that. The next relay makes it again."""
 
 
 def folder() -> Path | None:
@@ -103,10 +108,13 @@ def collect_answers(root: Path) -> bool:
 
 @transaction.atomic
 def _hear(paths: list[Path]) -> dict[Path, str]:
-    """Each file's cause of refusal, empty if it was taken."""
+    """Each file's cause of refusal, empty if it was taken. One that is left out is read again at the next tick."""
     locks.take(locks.Lock.BOOKS)
     orders: dict[int, OpenOrder] = {}
-    causes = {path: " ".join(_hear_file(path, orders)) for path in paths}
+    causes = {}
+    for path in paths:
+        with suppress(TooEarly):
+            causes[path] = " ".join(_hear_file(path, orders))
     for _number, order in sorted(orders.items()):
         order.confirm_if_answered()
     if refused := {ascii(path.name)[1:-1][:80]: cause for path, cause in causes.items() if cause}:
@@ -120,7 +128,7 @@ def _hear_file(path: Path, orders: dict[int, OpenOrder]) -> list[str]:
         answers = _answers_in(_read(path))
     except BadAnswer as error:
         return [str(error)]
-    faults = []
+    faults, is_early = [], False
     for answer in answers:
         try:
             if answer.order not in orders:
@@ -128,6 +136,10 @@ def _hear_file(path: Path, orders: dict[int, OpenOrder]) -> list[str]:
             orders[answer.order].hear(answer)
         except BadAnswer as error:
             faults.append(str(error))
+        except TooEarly:
+            is_early = True
+    if is_early:
+        raise TooEarly
     return faults
 
 
@@ -158,9 +170,12 @@ def _report(refused: dict[str, str]) -> None:
 
 
 def _order(answer: Answer) -> Message:
-    if order := Message.objects.filter(pk=answer.order, kind=transfers.ORDER).first():
-        return order
-    raise BadAnswer(f"No instruction has the id {transaction_id(answer.order, answer.line)}.")
+    order = Message.objects.filter(pk=answer.order, kind=transfers.ORDER).first()
+    if order is None:
+        raise BadAnswer(f"No instruction has the id {transaction_id(answer.order, answer.line)}.")
+    if order.handled_at is None and not FileOrder.objects.filter(order=order).exists():
+        raise TooEarly
+    return order
 
 
 def _read(path: Path) -> bytes:

@@ -8,8 +8,9 @@ from core import clock
 from core.workings import working
 from market.parameters import Parameters
 
-__all__ = ["Concept", "charge_fee", "charge_wages"]
+__all__ = ["IN_WAGES", "Concept", "charge_fee", "charge_wages"]
 Concept = Fee.Concept
+IN_WAGES = "{:n} × {:$}"
 
 
 def charge_fee(member: Member, concept: str, amount: int, arithmetic: dict[str, Any]) -> None:
@@ -20,4 +21,4 @@ def charge_fee(member: Member, concept: str, amount: int, arithmetic: dict[str, 
 def charge_wages(member: Member, concept: str, parameter: str) -> None:
     parameters = Parameters(clock.today())
     wages, wage = parameters[parameter], parameters["smmlv"]
-    charge_fee(member, concept, int(wages * wage), working("{:n} × {:$}", wages, wage))
+    charge_fee(member, concept, int(wages * wage), working(IN_WAGES, wages, wage))
