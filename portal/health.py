@@ -1,10 +1,13 @@
 """`/healthz`, answered before host and HTTPS checks so that a load balancer can ask by address."""
 
+import select
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 
+import psycopg
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
@@ -16,6 +19,7 @@ from portal.timetable.scopes import work_undone
 from portal.timetable.table import job_times
 
 LATE_AFTER = timedelta(minutes=10)
+DATABASE_SECONDS = 5
 
 
 class HealthMiddleware:
@@ -29,11 +33,28 @@ class HealthMiddleware:
 def health() -> JsonResponse:
     """503 only without the database: with a late job or no broker, members can still work."""
     try:
+        _require_an_answer()
         timetable = _timetable_state()
     except (DatabaseError, InterfaceError):
         return JsonResponse({"status": "down", "database": "down"}, status=503)
     checks = {"database": "ok", "broker": broker_state(), "timetable": timetable}
     return JsonResponse({"status": "ok" if set(checks.values()) == {"ok"} else "degraded", **checks})
+
+
+def _require_an_answer() -> None:
+    """A frozen server keeps its connections open, and a query on one has no time-out. Opening a new one has."""
+    if connection.connection is None:
+        return
+    with suppress(psycopg.OperationalError):  # it was lost, and Django opens another
+        link = connection.connection.pgconn
+        link.send_query(b"")
+        answers = select.poll()
+        answers.register(link.socket, select.POLLIN)
+        if not answers.poll(DATABASE_SECONDS * 1_000):
+            connection.close()
+            raise OperationalError("The database does not answer.")
+        while link.get_result():
+            pass
 
 
 def _timetable_state() -> str:
