@@ -16,7 +16,7 @@ test: setup-dev
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 drill: setup-dev
-	$(BIN)/python -m benchmarks.drill --faults 8 --seed 1
+	$(BIN)/python -m benchmarks.drill --faults 36 --seed 1
 
 lint: setup-dev
 	$(BIN)/ruff check .

@@ -1,69 +1,60 @@
-"""The drill's made-up market, and what the outside world does to it, all drawn from the seed."""
+"""What the outside world does to the drill's house on an undisturbed run, all drawn from the seed."""
 
 import random
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from decimal import Decimal
 
-from accounts.models import Member, User
-from accounts.users.models import PROFILE_RIGHTS
-from accounts.users.tokens import issue_token
-from benchmarks.day import TRADE_DATE, build_market
-from benchmarks.drill.requests import EXCHANGE, FUTURE, SHARES, TRADING_HOUR, Day, Request
-from clearing.models import Shortage
+from benchmarks.drill import market, rates
+from benchmarks.drill.market import DEFAULTER, MEMBERS
+from benchmarks.drill.requests import SCARCE_SHARE, TRADING_HOUR, Day, Request, default_requests, short_seller
 from core import clock
 from core.clock import SimulatedClock
-from guarantees.requests.services import notify_deposit
+from core.money import PESO
 from market import sessions
-from market.models import Instrument, Parameter, Price
 from portal.timetable.simulation import start_clock
-from portal.timetable.table import job_times
 
-PARTIES = 5
+DEFAULT_HOUR, LAST_HOUR = time(18), time(9)
+SHARES_OF_A_SHORT_SELLER, EXPOSED_A_DAY, SETTLEMENT_DAYS = 100, 3, 2
 
 # A request to send, or a moment for the clock to reach.
 Step = Request | datetime
 
 
-def prepare(seed: int, day_count: int) -> tuple[dict[str, str], list[Step]]:
-    """Sets up the market, and returns each sender's token and the steps."""
+@dataclass
+class Script:
+    days: list[date]
+    tokens: dict[str, str]
+    steps: list[Step] = field(default_factory=list)
+    shortages: dict[tuple[date, str, str], int] = field(default_factory=dict)
+    # Each day, the members whose instructions the depository may mishandle. The others show that nothing spreads.
+    exposed: dict[date, set[str]] = field(default_factory=dict)
+
+    @property
+    def requests(self) -> list[Request]:
+        return [step for step in self.steps if isinstance(step, Request)]
+
+
+def prepare(seed: int, day_count: int) -> Script:
+    """Sets up the house too. A morning with no trades follows the last day."""
     chance = random.Random(seed)
-    start_clock(SimulatedClock.Origin.REPLAY, clock.at(TRADE_DATE, time()))
-    parties = build_market(PARTIES)
-    for name, value in (("ibr_overnight", "0.09"), ("usury", "0.25")):
-        Parameter.objects.create(name=name, effective_from=date.min, value=Decimal(value))
-    days = [sessions.calendar().add(TRADE_DATE, number) for number in range(day_count)]
-    _list_future(days, chance)
-    members = Member.objects.filter(code__in=[member for member, _account in parties]).order_by("code")
-    holdings = {member.code: _back_loans(member) for member in members}
-    steps: list[Step] = []
-    for day in days:
-        _fall_short(day, *chance.choice(parties))
-        opening = clock.at(day, TRADING_HOUR)
-        for moment in sorted({opening, *(job.at for job in job_times(day))}):
-            steps.append(moment)
-            if moment == opening:
-                steps += Day(day, sessions.calendar(), parties, holdings, chance).requests()
-    users = [User.objects.create_user(EXCHANGE, role="exchange")]
-    profiles = list(PROFILE_RIGHTS["member"])
-    users += [User.objects.create_user(each.code, role="member", member=each, profiles=profiles) for each in members]
-    return {user.username: issue_token(actor=user, name="drill", scopes=user.rights) for user in users}, steps
-
-
-def _list_future(days: list[date], chance: random.Random) -> None:
-    """It has a new price at every close, and expires at the last."""
-    future = Instrument.objects.create(symbol=FUTURE, kind="future", group="USD", multiplier=50_000, expiry=days[-1])
-    for day in (sessions.calendar().add(days[0], -1), *days):
-        Price.objects.create(instrument=future, day=day, close=chance.randint(3_950, 4_050))
-
-
-def _back_loans(member: Member) -> int:
-    account = member.accounts.get(code="P1301")
-    return notify_deposit(
-        actor=None, member=member, purpose="position", account=account, instrument=None, quantity=10**10
-    ).holding_id
-
-
-def _fall_short(day: date, member: str, account: str) -> None:
-    """One seller a day lacks shares, so that delays, refunds and penalties are drilled too."""
-    for share in Instrument.objects.filter(symbol__in=SHARES):
-        Shortage.objects.create(day=day, firm=member, account=account, instrument=share, available=100)
+    start_clock(SimulatedClock.Origin.REPLAY, clock.at(market.FIRST_DAY, time()))
+    days = [sessions.calendar().add(market.FIRST_DAY, number) for number in range(day_count + 1)]
+    market.list_instruments(days)
+    script = Script(days, market.admit_firms())
+    rates.open_segments(days)
+    holdings = {member: market.back_loans(member) for member in MEMBERS}
+    for day in days[:-1]:
+        short = short_seller(sessions.calendar().add(day, -SETTLEMENT_DAYS))
+        script.exposed[day] = set(chance.sample([each for each in MEMBERS if each != short], EXPOSED_A_DAY))
+        business = Day(day, holdings, chance)
+        # One seller a day lacks shares, so that delays, refunds and penalties are drilled too.
+        place = (day, f"{short}/{market.CLIENT}", market.isin_of(SCARCE_SHARE))
+        script.shortages[place] = SHARES_OF_A_SHORT_SELLER
+        script.steps += [clock.at(day, TRADING_HOUR), *business.requests()]
+        if day == days[0]:
+            script.steps += business.defaulters_trades()
+        elif day == days[1]:
+            script.shortages[day, f"cash/{DEFAULTER}", PESO] = 0
+            script.steps += [clock.at(day, DEFAULT_HOUR), *default_requests()]
+    script.steps.append(clock.at(days[-1], LAST_HOUR))
+    return script
