@@ -22,6 +22,7 @@ from core.incidents.setbacks import Remedy, Setback, words
 from core.messages import Message
 from core.money import PESO
 from core.notifications import notify, users_with
+from market.models import Instrument
 
 log = logging.getLogger(__name__)
 FILES_AT_ONCE = 10_000
@@ -64,12 +65,16 @@ def send_order(root: Path, order: Message) -> None:
         transfers.confirm(order, moved, kept.short)
         return
     isins, out = isins_of(movements), folders.subfolder(root, "out")
+    bonds = set(Instrument.objects.filter(symbol__in=isins, kind=Instrument.Kind.TES).values_list("symbol", flat=True))
     pool = tuple(wires) if is_pool else ()
     for line, wire in wires.items():
         if wire.is_payment:
             content = payments.payment(order, line, wire.movement)
         else:
-            content = sese.instruction(order, line, wire.movement, isins[wire.movement.asset], wire.cash, pool)
+            asset = wire.movement.asset
+            content = sese.instruction(
+                order, line, wire.movement, isins[asset], wire.cash, pool, is_bond=asset in bonds
+            )
         folders.write(out / f"{transaction_id(order.pk, line)}.xml", content)
 
 

@@ -10,6 +10,7 @@ from lxml import etree
 from clearing.depository.iso20022 import NAMESPACE
 
 MOST_BYTES = 1_000_000
+UNITS, FACE_AMOUNT = "Unit", "FaceAmt"
 
 
 class BadAnswer(ValueError):
@@ -71,6 +72,13 @@ class Node:
         if not (found := re.fullmatch(r"\+?([0-9]{1,18})(\.0*)?", text)):
             raise BadAnswer(f"{text[:40]!a}, at {path}, is not a whole number.")
         return int(found[1])
+
+    def measure(self, path: str) -> str:
+        return FACE_AMOUNT if self.has(f"{path}/{FACE_AMOUNT}") else UNITS
+
+    def quantity(self, path: str) -> int:
+        """Of an element that holds units of a share, or a bond's nominal."""
+        return self.whole(f"{path}/{self.measure(path)}")
 
     def pesos(self, path: str) -> int:
         amount, node = self.whole(path), self.find(path)

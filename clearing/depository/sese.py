@@ -6,10 +6,10 @@ from typing import Any
 from django.conf import settings
 
 from clearing.depository.iso20022 import document, party, pesos
+from clearing.depository.reading import FACE_AMOUNT, UNITS, Document, order_and_line, read_document
 from clearing.depository.reading import MOST_BYTES as MOST_BYTES
 from clearing.depository.reading import Answer as Answer
 from clearing.depository.reading import BadAnswer as BadAnswer
-from clearing.depository.reading import Document, order_and_line, read_document
 from clearing.depository.wires import Wire, is_collateral, real_account
 from clearing.depository.wires import safekeeping_account as safekeeping_account
 from clearing.depository.wires import transaction_id as transaction_id
@@ -26,16 +26,24 @@ MARKS_OF_A_PART = (
     "AddtlParams/PrvsPrtlConfId",
     "TradDtls/FctvSttlmDt/Dt/Dt",
     "TradDtls/FctvSttlmDt/Dt/DtTm",
-    "QtyAndAcctDtls/RmngToBeSttldQty/Unit",
+    "QtyAndAcctDtls/RmngToBeSttldQty/*",
 )
 
 
 def instruction(
-    order: Message, line: int, movement: Movement, isin: str, cash: Movement | None = None, pool: tuple[int, ...] = ()
+    order: Message,
+    line: int,
+    movement: Movement,
+    isin: str,
+    cash: Movement | None = None,
+    pool: tuple[int, ...] = (),
+    *,
+    is_bond: bool = False,
 ) -> bytes:
     """`pool` lists the lines that settle all or none."""
     context = order.body["context"]
     source, target = safekeeping_account(movement.source), safekeeping_account(movement.target)
+    measure = FACE_AMOUNT if is_bond else UNITS
     counts = {"CurInstrNb": f"{pool.index(line) + 1:03}", "TtlOfLkdInstrs": f"{len(pool):03}"} if pool else None
     content = {
         "TxId": transaction_id(order.pk, line),
@@ -44,7 +52,7 @@ def instruction(
         "Lnkgs": {"PrcgPos/Cd": "WITH", "Ref/PoolId": f"CRCC-{order.pk}"} if context.get("together") else None,
         "TradDtls/SttlmDt/Dt/Dt": order.body["date"],
         "FinInstrmId/ISIN": isin,
-        "QtyAndAcctDtls": {"SttlmQty/Qty/Unit": movement.amount, "SfkpgAcct/Id": source},
+        "QtyAndAcctDtls": {f"SttlmQty/Qty/{measure}": movement.amount, "SfkpgAcct/Id": source},
         "SttlmParams": {
             "SctiesTxTp/Cd": _transaction_type(movement),
             "PrtlSttlmInd": "NPAR" if context.get("whole") else "PART",
@@ -106,8 +114,8 @@ def _status(found: Document) -> list[Answer]:
 
 def _confirmation(found: Document) -> list[Answer]:
     body = found.body
-    quantity = body.whole("QtyAndAcctDtls/SttldQty/Qty/Unit")
-    before = body.whole("QtyAndAcctDtls/PrevslySttldQty/Unit") if body.has("QtyAndAcctDtls/PrevslySttldQty") else 0
+    quantity = body.quantity("QtyAndAcctDtls/SttldQty/Qty")
+    before = body.quantity("QtyAndAcctDtls/PrevslySttldQty") if body.has("QtyAndAcctDtls/PrevslySttldQty") else 0
     marks = [] if before else [found.header_id, *map(body.optional, MARKS_OF_A_PART)]
     answer = Answer(
         *order_and_line(body.text("TxIdDtls/AcctOwnrTxId")),

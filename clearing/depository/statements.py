@@ -76,7 +76,7 @@ def take_page(found: Document) -> None:
 def _balances(account: str, holder: Node, path: str) -> Iterator[list[str | int]]:
     for each in holder.all(path):
         sign = -1 if each.optional("AggtBal/ShrtLngInd") == "SHOR" else 1
-        yield [account[:35], each.text("FinInstrmId/ISIN")[:12], sign * each.whole("AggtBal/Qty/Qty/Qty/Unit")]
+        yield [account[:35], each.text("FinInstrmId/ISIN")[:12], sign * each.quantity("AggtBal/Qty/Qty/Qty")]
 
 
 def compare(page: Message) -> None:

@@ -30,8 +30,8 @@ def confirmation(asked: Instruction, amount: int) -> bytes:
         "TradDtls/FctvSttlmDt/Dt/Dt": asked.day,
         "FinInstrmId/ISIN": asked.move.asset,
         "QtyAndAcctDtls": {
-            "SttldQty/Qty/Unit": amount,
-            "RmngToBeSttldQty/Unit": left or None,
+            f"SttldQty/Qty/{asked.measure}": amount,
+            f"RmngToBeSttldQty/{asked.measure}": left or None,
             "SfkpgAcct/Id": asked.move.source,
         },
         "SttlmParams/SctiesTxTp/Cd": asked.kind,

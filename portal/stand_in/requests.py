@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any, NamedTuple
 
-from clearing.depository.reading import BadAnswer, Node, read_document
+from clearing.depository.reading import UNITS, BadAnswer, Node, read_document
 
 CASH = "COP"
 
@@ -26,6 +26,7 @@ class Instruction(NamedTuple):
     is_whole: bool = True
     pool: str = ""
     pool_size: int = 1
+    measure: str = UNITS
 
     @property
     def moves(self) -> list[Move]:
@@ -56,7 +57,7 @@ def _shares(body: Node) -> Instruction:
         body.text("FinInstrmId/ISIN"),
         body.text("QtyAndAcctDtls/SfkpgAcct/Id"),
         body.text("RcvgSttlmPties/Pty1/SfkpgAcct/Id"),
-        body.whole("QtyAndAcctDtls/SttlmQty/Qty/Unit"),
+        body.quantity("QtyAndAcctDtls/SttlmQty/Qty"),
     )
     cash = None
     if body.text("SttlmTpAndAddtlParams/Pmt") == "APMT":
@@ -72,6 +73,7 @@ def _shares(body: Node) -> Instruction:
         is_whole=body.optional("SttlmParams/PrtlSttlmInd") == "NPAR",
         pool=body.optional("Lnkgs/Ref/PoolId"),
         pool_size=body.whole("NbCounts/TtlNb/TtlOfLkdInstrs") if body.has("NbCounts") else 1,
+        measure=body.measure("QtyAndAcctDtls/SttlmQty/Qty"),
     )
 
 

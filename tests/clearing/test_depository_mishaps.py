@@ -1,4 +1,4 @@
-"""A crash while an order is being sent, and a payment system that makes a member late."""
+"""A crash while an order is being sent, a payment system that makes a member late, and bonds on the link."""
 
 import pytest
 
@@ -7,9 +7,12 @@ from clearing.depository import files, folders
 from clearing.models import Fee, Occasion
 from core.approvals.services import AwaitingApproval, decide, details_of
 from guarantees.models import CollateralRequest
+from market.models import Instrument
+from tests.bonds.market import BILLION, SHORT, open_fixed_income, simultanea
 from tests.clearing.test_cut_offs import far_end, open_incidents  # noqa: F401
 from tests.depository import assert_books_agree, play
-from tests.house import FRIDAY, TUESDAY, WEDNESDAY, fresh
+from tests.house import FRIDAY, TUESDAY, WEDNESDAY, fresh, net_flow
+from tests.iso20022 import texts
 
 FINE = 17_509_050  # ten minimum wages
 
@@ -52,3 +55,14 @@ def test_striking_out_an_occasion_refunds_its_fine_once_and_not_its_interest(hou
     refund_fine(late_cash)  # as when a margin call that it missed that day is cancelled
     assert list(fees.all()) == [("M01", FINE), ("M01", interest), ("M01", -FINE)]
     assert Fee.objects.latest("id").arithmetic == "−10 × $\xa01,750,905"
+
+
+def test_a_bond_is_instructed_and_confirmed_by_its_face_amount(house, far_end):  # noqa: F811
+    open_fixed_income(house)
+    Instrument.objects.filter(symbol=SHORT).update(isin="COL17CT03748")
+    simultanea(house)
+    play(far_end, WEDNESDAY, "10:01")
+    for shelf, path in (("taken", "SttlmQty/Qty/FaceAmt"), ("done", "SttldQty/Qty/FaceAmt")):
+        files_there = folders.documents_in(far_end.root, shelf)
+        assert [texts(each.read_bytes(), path) for each in files_there] == [[str(BILLION)]] * 2
+    assert net_flow("securities:M01:P0301", SHORT) == BILLION
