@@ -13,6 +13,8 @@ import redis
 
 from benchmarks.drill.faults import Blow
 from benchmarks.drill.forks import Forked
+from portal.celery import nudge
+from portal.demo.time_travel import follow_target
 from portal.embedded import postgres, processes, valkey
 from portal.embedded.folder import last_lines
 
@@ -29,7 +31,8 @@ FREEZES = {
 class Cluster:
     """A web server, two workers of two processes each, and beat, on the embedded servers of the folder `private`."""
 
-    def __init__(self, private: Path) -> None:
+    def __init__(self, private: Path, *, has_workers: bool) -> None:
+        self.has_workers = has_workers
         self.private, self.run = private, Path((private / "run_folder").read_text())
         self.listener = processes.listen(0)
         self.port: int = self.listener.getsockname()[1]
@@ -46,7 +49,7 @@ class Cluster:
         self.running: list[Forked] = []
 
     def __enter__(self) -> Self:
-        for child in (self.web, *self.workers.values(), self.beat):
+        for child in (self.web, *self.workers.values(), self.beat) if self.has_workers else (self.web,):
             child.start()
             self.running.append(child)
         return self
@@ -79,6 +82,14 @@ class Cluster:
             case _:
                 with _frozen(*FREEZES[blow]):
                     meanwhile()
+
+    def tick(self) -> None:
+        """Spares the wait for beat, and repeats its message. With no workers, this process runs the timetable."""
+        self.require_alive()
+        if self.has_workers:
+            nudge("tick")
+        else:
+            follow_target()
 
     def end_second_beat(self) -> None:
         if self.second_beat in self.running:

@@ -1,9 +1,12 @@
 """Plays the same days twice from one starting database, and says where the outcomes differ."""
 
+import logging
 import math
 import os
 import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
@@ -31,11 +34,12 @@ def drill(private: Path, link: Path, faults: int, seed: int) -> list[str]:
     plan = plan_faults(faults, seed, script.days, requests=len(script.requests), jobs=len(TIMETABLE) * day_count)
     click.echo(f"Seed {seed}: {day_count} business days and a morning, {faults} faults")
     _on_the_server(private, f"CREATE DATABASE start TEMPLATE {postgres.DATABASE}")
-    _player, calm = _run("Undisturbed", private, link, script, Plan(), seed)
+    with _logging_off():  # a job logs an error whenever it waits for the depository
+        _player, calm = _run("Undisturbed", Cluster(private, has_workers=False), link, script, Plan(), seed)
     _on_the_server(private, f"DROP DATABASE {postgres.DATABASE} WITH (FORCE)")
     _on_the_server(private, f"ALTER DATABASE start RENAME TO {postgres.DATABASE}")
     shutil.rmtree(link)
-    player, final = _run("Disturbed", private, link, script, plan, seed)
+    player, final = _run("Disturbed", Cluster(private, has_workers=True), link, script, plan, seed)
 
     click.echo("\n".join(player.tally.lines()))
     click.echo(f"{len(player.acknowledged)} requests acknowledged, {player.desk.approvals} acts approved")
@@ -53,6 +57,15 @@ def drill(private: Path, link: Path, faults: int, seed: int) -> list[str]:
     ]
 
 
+@contextmanager
+def _logging_off() -> Iterator[None]:
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
 def _on_the_server(private: Path, sql: str) -> None:
     connections.close_all()
     run = Path((private / "run_folder").read_text())
@@ -60,8 +73,8 @@ def _on_the_server(private: Path, sql: str) -> None:
         server.execute(sql)
 
 
-def _run(name: str, private: Path, link: Path, script: Script, plan: Plan, seed: int) -> tuple[Player, books.Books]:
-    started, cluster = time.monotonic(), Cluster(private)
+def _run(name: str, cluster: Cluster, link: Path, script: Script, plan: Plan, seed: int) -> tuple[Player, books.Books]:
+    started = time.monotonic()
     player = Player(cluster, link, script, plan, seed)  # first, so that no tick finds the folder unclaimed
     with cluster:
         player.play()

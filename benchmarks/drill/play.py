@@ -21,7 +21,6 @@ from benchmarks.drill.mistakes import Mistakes
 from benchmarks.drill.requests import Request
 from benchmarks.drill.script import Script
 from market.parameters import Parameters
-from portal.celery import nudge
 
 PAUSE, TICK_AGAIN = 0.03, 1.0  # seconds
 MOST_AFTER_A_REQUEST, MOST_AFTER_A_SIGN = 0.03, 0.01  # seconds until the blow
@@ -54,7 +53,7 @@ class Player:
         for _lapse in self.depository.lapses:  # no instruction suited it, so a blow takes its place
             self._strike_workers(Blow.WORKER)
         self._count_jobs_cut_short()
-        if self.tally.caused:
+        if self.cluster.has_workers:
             self._require_recovery()
         self.watch.database.close()
 
@@ -116,9 +115,8 @@ class Player:
                     if self._take_turn(goal):
                         return
                     moved_at, tick_at = time.monotonic(), 0.0
-                if time.monotonic() > tick_at:  # spares the wait for beat, and repeats its message
-                    self.cluster.require_alive()
-                    nudge("tick")
+                if time.monotonic() > tick_at:
+                    self.cluster.tick()
                     tick_at = time.monotonic() + TICK_AGAIN
             if self.watch.hears_of_work(PAUSE) and self._strike_if_due():
                 moved_at, tick_at = time.monotonic(), 0.0
