@@ -26,6 +26,7 @@ def main(faults: int, seed: int, logs: Path | None) -> None:
         private, link = Path(folder) / "private", Path(folder) / "link"
         checkout = Path(__file__).resolve().parents[2]
         os.environ.update(CRCC_MODE="demo", CRCC_STAND_IN_DIR=str(link), PYTHONPATH=str(checkout))
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, in every process
         with environment.configured(Path(folder)):
             environment.start_django(migrate=True)
             from benchmarks.drill.compare import drill  # needs the apps loaded

@@ -101,7 +101,7 @@ class Depository(StandIn):
         if self.now.minute % HALF_HOUR and purpose != DISTRIBUTION:
             return None  # the stage is running late already, and its waits would add up
         for moment, lapse in due:
-            if _suits(lapse, first, purpose):
+            if _suits(lapse, purpose):
                 self.lapses.remove((moment, lapse))
                 self.struck.add(obligation)
                 self._note(lapse, firms, first, purpose)
@@ -189,12 +189,10 @@ class Depository(StandIn):
             self.desk.repair(waive_occasion, occasion=occasion)
 
 
-def _suits(lapse: Lapse, instruction: Instruction, purpose: str) -> bool:
-    if lapse not in CUT_OFF:
-        return lapse != Lapse.REFUSED or purpose in ASKED_AGAIN
-    # A fine of a month's last day is billed at once, and its refund only a month later, after the drill's end.
-    ends_month = sessions.calendar().add(instruction.day, 1).month != instruction.day.month
-    return purpose in AWAITED and not (ends_month and instruction.move.asset == CASH)
+def _suits(lapse: Lapse, purpose: str) -> bool:
+    if lapse in CUT_OFF:
+        return purpose in AWAITED
+    return lapse != Lapse.REFUSED or purpose in ASKED_AGAIN
 
 
 def _order_of(name: str) -> int:
