@@ -7,13 +7,12 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from market.curves.services import Quoted, load_curves
-
 from accounts.models import User
 from benchmarks.drill import market, rates
 from core import clock
 from core.approvals.services import AwaitingApproval, decide
 from core.refusals import Refusal
+from market.curves.services import Quoted, load_curves
 from market.door.closes import Quote
 from market.imports.services import load_market_file
 from market.models import Instrument, Price

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from clearing.swaps.acceptance import receive_swaps
-from clearing.swaps.rules import SwapReport
-from market.curves.services import Quoted, load_curves
-
 from accounts.members.segments import admit_to_segment
 from accounts.models import Member, User
 from benchmarks.drill import market
+from clearing.swaps.acceptance import receive_swaps
+from clearing.swaps.rules import SwapReport
 from core import clock
 from market import sessions
+from market.curves.services import Quoted, load_curves
 from market.models import Parameter
 
 DEALERS = market.MEMBERS[:4]
