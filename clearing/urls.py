@@ -10,6 +10,7 @@ from clearing.arrears.api import DebtApi, MeasureApi, OccasionApi
 from clearing.arrears.views import LateCashPage
 from clearing.blotter.api import TradeApi
 from clearing.blotter.views import TradeCertificate, TradePage
+from clearing.bonds import urls as bonds
 from clearing.corporate import views as corporate
 from clearing.corporate.api import ActionFileApi, ClaimApi, CorporateActionApi
 from clearing.daily.views import ChargeApi, ChargeList, DailySettlementApi
@@ -108,6 +109,7 @@ urlpatterns = [
     path("fees/", FeeList.as_view(), name="fees"),
     path("fees/<str:member>/pdf/", FeePdf.as_view(), name="fees-pdf"),
     path("interest/", InterestPage.as_view(), name="interest"),
+    *bonds.urlpatterns,
     *default.urlpatterns,
     *membership.urlpatterns,
 ]
@@ -149,6 +151,7 @@ API = {
     "fees": FeeApi,
     "bids": BidApi,
     "investment-choices": InvestmentChoiceApi,
+    **bonds.API,
     **default.API,
     **membership.API,
 }

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from guarantees import bond_pages
 from guarantees.calls import views as calls
 from guarantees.changes.views import MarginChangeApi, MarginChangePage
 from guarantees.collateral import views as collateral
@@ -45,8 +46,12 @@ pages = [
     path("fund/accounts/", fund.AccountStressList.as_view(), name="stress-accounts"),
 ]
 urlpatterns = [path("guarantees/", include(pages)), path("contracts/", ContractList.as_view(), name="contracts")]
+urlpatterns += [path("bonds/", bond_pages.BondList.as_view(), name="bonds")]
 
 API = {
+    "bonds": bond_pages.BondApi,
+    "bond-groups": bond_pages.BondGroupApi,
+    "bond-offsets": bond_pages.BondOffsetApi,
     "derivative-groups": GroupApi,
     "derivative-offsets": OffsetApi,
     "stress": fund.StressApi,

@@ -12,6 +12,7 @@ from core.refusals import Refusal
 from portal import environment
 from portal.commands.backtest import backtest
 from portal.commands.backup import backup, restore
+from portal.commands.bond import bond
 from portal.commands.check import check
 from portal.commands.demo import demo
 from portal.commands.depository import depository
@@ -69,3 +70,4 @@ main.add_command(setup)
 main.add_command(verify)
 main.add_command(margin)
 main.add_command(backtest)
+main.add_command(bond)

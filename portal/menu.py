@@ -21,6 +21,8 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("give-ups", _("Give-ups")),
             ("position-transfers", _("Transfers of positions")),
             ("contracts", _("Derivatives contracts")),
+            ("simultaneas", _("Simultáneas")),
+            ("bonds", _("Bonds (TES)")),
             ("positions", _("Positions")),
             ("reconcile", _("Reconcile")),
         ],
@@ -37,6 +39,7 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
             ("delays", _("Delays")),
             ("suspensions", _("Suspended shares")),
             ("dividends", _("Dividends and splits")),
+            ("coupons", _("Coupons of bonds")),
             ("fees", _("Fees")),
             ("not-admitted", _("Not admitted by an agent")),
             ("halts", _("Halts of the market")),
@@ -115,6 +118,12 @@ DAILY_WORK: dict[str, tuple[str, ...]] = {
 MOST_DAILY = 6
 
 # Pages whose address does not start with that of the entry they belong under.
-ALSO_UNDER = {"client": "holders", "late-cash": "delays", "settle-early": "early-settlements"}
+ALSO_UNDER = {
+    "prior-guarantees": "simultaneas",
+    "set-prior-guarantee": "simultaneas",
+    "client": "holders",
+    "late-cash": "delays",
+    "settle-early": "early-settlements",
+}
 # A menu with no more entries than this fits a screen, so none of its groups is folded.
 MOST_UNFOLDED = 24

@@ -45,7 +45,8 @@ def open_standard_accounts(member: Member) -> None:
     wanted = [each for each in standard_accounts() if each.book in books]
     existing = member.accounts.filter(code__in=[each.code for each in wanted])
     taken = set(existing.values_list("code", flat=True))
-    existing.update(status=Account.Status.ACTIVE)
+    # A code that a member used before its segment existed stays that account's. It opens another own account there.
+    existing.filter(book__in={each.book for each in wanted}, holder=None).update(status=Account.Status.ACTIVE)
     Account.objects.bulk_create(Account(member=member, **each._asdict()) for each in wanted if each.code not in taken)
     for segment in segments:
         if linked := member.accounts.filter(code=segment.linked_cash_account, status=Account.Status.ACTIVE).first():

@@ -5,6 +5,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.bonds.rules import maturity_in
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
@@ -46,10 +47,24 @@ CONTRACTS = (
 )
 
 
+# Coupon and close. Their coupons fall on the first Friday, on the holiday and on the quarter's last day; one matures.
+BONDS = {
+    "TFIT05260629": ("0.11", 97),
+    "TFIT16290636": ("0.0625", 68),
+    "TUVT10300630": ("0.03", 95),
+    "TFIT01020726": ("0.05", 100),
+}
+UVR = 400
+
+
 def list_instruments(priced_on: date) -> None:
     closes = [
         (Instrument(symbol=UNDERLYINGS[DOLLAR], kind="index"), 3_995),
         (Instrument(symbol=BOND, kind="tes"), 95),
+        *(
+            (Instrument(symbol=symbol, kind="tes", coupon=Decimal(coupon), maturity=maturity_in(symbol)), close)
+            for symbol, (coupon, close) in BONDS.items()
+        ),
         *((Instrument(symbol=share.symbol, isin=share.isin), share.close) for share in SHARES),
     ]
     for contract in CONTRACTS:
@@ -60,6 +75,7 @@ def list_instruments(priced_on: date) -> None:
     Price.objects.bulk_create(_price(each, priced_on, Decimal(close)) for each, close in closes)
     values = [
         ("ibr_overnight", None, "0.09"),
+        ("uvr", None, str(UVR)),
         ("usury", None, "0.25"),
         ("modified_duration", listed[BOND], "4"),
         *(("fluctuation", listed[share.symbol], share.fluctuation) for share in SHARES),

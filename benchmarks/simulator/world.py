@@ -44,6 +44,8 @@ CLIENT_ACCOUNTS = (
     ("C0002", "osa_client", "cash", "fund"),
     ("F0001", "isa", "financing", "person"),
     ("F0002", "isa", "financing", "fund"),
+    ("B0001", "isa", "fixed_income", "person"),
+    ("B0002", "isa", "fixed_income", "fund"),
     ("V0001", "isa", "derivatives", "person"),
     ("V0002", "isa", "derivatives", "fund"),
 )
@@ -57,7 +59,7 @@ HOLDERS = {
         "fund_code": "CEIBA",
     },
 }
-WITH_AGENT = ("T0002", "F0002")
+WITH_AGENT = ("T0002", "F0002", "B0002")
 GRANTED = (*WITH_AGENT, "T0001", "F0001", "P1301")
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from clearing.bonds.rules import duration_day, next_month
 from core import audit, locks
 from market import sessions
-from market.bonds.values import modified_duration
+from market.bonds.rules import modified_duration_at
 from market.definitions import DEFINITIONS
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter
@@ -36,7 +36,7 @@ def compute_durations(day: date) -> dict[str, int]:
             name=NAME,
             instrument_id=pk,
             effective_from=start,
-            value=min(modified_duration(bonds[pk], closes[pk].day, closes[pk].price), DEFINITIONS[NAME].most),
+            value=min(modified_duration_at(bonds[pk], closes[pk].day, closes[pk].price), DEFINITIONS[NAME].most),
             source=f"{SOURCE} ({closes[pk].day})",
         )
         for start, which in starts.items()

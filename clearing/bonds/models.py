@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Member
+from clearing.charges.models import Charge
 from clearing.trades.models import Trade
 from core.database import append_only, only_changes
 from guarantees.margin.models import ByMember
@@ -40,6 +41,10 @@ class CouponClaim(models.Model):
 
     def __str__(self) -> str:
         return f"{self.coupon} {self.member.code}"
+
+    @property
+    def concept(self) -> str:
+        return (Charge.Concept.COUPON if self.trade_id else Charge.Concept.COLLATERAL_COUPON).value
 
 
 class PriorGuarantee(models.Model):

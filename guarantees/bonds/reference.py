@@ -7,8 +7,7 @@ from decimal import Decimal
 from guarantees.bonds import tables
 from guarantees.bonds.models import BondGroup, BondOffset
 from guarantees.bonds.rules import BondMarket, BondQuote, Group, GroupOffset
-from market.bonds.rules import PAR, is_in_uvr
-from market.bonds.values import modified_duration
+from market.bonds.rules import PAR, is_in_uvr, modified_duration_at
 from market.calendar import Calendar
 from market.instruments import Close
 from market.models import Instrument
@@ -76,7 +75,7 @@ class Bonds:
         """The month's. Until a close has stored a new bond's first one, it follows the latest price."""
         stored = parameters.by_instrument("modified_duration")
         return {
-            pk: stored[pk] if pk in stored else modified_duration(bond, closes[pk].day, closes[pk].price)
+            pk: stored[pk] if pk in stored else modified_duration_at(bond, closes[pk].day, closes[pk].price)
             for pk, bond in self.listed.items()
             if pk in stored or pk in closes
         }

@@ -19,6 +19,7 @@ from guarantees.collateral import holdings
 from guarantees.collateral.holdings import HOLDINGS
 from guarantees.collateral.models import Purpose
 from guarantees.collateral.rules import CASH
+from market.bonds.rules import PAR
 
 
 class Valuation:
@@ -36,6 +37,8 @@ class Valuation:
             self.valued.get(holding.pk, (0, 0)) if holding.instrument_id else (in_hand, in_hand)
         )
         holding.price, holding.haircut = self.basis.prices.get(holding.instrument_id), asset.haircut
+        if asset.unit_price and holding.instrument_id in self.basis.bonds.listed:
+            holding.price = round(asset.unit_price * PAR, 6)
         return holding
 
 
@@ -72,7 +75,7 @@ class HoldingTable(tables.Table):
 class HoldingList(ListPage):
     access = Right.READ_FIRM
     title = pgettext_lazy("heading", "Collateral")
-    intro = _("Value = counted quantity × price × (1 − haircut). A bond's price is per 100 of face value.")
+    intro = _("Value = counted quantity × price × (1 − haircut). A bond's price is dirty, per 100 of face value.")
     queryset = HOLDINGS.filter(quantity__gt=0).exclude(purpose=Purpose.CLIENT)
     filterset_class = HoldingFilters
     table_class = HoldingTable

@@ -5,6 +5,7 @@ from calendar import isleap
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from core.money import round_pesos
@@ -15,6 +16,7 @@ ACCRUED_PLACES = Decimal("0.0001")
 UVR_PREFIX = "TUVT"
 TICKER = re.compile(r"T[A-Z]{3}\d{2}(?P<day>\d{2})(?P<month>\d{2})(?P<year>\d{2})")
 LEAST_YIELD, MOST_YIELD = Decimal("-0.5"), Decimal(5)
+DURATION_PLACES = 4
 YIELD_PRECISION = Decimal("1e-12")
 
 
@@ -119,3 +121,13 @@ class Bond:
             step = (self.dirty_price(settlement, rate) / dirty).ln() / self.duration(settlement, rate)
             rate = (1 + rate) * step.exp() - 1
         return rate.quantize(YIELD_PRECISION)
+
+
+@lru_cache(maxsize=1024)
+def modified_duration_at(bond: Bond, day: date, close: Decimal) -> Decimal:
+    """Where the close gives no yield, the years to maturity stand in, which no duration exceeds by much."""
+    try:
+        years = bond.modified_duration(day, bond.yield_at(day, close))
+    except NoYield:
+        years = Decimal(max(0, days_without_leaps(day, bond.maturity))) / YEAR
+    return round(years, DURATION_PLACES)

@@ -1,15 +1,12 @@
-"""What a quoted price is worth in pesos, and how long a bond is."""
+"""What a quoted price is worth in pesos."""
 
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 
 from market import sessions
-from market.bonds.rules import PAR, YEAR, Bond, NoYield, days_without_leaps, is_in_uvr
+from market.bonds.rules import PAR, is_in_uvr
 from market.instruments import Instrument
 from market.parameters import Parameters
-
-DURATION_PLACES = 4
 
 
 def unit_of(bond: Instrument, day: date) -> Decimal:
@@ -25,13 +22,3 @@ def unit_value(instrument: Instrument, price: Decimal, day: date, accrued_to: da
         return price / PAR
     accrued = instrument.bond.accrued(accrued_to or sessions.calendar().add(day, 1))
     return (price + accrued) / PAR * unit_of(instrument, day)
-
-
-@lru_cache(maxsize=1024)
-def modified_duration(bond: Bond, day: date, close: Decimal) -> Decimal:
-    """Where the close gives no yield, the years to maturity stand in, which no duration exceeds by much."""
-    try:
-        years = bond.modified_duration(day, bond.yield_at(day, close))
-    except NoYield:
-        years = Decimal(max(0, days_without_leaps(day, bond.maturity))) / YEAR
-    return round(years, DURATION_PLACES)

@@ -24,6 +24,7 @@ from core.tables.values import Style
 from market.door.closes import MOST_SHOWN, TRM, Quote, hold_doubtful, last_day_priced, store_quotes
 from market.door.rates import doubtful_values
 from market.door.tolerances import move_in_words
+from market.imports.bonds import is_of_bonds, read_bond_closes
 from market.imports.file_names import guess_symbol
 from market.imports.prices import DAILY_TRM, read_prices
 from market.imports.rates import read_fluctuations, read_rates
@@ -87,7 +88,9 @@ def load_market_file(
         kind = "prices"  # the central bank calls it a rate, and the books keep it as a price
     readings: list[Reading] = []
     with watching(readings.append):
-        if kind == "prices":
+        if kind == "prices" and is_of_bonds(content):
+            read = _with_symbol(read_bond_closes(content, stated), symbol, name)
+        elif kind == "prices":
             read = _with_symbol(read_prices(content, stated, symbol), symbol, name)
         elif kind == "rates":
             read = read_rates(content, stated)

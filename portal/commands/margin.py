@@ -20,6 +20,8 @@ SAMPLE_DAY = date(2026, 7, 15)
 @click.option("--instruments", type=FILE, help="Contracts' terms and shares' fluctuations.")
 @click.option("--groups", type=FILE, help="Derivatives groups, in place of the shipped ones.")
 @click.option("--offsets", type=FILE, help="Offsets between groups, in place of the shipped ones.")
+@click.option("--bond-groups", type=FILE, help="Groups of bonds, besides the assumed ones.")
+@click.option("--bond-offsets", type=FILE, help="Offsets between them, in place of the assumed ones.")
 @click.option("--fluctuations", type=FILE, help="Shares' fluctuations by product, as CRCC prints them.")
 @click.option("--share-offsets", type=FILE, help="Offsets between shares, for cash trades, repos and loans.")
 @click.option("--dividends", type=FILE, help="Dividends and splits, for options and hedge ratios.")
@@ -39,7 +41,7 @@ def margin(
     sample: bool,
     **companions: Path | None,
 ) -> None:
-    """Compute each account's margin on the POSITIONS file, for equities and derivatives. No database.
+    """Compute each account's margin on the POSITIONS file, for equities, derivatives and simultáneas. No database.
 
     POSITIONS has the columns account, symbol and quantity (negative when sold), and for shares price and
     settlement_date. A CSV file or workbook with an option's name, such as groups, is found beside the prices.

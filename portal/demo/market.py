@@ -18,7 +18,7 @@ from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import auctions, bad_days, cast, deliveries, derivatives, exchange, financing, guarantees
+from portal.demo import auctions, bad_days, bonds, cast, deliveries, derivatives, exchange, financing, guarantees
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -37,6 +37,7 @@ def load_demo_market(near: date) -> None:
     derivatives.list_contracts(calendar.add(first, -1))
     _load_lists()
     _admit_members()
+    bonds.open_the_segment(today, calendar.add(first, -1))
     guarantees.post_collateral(first, calendar.add(first, -1))
     ensure_logins()
     _live_until(calendar.add(today, -4), OPENS_AT)
@@ -47,6 +48,7 @@ def load_demo_market(near: date) -> None:
     bad_days.bid_for_cash()
     derivatives.transfer_a_client()
     financing.open_repos_and_loans()
+    bonds.trade()
     _live_until(today, time(9))
     financing.exclude_a_return_leg()
     _live_until(today, OPENS_AT)
@@ -63,6 +65,7 @@ def _leave_work_waiting() -> None:
     derivatives.leave_a_give_up_waiting()
     financing.leave_requests_waiting()
     deliveries.leave_events_to_come()
+    bonds.ask_for_a_prior_guarantee()
     guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
     bad_days.report_a_client_in_default()

@@ -9,6 +9,8 @@ from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.urls import reverse
 
+from accounts.models import Member
+from clearing.bonds.coupons import expected_claims
 from clearing.models import Charge, DailySettlement, Fee
 from core import clock
 from guarantees import exposures
@@ -44,6 +46,7 @@ def coming_settlements(outlook: Outlook) -> Iterator[Line]:
     _add_charges(mornings, outlook)
     _add_accrued_fees(mornings, outlook)
     _add_shortfalls(mornings, outlook)
+    _add_coupons(mornings, outlook)
     for (clearer, day), sums in mornings.items():
         if clearer not in outlook.members:
             continue
@@ -63,6 +66,7 @@ def coming_settlements(outlook: Outlook) -> Iterator[Line]:
 def _page_of_estimate(sums: Mapping[str, int]) -> str:
     largest = max(sums, key=lambda concept: abs(sums[concept]))
     routes: dict[str, str] = {Charge.Concept.POSITION: "margin", Charge.Concept.FEES: "fees"}
+    routes |= {Charge.Concept.COUPON: "simultaneas", Charge.Concept.COLLATERAL_COUPON: "collateral"}
     return reverse(routes.get(largest, "daily-settlement"))
 
 
@@ -83,6 +87,13 @@ def _add_accrued_fees(mornings: Mornings, outlook: Outlook) -> None:
     unbilled = _of_structures(Fee.objects.filter(is_billed=False), outlook)
     for clearer, amount in unbilled.values_list(CLEARER).annotate(Sum("amount")):
         mornings[clearer, day][Charge.Concept.FEES.value] -= amount
+
+
+def _add_coupons(mornings: Mornings, outlook: Outlook) -> None:
+    if claims := list(expected_claims(outlook.day_of_next(MARGIN), outlook.last_day)):
+        clearers = dict(Member.objects.values_list("id", Coalesce("clearing_member", "id")))
+        for paid_on, claim in claims:
+            mornings[clearers[claim.member_id], paid_on][claim.concept] += claim.amount
 
 
 def _add_shortfalls(mornings: Mornings, outlook: Outlook) -> None:

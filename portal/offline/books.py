@@ -1,11 +1,13 @@
 """An account's books, and what a product needs to put a position in them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from guarantees.bonds.rules import BondBook
 from guarantees.margin.financing_rules import FinancingBook
 from guarantees.margin.rules import CashBook
 from portal.offline.market_data import MarketData
@@ -27,6 +29,7 @@ class Books:
     forwards: list[ForwardTrade] = field(default_factory=list)
     rises: dict[str, Decimal] = field(default_factory=dict)
     sales: Counter[str] | None = None  # of contracts, in a daily account
+    bonds: BondBook = field(default_factory=BondBook)
 
 
 class Entry(NamedTuple):
@@ -38,8 +41,9 @@ class Entry(NamedTuple):
 
 
 class Close(NamedTuple):
-    """The equity rules know a share by a number: its place in `shares`."""
+    """The equity rules know a share by a number: its place in `shares`. So with `bonds`."""
 
     data: MarketData
     next_day: date
     shares: list[str]
+    bonds: Sequence[str] = ()

@@ -1,6 +1,6 @@
 """The columns of the offline commands' files. Market data has the layout of a replay folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -13,6 +13,7 @@ from core.tables.columns import Choice, Code, Column, Date, Number, Text
 from core.tables.reader import MalformedFile, Row, RowCheck, read_table
 from core.tables.source import Limits, check_size
 from core.tables.values import BadValue, Style
+from guarantees.derivatives.scenarios import GroupOffset
 from market.imports.prices import Close
 
 LIMITS = Limits(megabytes=200, unpacked_megabytes=1_000, rows=2_000_000)
@@ -78,6 +79,7 @@ INSTRUMENTS = (
     Number("multiplier", ("multiplicador",), required=False),
     Date("expiry", ("vencimiento",), required=False),
     Number("strike", ("precio de ejercicio",), required=False),
+    Fraction("coupon", ("cupón",), required=False),
 )
 GROUPS = (
     GROUP,
@@ -133,6 +135,14 @@ def read(path: Path, columns: Sequence[Column], *checks: RowCheck) -> list[Row]:
         raise Refusal(malformed.code, "Nothing was computed, because of these errors:", details=details) from malformed
     except Refusal as refusal:
         raise Refusal(refusal.code, f"{path.name}: {refusal}") from refusal
+
+
+def read_offsets(path: Path, groups: Mapping[str, Any]) -> list[GroupOffset]:
+    def check(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+        return ((name, "There is no such group.") for name in ("group_a", "group_b") if row[name] not in groups)
+
+    rows = sorted((row.values for row in read(path, OFFSETS, check)), key=lambda row: row["priority"])
+    return [GroupOffset(row["group_a"], row["group_b"], row["delta_a"], row["delta_b"], row["credit"]) for row in rows]
 
 
 def read_instruments(path: Path | None) -> dict[str, dict[str, Any]]:

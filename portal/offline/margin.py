@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.refusals import Refusal
+from guarantees.bonds.rules import BondBook
 from guarantees.derivatives.rules import Explanation, Market, MissingPrice, explain_margin
 from guarantees.derivatives.scenarios import STEPS
 from guarantees.margin.rules import ZERO, Line, Offset, Quote, Terms
@@ -40,6 +41,7 @@ class AccountMargin(NamedTuple):
     required: int
     terms: list[Term]
     scenarios: dict[str, tuple[Decimal, ...]]
+    fixed_income: int | None = None  # where the file has any simultánea
 
 
 def account_margins(positions: Positions) -> list[AccountMargin]:
@@ -56,16 +58,21 @@ def account_margins(positions: Positions) -> list[AccountMargin]:
             *_floored([_share_term(Cash.book, line, positions) for line in books.cash.lines(terms)]),
             *(_share_term(Financing.book, line, positions) for line in books.financing.lines(terms)),
             *_floored(list(_derivative_terms(explanation))),
+            *(_bond_term(line, positions) for line in books.bonds.lines(terms)),
         ]
         scenarios = {group.group: group.columns for group in explanation.groups}
-        results.append(AccountMargin(member, account, *figures, sum(figures), lines, scenarios))
+        of_bonds = books.bonds.margin(terms) if positions.bonds else None
+        required = sum(figures) + (of_bonds or 0)
+        results.append(AccountMargin(member, account, *figures, required, lines, scenarios, of_bonds))
     return results
 
 
 def _equity_terms(positions: Positions) -> Terms:
     data = positions.data
-    for symbol in positions.shares:
+    for symbol in (*positions.shares, *positions.bonds):
         data.note_if_stale(symbol)
+    if positions.bonds and data.bonds.is_shipped:
+        data.notes.append("Simultáneas take the assumed groups, which are the TES futures' duration buckets.")
     stated = {*data.own_fluctuations, *(symbol for own in data.product_fluctuations.values() for symbol in own)}
     if shipped := [symbol for symbol in positions.shares if symbol not in stated]:
         data.notes.append(f"These take the shipped fluctuations of 2020: {', '.join(shipped)}.")
@@ -86,6 +93,7 @@ def _equity_terms(positions: Positions) -> Terms:
             if row["credit"] and {row["share_a"], row["share_b"]} <= places.keys()
         ],
         block_credit=Decimal(str(DEFINITIONS["block_credit"].shipped)),
+        bonds=data.bonds.market(positions.bonds, positions.next_day),
         today=data.day,
         next_day=positions.next_day,
         curve=[(1, data.rate or ZERO)],
@@ -108,6 +116,13 @@ def _share_term(segment: str, line: Line, positions: Positions) -> Term:
         return Term(segment, "", name, None, None, None, line.amount)
     symbol = positions.shares[line.instrument]
     return Term(segment, symbol, name, line.quantity, line.price, line.fluctuation or None, line.amount)
+
+
+def _bond_term(line: Line, positions: Positions) -> Term:
+    """The lines of a group, and the floor, have no price."""
+    item = positions.bonds[line.instrument] if line.price else line.detail
+    figures = (line.quantity or None, line.price or None, line.fluctuation or None)
+    return Term(BondBook.account_book, item, EQUITY_TERMS[line.kind], *figures, line.amount)
 
 
 def _derivative_terms(explanation: Explanation) -> Iterator[Term]:

@@ -10,29 +10,31 @@ import click
 from portal.offline.margin import AccountMargin, Term
 from portal.offline.output import print_csv, print_json, print_table
 
-SUMMARY = tuple(name for name in AccountMargin._fields if name not in ("terms", "scenarios"))
+SUMMARY = tuple(name for name in AccountMargin._fields if name not in ("terms", "scenarios", "fixed_income"))
+WITH_BONDS = (*SUMMARY[:-1], "fixed_income", "required")
 
 
 def print_margins(day: date, margins: Sequence[AccountMargin], form: str, explain: bool) -> None:
-    summary = [[getattr(each, name) for name in SUMMARY] for each in margins]
+    columns = SUMMARY if all(each.fixed_income is None for each in margins) else WITH_BONDS
+    summary = [[getattr(each, name) for name in columns] for each in margins]
     if form == "json":
-        print_json({"date": day, "accounts": [_document(each, explain) for each in margins]})
+        print_json({"date": day, "accounts": [_document(each, columns, explain) for each in margins]})
     elif form == "csv" and explain:
         rows = [(day, each.member, each.account, *term) for each in margins for term in _with_total(each)]
         print_csv(("date", "member", "account", *Term._fields), rows)
     elif form == "csv":
-        print_csv(("date", *SUMMARY), [(day, *row) for row in summary])
+        print_csv(("date", *columns), [(day, *row) for row in summary])
     else:
         for each in margins if explain else ():
             click.echo(f"{each.member} {each.account}".strip())
             print_table(Term._fields, _with_total(each))
             click.echo()
         click.echo(f"Margin at the close of {day}, in pesos")
-        print_table(SUMMARY, summary)
+        print_table(columns, summary)
 
 
-def _document(margin: AccountMargin, explain: bool) -> dict[str, Any]:
-    document = {name: getattr(margin, name) for name in SUMMARY}
+def _document(margin: AccountMargin, columns: Sequence[str], explain: bool) -> dict[str, Any]:
+    document = {name: getattr(margin, name) for name in columns}
     if explain:
         document["terms"] = [_rounded(term)._asdict() for term in margin.terms]
         document["scenarios"] = {group: [round(each, 2) for each in row] for group, row in margin.scenarios.items()}

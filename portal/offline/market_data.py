@@ -1,7 +1,7 @@
 """The prices and parameters of one close, from files."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -13,8 +13,10 @@ from guarantees.derivatives.hedge import WINDOW, hedge_ratio
 from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
 from guarantees.derivatives.tables.groups import offsets_at_future, underlying_of
 from portal.offline import equity_files, files, shares
+from portal.offline.bonds import BondData
 
 COMPANIONS = ("instruments", "groups", "offsets", "rates", "fluctuations", "share_offsets", "dividends")
+COMPANIONS_OF_BONDS = ("bond_groups", "bond_offsets")
 QUOTED = ("close", "volatility")
 GROUP_TERMS = ("fluctuation", "spread_factor", "spread_minimum", "volatility_shift")
 
@@ -33,7 +35,7 @@ class MarketData:
 
     def __init__(self, day: date, prices: Path, rate: Decimal | None, **named: Path | None) -> None:
         self.day = day
-        paths = {name: named.get(name) or beside(prices, name) for name in COMPANIONS}
+        paths = {name: named.get(name) or beside(prices, name) for name in (*COMPANIONS, *COMPANIONS_OF_BONDS)}
         self.notes = [f"Using {path}." for name, path in paths.items() if path and not named.get(name)]
         self.instruments = files.read_instruments(paths["instruments"])
         self.own_fluctuations = shares.own_fluctuations(self.instruments)
@@ -46,9 +48,10 @@ class MarketData:
                 if row[name] and row["date"] <= day:  # a later row for the same date corrects the earlier one
                     self.series[name][row["symbol"]][row["date"]] = row[name]
         self.rate = _overnight_rate(paths["rates"], day) if rate is None else rate
+        self.bonds = BondData(day, self.instruments, self.series["close"], paths)
         self._shipped_groups = paths["groups"] is None
         self._terms = _group_terms(paths["groups"])
-        self._own_offsets = _read_offsets(paths["offsets"], self._terms) if paths["offsets"] else None
+        self._own_offsets = files.read_offsets(paths["offsets"], self._terms) if paths["offsets"] else None
 
     def latest(self, symbol: str, name: str = "close") -> Decimal | None:
         series = self.series[name].get(symbol)
@@ -141,11 +144,3 @@ def _group_terms(path: Path | None) -> dict[str, dict[str, Any]]:
     if path is None:
         return {group.code: group._asdict() for group in tables.GROUPS}
     return {row.values["group"]: row.values for row in files.read(path, files.GROUPS, files.once("group"))}
-
-
-def _read_offsets(path: Path, groups: Mapping[str, Any]) -> list[GroupOffset]:
-    def check(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
-        return ((name, "There is no such group.") for name in ("group_a", "group_b") if row[name] not in groups)
-
-    rows = sorted((row.values for row in files.read(path, files.OFFSETS, check)), key=lambda row: row["priority"])
-    return [GroupOffset(row["group_a"], row["group_b"], row["delta_a"], row["delta_b"], row["credit"]) for row in rows]

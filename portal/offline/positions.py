@@ -16,7 +16,7 @@ POSITIONS = (
     Code("member", ("miembro",), required=False),
     Code("account", ("cuenta",), width=5),
     files.SYMBOL,
-    files.Quantity("quantity", ("cantidad",)),
+    files.Quantity("quantity", ("cantidad",), below=max(each.most_quantity for each in PRODUCTS.values())),
     replace(SIDE, required=False),
     Choice("product", ("producto",), required=False, choices={code: each.aliases for code, each in PRODUCTS.items()}),
     Number("price", ("precio",), required=False, allow_zero=True),
@@ -38,8 +38,9 @@ class Positions:
         self._methods: dict[tuple[str, str], str] = {}
         rows = [row.values for row in files.read(path, POSITIONS, self._check)]
         self.shares = sorted({row["symbol"] for row in rows if self._product(row).holds_shares})
+        self.bonds = sorted({row["symbol"] for row in rows if self._product(row).holds_bonds})
         self.accounts: dict[tuple[str, str], Books] = defaultdict(Books)
-        close = Close(data, self.next_day, self.shares)
+        close = Close(data, self.next_day, self.shares, self.bonds)
         for row in rows:
             self._add(row, close)
 
@@ -48,6 +49,8 @@ class Positions:
 
     def _check(self, row: dict[str, Any]) -> Problems:
         kind, product = self.data.kind(row["symbol"]), self._product(row)
+        if abs(row["quantity"]) >= product.most_quantity:
+            yield "quantity", f"This must be a whole number below {product.most_quantity:,}."
         if row["side"] and row["quantity"] < 0:
             yield "quantity", "With a side, the quantity has no sign."
         if row["method"] and self._methods.setdefault((row["member"], row["account"]), row["method"]) != row["method"]:

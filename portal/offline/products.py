@@ -7,6 +7,8 @@ from datetime import date
 from typing import Any
 
 from core.money import round_pesos
+from guarantees.bonds import rules as bond_rules
+from guarantees.bonds.rules import BondBook
 from guarantees.derivatives.book import DAILY
 from guarantees.derivatives.scenarios import OPTIONS
 from guarantees.margin.financing_rules import FinancingBook, ReturnLeg
@@ -24,6 +26,8 @@ class Product(ABC):
     kinds: tuple[str, ...]  # of the instruments that it can hold
     book: str  # as the report titles it
     holds_shares = False
+    holds_bonds = False
+    most_quantity = 10**10
     line_labels: Mapping[str, str] = {}  # by the kind of a margin's line
 
     def needs_rate(self, kind: str) -> bool:
@@ -169,7 +173,44 @@ class Derivative(Product):
             books.rises[contract["group"]] = max(rise, books.rises.get(contract["group"], ZERO))
 
 
-PRODUCTS: dict[str, Product] = {product.code: product for product in (Cash(), Repo(), Loan(), Derivative())}
+class Simultanea(Product):
+    """Its quantity is the nominal of its return leg: positive for the seller, which gets the bonds back."""
+
+    code = "simultanea"
+    kinds = ("tes",)
+    book = BondBook.account_book
+    holds_bonds = True
+    most_quantity = 10**13
+    line_labels = {
+        bond_rules.NET: "net position, as prices move against its group",
+        bond_rules.SPREAD: "spreads within the group",
+        bond_rules.OFFSET: "offset against another group",
+        bond_rules.VALUE: "final amount's present value against the bonds",
+        bond_rules.FLOOR: "floor at zero",
+    }
+
+    def needs_rate(self, kind: str) -> bool:
+        return True
+
+    def check(self, row: dict[str, Any], data: MarketData) -> Problems:
+        yield from (("symbol", objection) for objection in data.bonds.objections(row["symbol"]))
+        bond, due = data.bonds.bond(row["symbol"]), row["settlement_date"]
+        if due is None or (bond and due >= bond.maturity):
+            yield "settlement_date", "A simultánea needs its return date, which is before its bond matures."
+        if not row["amount"]:
+            yield "amount", "A simultánea needs its final amount."
+
+    def add(self, entry: Entry, books: Books, close: Close) -> None:
+        row = entry.row
+        bond = close.bonds.index(row["symbol"])
+        books.bonds.legs.append(
+            ReturnLeg(self.code, bond, entry.quantity, row["amount"], date.min, row["settlement_date"])
+        )
+
+
+PRODUCTS: dict[str, Product] = {
+    product.code: product for product in (Cash(), Repo(), Loan(), Derivative(), Simultanea())
+}
 
 
 def usual_product(kind: str | None) -> Product:

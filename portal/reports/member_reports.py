@@ -9,7 +9,7 @@ from django.db.models.functions import Greatest
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
-from accounts.positions.models import Product
+from accounts.products import product_choices
 from clearing.delays.models import DelayStep
 from clearing.models import Charge, Delay, Fee, Instruction, Payment
 from clearing.netting.models import VOID
@@ -21,7 +21,7 @@ from portal.reports.models import Report
 from portal.reports.monthly_reports import MONTHLY_FOR_MEMBERS
 
 ACCOUNT, INSTRUMENT, AMOUNT = Column(_("Account")), Column(_("Instrument")), Column(_("Amount"), "pesos")
-PRODUCT = Column(_("Product"), labels=dict(Product.choices))
+PRODUCT = Column(_("Product"), labels=dict(product_choices()))
 SIDE = Column(_("Side"), labels={"buy": _("Buy"), "sell": _("Sell")})
 DELAY_COLUMNS = (
     Column(_("Delay")),

@@ -54,6 +54,8 @@ TERMS = (
     Date("expiry", ("vencimiento",), required=False),
     Number("strike", ("precio de ejercicio",), required=False, below=bounds.PRICE),
     Flag("is_deliverable", ("deliverable", "con entrega"), required=False),
+    Share("coupon", ("cupón",), required=False, allow_zero=True),
+    Date("maturity", ("fecha de vencimiento del título",), required=False),
 )
 FIRST_CLOSE = (
     Number("close", ("cierre", "precio cierre"), required=False, below=bounds.PRICE),
@@ -76,6 +78,8 @@ PARAMETERS = tuple(
 
 def store_instrument(actor: User | None, values: Values, source: str) -> Outcome:
     terms = stated(values, [column.name for column in TERMS])
+    if terms["kind"] == Instrument.Kind.TES and "expiry" in terms:  # as in a replay's file
+        terms.setdefault("maturity", terms.pop("expiry"))
     changes: list[str] = []
     if instrument := Instrument.objects.filter(symbol=terms["symbol"]).first():
         check_same(instrument, terms)
@@ -92,6 +96,8 @@ def _terms_in_words(instrument: Instrument) -> Iterator[str]:
     yield from filter(None, (instrument.name, instrument.get_kind_display(), instrument.isin, instrument.group))
     if instrument.expiry:
         yield f"× {formats.number(instrument.size)} · {instrument.expiry}"
+    if instrument.bond:
+        yield f"{formats.percent(instrument.bond.rate)} · {instrument.maturity}"
     if instrument.strike:
         yield f"{_('strike')} {formats.number(instrument.strike)}"
     for name in ("is_eligible", "is_repo_eligible", "is_deliverable"):

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import pytest
+from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
 from tests.commands import missing, running_demo
@@ -69,3 +70,28 @@ def sign_in(chromium, demo):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture(scope="module")
+def _database_beside_playwright():
+    """Playwright keeps an event loop in this thread, which Django would take for asynchronous code."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        yield
+
+
+@pytest.fixture
+def browser_of(chromium, live_server, live_house):
+    contexts = []
+
+    def open_for(who):
+        session = live_house.browser(who).cookies[settings.SESSION_COOKIE_NAME]
+        contexts.append(chromium.new_context(base_url=live_server.url, locale="en"))
+        contexts[-1].add_cookies([{"name": session.key, "value": session.value, "url": live_server.url}])
+        page = contexts[-1].new_page()
+        page.goto("/inbox/")
+        return page
+
+    yield open_for
+    for context in contexts:
+        context.close()

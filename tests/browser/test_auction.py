@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from django.conf import settings
 from playwright.sync_api import expect
 
 from tests.accounts.test_membership import admit
@@ -12,32 +11,9 @@ from tests.clearing.test_default_segments import assert_books_in_order, charged,
 from tests.clearing.test_derivatives import deal, listed
 from tests.house import WEDNESDAY
 
+pytestmark = pytest.mark.usefixtures("_database_beside_playwright")
+
 BIDS = {"M01": ("5.000.000", "4"), "M02": ("6.000.000", "4"), "M05": ("8.000.000", "5")}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _database_beside_playwright():
-    """Playwright keeps an event loop in this thread, which Django would take for asynchronous code."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        yield
-
-
-@pytest.fixture
-def browser_of(chromium, live_server, live_house):
-    contexts = []
-
-    def open_for(who):
-        session = live_house.browser(who).cookies[settings.SESSION_COOKIE_NAME]
-        contexts.append(chromium.new_context(base_url=live_server.url, locale="en"))
-        contexts[-1].add_cookies([{"name": session.key, "value": session.value, "url": live_server.url}])
-        page = contexts[-1].new_page()
-        page.goto("/inbox/")
-        return page
-
-    yield open_for
-    for context in contexts:
-        context.close()
 
 
 def review_and_confirm(page, shown):

@@ -12,7 +12,7 @@ from tests.house import SHARED, needs_shared
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 CHECKED = ("trades", "instructions", "margins", "charges")
-CHECKED_CONCEPTS = (None, "delay_penalty", "cash_settlement", "variation", "premium")
+CHECKED_CONCEPTS = (None, "delay_penalty", "cash_settlement", "variation", "premium", "coupon")
 
 
 def replay(folder, out, *options, **variables):

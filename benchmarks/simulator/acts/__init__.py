@@ -2,6 +2,7 @@
 
 from benchmarks.simulator.acts import (  # noqa: F401
     auctions,
+    bonds,
     client_defaults,
     collateral,
     defaults,

@@ -22,6 +22,7 @@ AMOUNTS = (MILLION, MILLION, 40 * MILLION, 700 * MILLION, 2_500 * MILLION, 9_000
 FINAL_ACCOUNTS = {
     "cash": ("P1401", "T0001", "T0001", "T0002", "T0002", "G0001", "C0001", "C0002"),
     "financing": ("P1301", "P1301", "F0001", "F0002"),
+    "fixed_income": ("P0301", "P0301", "B0001", "B0002"),
     "derivatives": ("P0101", "P0101", "V0001", "V0001", "V0002"),
 }
 REPO_HAIRCUT, REPO_RETURN = Decimal("0.75"), Decimal("1.002")
@@ -95,7 +96,7 @@ def _draw_derivative(chance: Chance) -> Terms:
     return _deal(chance, contract.symbol, "derivatives", unit_value) | {"price": _near(chance, close)}
 
 
-def _send(
+def send_trade(
     world: World,
     product: str,
     *,
@@ -134,22 +135,22 @@ def _send(
 
 @act(_draw_cash, "cash", 12, "allocate package short_of_shares ask_early deposit cash_trade", keeps_limits=True)
 def cash_trade(world: World, **terms: Any) -> str:
-    return _send(world, "cash", **terms)
+    return send_trade(world, "cash", **terms)
 
 
 @act(_draw_repo, "repos", 8, "package package allocate short_of_cash set_account annul", keeps_limits=True)
 def repo(world: World, **terms: Any) -> str:
-    return _send(world, "repo", **terms)
+    return send_trade(world, "repo", **terms)
 
 
 @act(_draw_loan, "loans", 7, "back_loan back_loan back_loan package set_account", keeps_limits=True)
 def loan(world: World, **terms: Any) -> str:
-    return _send(world, "ttv", **terms)
+    return send_trade(world, "ttv", **terms)
 
 
 @act(_draw_derivative, "derivatives", 12, "allocate give_up price_jump derivative", keeps_limits=True)
 def derivative(world: World, **terms: Any) -> str:
-    return _send(world, "derivative", **terms)
+    return send_trade(world, "derivative", **terms)
 
 
 def _draw_annulment(chance: Chance) -> Terms:
