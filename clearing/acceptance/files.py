@@ -120,9 +120,9 @@ def check_terms(terms: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name in ("end_date", "end_amount"):
         follows_from_rate = name == "end_amount" and "end_rate" in product.options and terms["end_rate"] is not None
         if name in product.end_terms and terms[name] is None and not follows_from_rate:
-            yield name, _("A repo or securities loan needs this value.")
+            yield name, _("A repo, securities loan or simultánea needs this value.")
         elif name not in product.end_terms and terms[name] is not None:
-            yield name, _("Only a repo or securities loan has this value.")
+            yield name, _("Only a repo, securities loan or simultánea has this value.")
 
 
 def read_report(record: Any) -> Report:

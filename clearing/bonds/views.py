@@ -103,7 +103,7 @@ class CouponTable(tables.Table):
     trade = tables.Column(
         _("Trade"),
         accessor="trade__trade",
-        default=_("Collateral"),
+        default=_("Pledged bond"),
         linkify=lambda record: record.trade and record.trade.path,
     )
     nominal = Figure(_("Nominal"))

@@ -59,7 +59,7 @@ class LegList(ListPage):
     access = Right.READ_BOOKS
     template_name = "financing/legs.html"
     title = _("Gross settlement")
-    intro = _("The legs of repos and loans, and cash trades settled early. Each settles whole, between its own pair.")
+    intro = _("The legs of repos, loans and simultáneas, and cash trades settled early. Each settles whole.")
     queryset = Leg.objects.select_related("trade")
     filterset_class = LegFilters
     table_class = LegTable

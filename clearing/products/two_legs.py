@@ -61,7 +61,7 @@ class TwoLegs(Product):
         opening = trade.legs.filter(kind=Leg.Kind.OPENING, status=Leg.Status.SETTLED)
         opened_at = opening.aggregate(at=Max("instructions__settled_at"))["at"]
         if opened_at is None or opened_at.astimezone(clock.BOGOTA).date() >= today:
-            message = _("A repo or loan cannot settle early on the day of its opening leg.")
+            message = _("A trade cannot settle early on the day of its opening leg.")
             raise Refusal("opening_day", message, self.early.article)
 
 

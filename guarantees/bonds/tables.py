@@ -8,7 +8,7 @@ from guarantees.derivatives.tables.groups import TES, percent
 from guarantees.derivatives.tables.offsets import TES_PAIRS
 from guarantees.derivatives.tables.stress import TES_MOVES
 
-SOURCE = "Assumed: art. 2.5.1.4"
+SOURCE = "Assumed"
 PESOS, UVR = "H", "U"  # how the codes of their groups begin
 CREDIT_WITHIN = Decimal("0.8")
 LONGEST_DURATIONS = [Decimal(longest) for longest, *_terms in TES.values()]
