@@ -12,6 +12,7 @@ from accounts.models import Agent, Member
 from benchmarks.simulator.history import Violation
 from clearing.daily import services as daily
 from clearing.depository.models import Shortage
+from clearing.position_transfers.models import PositionTransfer
 from clearing.trades.models import Fraction, Trade
 from core import clock, ledger
 from core.models import Entry
@@ -65,7 +66,7 @@ class Forecast:
 
     def _compare(self, said: Counter[str], found: Counter[str], words: str) -> None:
         for payer in sorted(said.keys() | found.keys()):
-            if said[payer] != found[payer] and payer not in self._payers_of_rejected():
+            if said[payer] != found[payer] and payer not in self._payers_of_rejected() | self._payers_of_transferred():
                 lines = ", ".join(f"{each.concept.value} {each.amount:,}" for each in self.lines if each.payer == payer)
                 told = f"{payer} was told {said[payer]:,} ({lines}) on {self.made_at:%d at %H:%M}"
                 raise Violation(
@@ -77,6 +78,12 @@ class Forecast:
         rejected = Trade.objects.filter(pk__in=self.waiting, status=Trade.Status.REJECTED)
         firms = Fraction.objects.filter(trade__in=rejected).values_list("account__member__code", "agent__code")
         return {code for pair in firms for code in pair}
+
+    def _payers_of_transferred(self) -> set[str]:
+        """A scheduled transfer of positions can still fail, so it counts only from when it is recorded."""
+        recorded = PositionTransfer.objects.filter(done_at__gt=self.made_at)
+        payers = (f"{end}__{firm}__code" for end in ("source", "target") for firm in ("member", "custodian"))
+        return {code for firms in recorded.values_list(*payers) for code in firms}
 
     def _net_of(self, lines: Iterable[Line]) -> Counter[str]:
         """A release is only an estimate: it is voided if its excess has gone."""
