@@ -248,6 +248,7 @@ class ApiToken(models.Model):
     created_at = models.DateTimeField(_("created"))
     last_used_on = models.DateField(_("last used"), null=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True)
+    awaits_approval = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         verbose_name = _("API token")

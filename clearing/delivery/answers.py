@@ -106,7 +106,7 @@ def _stuck(orders: dict[int, str]) -> Iterator[tuple[int, Setback]]:
             yield order, Setback("stuck_order", cause, remedy=remedy)
 
 
-def _with_subclasses(kind: type) -> Iterator[type]:
+def _with_subclasses(kind: type[Exception]) -> Iterator[type[Exception]]:
     yield kind
     for subclass in kind.__subclasses__():
         yield from _with_subclasses(subclass)

@@ -1,7 +1,7 @@
-"""Tells an operator's own hand from a program that calls a service on the server.
+"""Tells an operator's own hand from a program.
 
-Some services were released as one operator's acts, and programs still call them so. Whoever can run one already has the
-database. Through the portal, by any page, admin action or API route, those acts need a second operator.
+Some services and API routes were released as one operator's acts, and programs still call them so. One on the server
+has the database anyway, and one outside has a token that took two operators. In a browser those acts need a second one.
 """
 
 from collections.abc import Callable
@@ -15,9 +15,13 @@ from core.access import Right
 _in_request: ContextVar[bool] = ContextVar("in_request", default=False)
 
 
+def is_in_request() -> bool:
+    return _in_request.get()
+
+
 def by_hand(*, actor: Any, **_arguments: Any) -> bool:
     """For `four_eyes`, as its `for_operators`."""
-    return _in_request.get() and actor is not None and actor.may(Right.OPERATE)
+    return is_in_request() and actor is not None and actor.token_scopes is None and actor.may(Right.OPERATE)
 
 
 class ByHandMiddleware:

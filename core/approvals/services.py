@@ -14,7 +14,7 @@ from core import audit, clock
 from core.access import Duty, Right
 from core.actors import cleared_to_act, is_cleared, require_duty
 from core.approvals.arguments import describe, pack, unpack
-from core.approvals.by_hand import by_hand
+from core.approvals.by_hand import by_hand, is_in_request
 from core.approvals.models import VALID_FOR, Approval
 from core.notifications import notify, users_with
 from core.refusals import Conflict, Forbidden, Refusal, Text
@@ -44,6 +44,7 @@ class Act:
 
 
 ACTS: dict[str, Act] = {}
+ASKED_WITH_ANY_DUTY = {"user.token"}  # only its approver needs the act's
 
 
 class AwaitingApproval(Refusal):
@@ -176,7 +177,8 @@ def _check_approver(actor: Any, approval: Approval) -> None:
     requester = approval.requested_by
     if requester and requester.is_same_person(actor):
         raise Refusal("same_person", _("Someone other than the requester must approve."))
-    if approval.right == Right.OPERATE and requester and requester.role == "operator":
+    is_an_operators = approval.right == Right.OPERATE and requester and requester.role == "operator"
+    if is_an_operators and approval.act not in ASKED_WITH_ANY_DUTY:
         require_duty(requester, ACTS[approval.act].duty)
 
 
@@ -194,7 +196,7 @@ def decide(*, actor: Any, approval: Approval, approve: bool) -> None:
         require_duty(actor, ACTS[locked.act].duty)
     if approve:
         _check_approver(actor, locked)
-        if (check_shown := ACTS[locked.act].check_shown) and by_hand(actor=actor):
+        if (check_shown := ACTS[locked.act].check_shown) and is_in_request():
             check_shown(**unpack(locked.arguments))
         with cleared_to_act():
             ACTS[locked.act].service(actor=locked.requested_by, **unpack(locked.arguments))

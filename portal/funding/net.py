@@ -45,8 +45,8 @@ def coming_net_payments(outlook: Outlook) -> Iterator[Line]:
         payer = outlook.agents[tally.agent_key] if tally.agent_key else outlook.members[tally.member_id]
         cash[payer, outlook.day_of_next(NETTING, tally.settlement_date)] += int(tally.cash)
     if held := [pool for pool in unnetted_pools() if pool.due <= last_netted]:
-        for (member, agent), amount in cash_by_payer(netted(Position.objects.filter(in_pools(held)))).items():
-            if code := outlook.agents.get(agent or 0) or outlook.members.get(member or 0):
+        for (member_id, agent_id), amount in cash_by_payer(netted(Position.objects.filter(in_pools(held)))).items():
+            if code := outlook.agents.get(agent_id or 0) or outlook.members.get(member_id or 0):
                 cash[code, outlook.day_of_next(NETTING)] += amount
     for (payer, day), amount in cash.items():
         of_member = f"&member={payer}" if payer in outlook.members.values() else ""

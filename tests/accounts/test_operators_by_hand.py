@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from rest_framework.test import APIClient
 
 from accounts.members.services import admit_member, set_firm_status
 from accounts.models import Agent, Member, User
@@ -14,7 +15,9 @@ from core.models import Approval
 from guarantees.limits.models import StandbyLetter
 from tests.accounts.test_operators import EVA
 from tests.clearing.test_halts_and_lost_trades import file_of
-from tests.house import WEDNESDAY, fresh, holdings
+from tests.house import WEDNESDAY, fresh, holdings, refused
+
+TO_T0102 = {"side": "buy", "fractions": [{"account": "T0102", "quantity": 100}]}
 
 
 def approve(house):
@@ -25,6 +28,29 @@ def approve(house):
     assert house.browser("operator.2").get(f"/approvals/{approval.pk}/").status_code == 200
     decide(actor=house.user("operator.2"), approval=approval, approve=True)
     return shown
+
+
+def in_a_session(house):
+    client = APIClient(headers={"Accept-Language": "en"})
+    client.force_login(house.user("operator"))
+    return client
+
+
+def test_an_operators_token_that_can_write_takes_two_and_then_answers_as_released(house):
+    page, trade = house.browser("operator.operations"), house.trade()
+
+    def issued(*scopes):
+        secret = page.post("/tokens/", {"name": "Feed", "scopes": scopes}).context["secret"]
+        return APIClient(headers={"Authorization": f"Bearer {secret}", "Accept-Language": "en"})
+
+    assert issued("read").get("/api/v1/trades/").status_code == 200 and not Approval.objects.exists()
+    feed, annulment = issued("read", "send_trades"), f"/api/v1/trades/{trade}/annulment/"
+    assert feed.post(annulment, {"note": "By letter"}).status_code == 401
+    with refused("forbidden"):
+        decide(actor=house.user("operator.risk"), approval=Approval.objects.get(), approve=True)
+    assert "Send and annul trades" in approve(house)["Scopes"]
+    assert feed.post(annulment, {"note": "By letter"}).status_code == 200
+    assert house.api("operator").put(f"/api/v1/trades/{house.trade()}/allocation/", TO_T0102, "json").status_code == 200
 
 
 def test_a_firm_is_admitted_and_given_its_first_administrator_by_two(house):
@@ -69,7 +95,7 @@ def test_a_program_still_admits_invites_and_suspends_with_one_operator(house):
 
 
 def test_an_operators_trades_wait_on_every_way_in_and_the_exchanges_do_not(house):
-    api, reports = house.api("operator"), [house.report() for _ in range(5)]
+    api, reports = in_a_session(house), [house.report() for _ in range(5)]
     bodies = [{name: str(value) for name, value in each._asdict().items() if value} for each in reports]
     files = [{"file": SimpleUploadedFile("day.csv", file_of(each))} for each in reports]
     ways = (
@@ -87,9 +113,8 @@ def test_an_operators_trades_wait_on_every_way_in_and_the_exchanges_do_not(house
 
 
 def test_an_operator_corrects_and_annuls_a_trade_under_approval(house):
-    trade, api = house.trade(), house.api("operator")
-    body = {"side": "buy", "fractions": [{"account": "T0102", "quantity": 100}]}
-    assert api.put(f"/api/v1/trades/{trade}/allocation/", body, "json").status_code == 202
+    trade, api = house.trade(), in_a_session(house)
+    assert api.put(f"/api/v1/trades/{trade}/allocation/", TO_T0102, "json").status_code == 202
     assert list(holdings(trade, "buy")) == ["T0101"]
     approve(house)
     assert list(holdings(trade, "buy")) == ["T0102"]

@@ -12,7 +12,6 @@ from clearing.interest.services import choose_investment, invest_cash
 from clearing.models import Charge, Fee
 from core import clock
 from tests.house import FRIDAY, THURSDAY, fresh, moment, refused
-from tests.market.test_door import approve
 
 MONTH_END = date(2026, 7, 31)
 
@@ -53,7 +52,6 @@ def test_interest_is_shared_by_balance_among_those_who_did_not_opt_out(house):
         invest_cash(MONTH_END)
     assert not fresh(house.members["M03"]).invests_cash
     house.api("operator").post("/api/v1/bids/", {"member": "M03", "rate": "0.1", "amount": 10**9})
-    approve(house)
     house.go(THURSDAY, "08:00")
     interest = Charge.objects.filter(concept="interest", settlement__paid_at__isnull=False)
     assert dict(interest.values_list("member__code", "amount")) == {"M01": 75_000, "M02": 25_000, "M03": -100_000}

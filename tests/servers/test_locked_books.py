@@ -52,13 +52,16 @@ def test_reads_answer_while_twelve_writes_wait_for_the_books(house):
     with psycopg.connect(house.database, autocommit=True) as holder, ThreadPoolExecutor(WRITES) as pool:
         holder.execute("SELECT pg_advisory_lock(%s, %s)", [locks.NAMESPACE, int(locks.Lock.BOOKS)])
         writes = [pool.submit(send_trade, house, number) for number in range(WRITES)]
-        wait_until(lambda: holder.execute(WAITING).fetchone()[0] >= 2)
+
+        def waiting():
+            return holder.execute(WAITING).fetchone()[0]
+
+        wait_until(lambda: waiting() + sum(each.done() for each in writes) == WRITES)  # all twelve have come in
         waits = {name: seconds_for(read) for name, read in reads.items()}
-        wait_until(lambda: holder.execute(WAITING).fetchone()[0] + sum(each.done() for each in writes) == WRITES)
-        assert holder.execute(WAITING).fetchone()[0] > 0 and house.list("M01", "trades/") == []
+        wait_until(lambda: any(each.done() for each in writes))
+        assert waiting() > 0 and house.list("M01", "trades/") == []
         holder.execute("SELECT pg_advisory_unlock_all()")
         answers = [each.result() for each in writes]
-    print(waits, answers)
     assert max(waits.values()) < MOST_SECONDS, waits
     assert set(answers) == {(201, None), (503, "5")}
     turned_away = [number for number, (status, _retry) in enumerate(answers) if status == 503]
