@@ -157,7 +157,8 @@ def test_late_cash_and_a_delay_that_ends_in_cash_are_foreseen(house):
     house.shortage("M01", 0, FRIDAY)
     house.go(FRIDAY, "20:00")
     tuesday = results(house, TUESDAY)
-    assert said(tuesday, "M01", "late_cash") == [("07:00", "late_cash", -200_000, "overdue")] * 2
+    # M04's. What M01 owed for its own shares, which never came, was set off against their refund.
+    assert said(tuesday, "M01", "late_cash") == [("07:00", "late_cash", -200_000, "overdue")]
     assert said(tuesday, "M04") == []
     house.go(TUESDAY, "09:00")
     assert said(results(house, TUESDAY), "M02", "delay") == [("13:00", "delay", 200_000, "estimated")]

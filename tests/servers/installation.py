@@ -37,11 +37,11 @@ class Installation:
             "TEST_CLOCK_SHIFT": folder / "shift",
         }
 
-    def open(self):
+    def open(self, *web_options):
         self.crcc("setup", *ANA)
         script = "from tests.servers.market import open_market; open_market()"
         self.tokens = json.loads(self.crcc("manage", "shell", "--no-imports", "--command", script))
-        self._serve("web", "web", f"--bind=127.0.0.1:{self.port}")
+        self._serve("web", "web", f"--bind=127.0.0.1:{self.port}", *web_options)
         for name in WORKERS:
             self._serve(name, "worker")
         self._serve("beat", "beat")
@@ -123,12 +123,12 @@ class Installation:
 
 
 @contextmanager
-def installed(folder, day, hour):
+def installed(folder, day, hour, *web_options):
     with ExitStack() as stack:
         house = Installation(folder, stack)
         house.set_clock(day, hour)
         try:
-            house.open()
+            house.open(*web_options)
             yield house
         finally:  # pytest shows it after a failure
             for name, log in house.logs().items():

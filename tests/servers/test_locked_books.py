@@ -14,14 +14,15 @@ from tests.commands import wait_until
 from tests.house import WEDNESDAY
 from tests.servers.installation import WORKERS, installed
 
-WRITES = 12
+WRITES = 12  # against the eight threads of one process
+LONG_WAITS = 4
 MOST_SECONDS = 10  # a write that has a turn waits 30, and reads used to wait behind it
 WAITING = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
 
 
 @pytest.fixture
 def house(tmp_path):
-    with installed(tmp_path, WEDNESDAY, "10:00") as house, house.without("beat", *WORKERS):
+    with installed(tmp_path, WEDNESDAY, "10:00", "--processes=1") as house, house.without("beat", *WORKERS):
         yield house
 
 
@@ -56,10 +57,10 @@ def test_reads_answer_while_twelve_writes_wait_for_the_books(house):
         def waiting():
             return holder.execute(WAITING).fetchone()[0]
 
-        wait_until(lambda: waiting() + sum(each.done() for each in writes) == WRITES)  # all twelve have come in
+        wait_until(lambda: waiting() > LONG_WAITS or any(each.done() for each in writes))
         waits = {name: seconds_for(read) for name, read in reads.items()}
-        wait_until(lambda: any(each.done() for each in writes))
-        assert waiting() > 0 and house.list("M01", "trades/") == []
+        wait_until(lambda: sum(each.done() for each in writes) == WRITES - LONG_WAITS)
+        assert waiting() == LONG_WAITS and house.list("M01", "trades/") == []
         holder.execute("SELECT pg_advisory_unlock_all()")
         answers = [each.result() for each in writes]
     assert max(waits.values()) < MOST_SECONDS, waits
