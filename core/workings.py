@@ -11,11 +11,13 @@ WRITERS: dict[str, Any] = {"n": formats.number, "$": formats.pesos, "%": formats
 
 class _Figures(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "r":
+            return formats.number(round(Decimal(value), 14))
         return WRITERS[format_spec](round(Decimal(value), 8))
 
 
 def working(formula: str, *terms: int | Decimal) -> dict[str, Any]:
-    """In `formula`, `{:n}` is a number, `{:$}` pesos and `{:%}` a fraction."""
+    """In `formula`, `{:n}` is a number, `{:$}` pesos, `{:%}` a fraction and `{:r}` a factor, in full."""
     return {"formula": formula, "terms": [str(term) for term in terms]}
 
 

@@ -11,6 +11,7 @@ from rest_framework import serializers
 
 from core import clock, formats
 from core.access import Right
+from core.refusals import Text
 from core.web.columns import Figure
 from core.web.pages import ListPage
 from core.web.viewsets import ListApi
@@ -35,6 +36,9 @@ class ContractTable(tables.Table):
     class Meta:
         order_by = ("group", "expiry")
 
+    def render_kind(self, record: Instrument) -> Text:
+        return _("OIS: trades by rate, in percent") if record.is_by_rate else record.get_kind_display()
+
 
 class ContractList(ListPage):
     access = Right.READ
@@ -52,6 +56,8 @@ class ContractList(ListPage):
         def complete(contract: Any) -> Any:
             group = basis.derivatives.groups.get(contract.group)
             contract.close, contract.fluctuation = basis.prices.get(contract.pk), group and group.fluctuation
+            if contract.is_by_rate:
+                return contract
             with suppress(MissingPrice):
                 contract.model_value = round(basis.terms.derivatives.value(contract.pk), 2)
                 contract.dividends = round(basis.terms.derivatives.dividends(contract.pk), 2) or None

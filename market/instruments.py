@@ -13,15 +13,19 @@ from stdnum import isin
 
 from core import bounds
 from core.database import append_only, never_deleted, query
-from core.money import PESO
+from core.money import PESO, round_pesos
 from core.recall import until_changed
 from core.refusals import Text
 from market.bonds.rules import Bond, maturity_in
 from market.calendar import Calendar
+from market.rates import ois
+from market.rates.schedule import modified_following
 
 ABOVE_ZERO = MinValueValidator(Decimal("0.000001"))
 MOST_COUPON = Decimal("0.5")
 DAYS_TO_DELIVER = 2  # from a deliverable future's last trading day to its expiry (art. 2.7.2.8)
+# `Instrument.is_by_rate`, for a query.
+BY_RATE = models.Q(kind__in=ois.KINDS, group__regex=f"^({'|'.join(ois.GROUPS)})", keeps_price_terms=False)
 
 
 def validate_isin(value: str) -> None:
@@ -74,6 +78,9 @@ class Instrument(models.Model):
     maturity = models.DateField(
         _("a bond's maturity"), null=True, blank=True, help_text=_("Left empty, it is read from the symbol.")
     )
+    keeps_price_terms = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="An OIS traded when its price was not yet a rate."
+    )
 
     class Meta:
         verbose_name = _("instrument")
@@ -120,9 +127,24 @@ class Instrument(models.Model):
         """A TES that is listed without its terms serves only as collateral, at its close."""
         return Bond(self.coupon, self.maturity) if self.coupon is not None and self.maturity else None
 
+    @property
+    def is_by_rate(self) -> bool:
+        """Then its prices are rates in percent, and its multiplier is its nominal."""
+        return ois.trades_by_rate(self.kind, self.group) and not self.keeps_price_terms
+
+    def nominal_of(self, contracts: int) -> int:
+        return round_pesos(contracts * self.size)
+
+    def fixed_interest(self, contracts: int, rate: Decimal, traded: date, calendar: Calendar) -> int:
+        """The amount of a trade by rate."""
+        period = ois.period_of(traded, self.expiry or traded, calendar)
+        return ois.fixed_interest(self.nominal_of(contracts), rate, period)
+
     def last_day(self, calendar: Calendar) -> date:
         """A contract's last trading day, at whose close its positions end."""
         expiry = self.expiry or date.max
+        if self.is_by_rate:  # so that it pays on its end
+            return calendar.add(modified_following(expiry, calendar), -1)
         return calendar.add(calendar.on_or_after(expiry), -DAYS_TO_DELIVER) if self.is_deliverable else expiry
 
     def clean(self) -> None:
@@ -137,7 +159,7 @@ class Instrument(models.Model):
         if self.bond:
             errors.pop("group", None)  # it replaces the duration bucket
         errors |= bond_errors
-        if self.is_deliverable and self.kind != self.Kind.FUTURE:
+        if self.is_deliverable and (self.kind != self.Kind.FUTURE or self.is_by_rate):
             errors["is_deliverable"] = _("This does not apply to this kind of instrument.")
         for name, below in (("multiplier", bounds.MULTIPLIER), ("strike", bounds.PRICE)):
             if (value := getattr(self, name)) and (message := bounds.objection(value, below)):

@@ -85,8 +85,14 @@ def _change(*, actor: Actor | None, instrument: Instrument, values: dict[str, An
         message = _("This cannot change once the instrument is traded, posted or underlies a contract.")
         raise Refusal("instrument_in_use", message, field=fixed[0])
     before = model_to_dict(instrument, list(values))
+    was_by_rate = instrument.is_by_rate
     for name, value in values.items():
         setattr(instrument, name, value)
+    if instrument.is_by_rate != was_by_rate and is_used(instrument):
+        message = _(
+            "An OIS trades by rate and other contracts by price, so one that is traded cannot become the other."
+        )
+        raise Refusal("instrument_in_use", message, field="group")
     _save(actor, instrument, named=values, before=before)
 
 

@@ -48,9 +48,10 @@ def read_reference(now: datetime, reports: Sequence[Report]) -> Reference:
 def _without_accounts(today: date) -> Reference:
     is_traded = Q(kind=Instrument.Kind.SHARE) | Q(expiry__gte=today) | Q(maturity__isnull=False)
     listed, parameters = list(Instrument.objects.filter(is_traded)), Parameters(today)
+    calendar = sessions.calendar()
     return Reference(
         _conditions(clock.at(today, time()), listed),
-        settlement_date=sessions.calendar().add(today, int(parameters["cash_settlement_days"])),
+        settlement_date=calendar.add(today, int(parameters["cash_settlement_days"])),
         instrument_ids={each.symbol: each.pk for each in listed},
         contracts={each.symbol: each for each in listed if each.expiry},
         account_ids={},
@@ -58,6 +59,7 @@ def _without_accounts(today: date) -> Reference:
         agent_ids=dict(Agent.objects.filter(status=Agent.Status.ACTIVE).values_list("code", "id")),
         too_many=_too_many(listed, today),
         uvr=parameters.get("uvr"),
+        calendar=calendar,
     )
 
 

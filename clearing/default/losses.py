@@ -14,7 +14,6 @@ from clearing.arrears.models import Debt
 from clearing.default import rules
 from clearing.default.dividends import dividend_losses
 from clearing.default.resources import Prices, accounts_of, client_resources, unpaid_charges, worth
-from clearing.trades.models import Fraction, Record
 from clearing.trades.portfolios import SEGMENTS
 from clearing.trades.product import netted_product
 
@@ -61,12 +60,9 @@ def position_losses(accounts: QuerySet[Account], prices: Prices) -> dict[int, in
 
 def ported_to(account: Account) -> Account | None:
     """Where a client's positions went, if they were moved to another member and it has had none here since."""
-    last = Fraction.objects.filter(account=account, closed_by__type=Record.Type.PORTING).order_by("closed_by").last()
-    if last is None or Fraction.objects.filter(account=account, pk__gt=last.pk, closed_by=None).exists():
-        return None
-    successor = Fraction.objects.filter(opened_by=last.closed_by).exclude(account__member=account.member).first()
-    is_the_clients = successor is not None and successor.account.kind == account.kind in CLIENT_KINDS
-    return successor.account if successor and is_the_clients else None
+    successor = SEGMENTS[segment_of(account.book).code].portfolio.successor_of(account)
+    is_the_clients = successor is not None and successor.kind == account.kind in CLIENT_KINDS
+    return successor if is_the_clients else None
 
 
 class Losses:

@@ -1,6 +1,6 @@
 """The portfolio of a segment whose open business is positions: everything but swaps."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -16,43 +16,26 @@ from accounts.positions.book import PositionChanges, PositionKey
 from accounts.segments import segment_of
 from clearing.acceptance.intake import explain, register_accepted
 from clearing.acceptance.reference import read_reference
-from clearing.default import merging, splitting
+from clearing.default import merging, splitting, valuing
 from clearing.default.porting import check_no_delays, check_no_settlement_running
-from clearing.default.resources import unit_value
 from clearing.packages.models import PackageItem
-from clearing.trades.models import Fraction, Reason, Trade
+from clearing.packages.payers import follow_payers
+from clearing.trades.legs import Leg
+from clearing.trades.models import Fraction, Reason, Record, Trade
 from clearing.trades.portfolios import Hedge, Piece, Portfolio, Prices, Taker
 from clearing.trades.product import PRODUCTS
 from clearing.trades.rules import Report, first_objection
 from clearing.trades.unsettled import unsettled
-from core import clock, formats
-from core.money import round_pesos
+from core import clock
 from core.refusals import Refusal
 from guarantees.basis import Basis
-from guarantees.collateral.holdings import HOLDINGS
-from guarantees.collateral.models import Purpose
 from guarantees.limits.checker import LimitChecker
 from guarantees.margin.rules import floored
 from guarantees.models import PaidToDate
 from guarantees.segments import book_kinds
-from market.models import Instrument
 
-PLEDGED = "pledged"  # in place of a product: a repo's pledged shares, which go with the repo
 # The lines of a margin that are a gain or a loss so far, and not the risk of one to come.
-RESULT_LINES = ("adjustment", "repo_value", "loan", "unsettled", "floor")
-
-_Place = tuple[int, Instrument, str, date | None]  # account, instrument, product and settlement date
-
-
-def _key(account: int, instrument: int, product: str, due: date | None) -> str:
-    return f"{account}:{instrument}:{product}:{due or ''}"
-
-
-def _instruments_by_account(pieces: Sequence[Piece]) -> dict[int, set[int]]:
-    instruments = defaultdict(set)
-    for piece in pieces:
-        instruments[piece.account].add(int(piece.key.split(":")[1]))
-    return instruments
+RESULT_LINES = ("adjustment", "repo_value", "loan", "unsettled", "interest", "floor", "bond_value", "bond_floor")
 
 
 class Positions(Portfolio):
@@ -62,48 +45,10 @@ class Positions(Portfolio):
         self.hedge_terms = ("symbol",) if has_hedges else ()
 
     def pieces(self, accounts: QuerySet[Account], prices: Prices) -> list[Piece]:
-        quantities: Counter[_Place] = Counter()
-        cash: Counter[_Place] = Counter()  # that its holder will receive
-        values: Counter[_Place] = Counter()
-        for each in Position.objects.filter(account__in=accounts).select_related("instrument"):
-            place = (each.account_id, each.instrument, each.product, each.settlement_date)
-            net = each.bought - each.sold
-            due = (each.sell_amount - each.buy_amount) * PRODUCTS[each.product].seller_cash_sign
-            quantities[place] += net
-            cash[place] += due
-            values[place] += round_pesos(self.worth(each.instrument, net, prices) + due)
-        contracts = {place[:2]: place for place in quantities}
-        for paid in PaidToDate.objects.filter(account__in=accounts).select_related("instrument"):
-            given_up = (paid.account_id, paid.instrument, "", paid.instrument.expiry)
-            settled = contracts.get((paid.account_id, paid.instrument), given_up)
-            cash[settled] -= paid.amount
-            values[settled] -= paid.amount
-        for holding in HOLDINGS.filter(account__in=accounts, purpose=Purpose.REPO, quantity__gt=0):
-            assert holding.account_id and holding.instrument
-            pledged = (holding.account_id, holding.instrument, PLEDGED, None)
-            quantities[pledged] = holding.quantity - holding.leaving
-            values[pledged] = int(quantities[pledged] * unit_value(holding.instrument, prices))
-        return sorted(self._piece(place, quantities[place], cash[place], value) for place, value in values.items())
-
-    def _piece(self, place: _Place, quantity: int, cash: int, value: int) -> Piece:
-        account, instrument, product, due = place
-        terms = (instrument.symbol, product, str(due or ""), str(cash))
-        family = instrument.group or instrument.symbol
-        return Piece(_key(account, instrument.pk, product, due), account, family, terms, quantity, value)
-
-    def worth(self, instrument: Instrument, quantity: int, prices: Prices) -> Decimal:
-        return quantity * instrument.size * unit_value(instrument, prices)
+        return sorted(valuing.Valuation(accounts, prices).pieces())
 
     def describe(self, terms: Sequence[str]) -> str:
-        symbol, product, due, cash = terms
-        if product == PLEDGED:
-            label = _("Pledged for its repos")
-            return f"{symbol} · {label}"
-        dated = _("ends on %(day)s, against %(cash)s") % {
-            "day": formats.day(date.fromisoformat(due)),
-            "cash": formats.pesos(int(cash)),
-        }
-        return f"{symbol} · {PRODUCTS[product].label} · {dated}" if product else f"{symbol} · {dated}"
+        return valuing.in_words(terms)
 
     def holders(self, accounts: QuerySet[Account]) -> set[int]:
         """With those that have only a derivative's result to date."""
@@ -113,13 +58,22 @@ class Positions(Portfolio):
     def has_dealt(self, accounts: QuerySet[Account], since: date) -> bool:
         return Fraction.objects.filter(account__in=accounts, settlement_date__gte=since).exists()
 
+    def successor_of(self, account: Account) -> Account | None:
+        held = Fraction.objects.filter(account=account)
+        last = held.filter(closed_by__type=Record.Type.PORTING).order_by("closed_by").last()
+        if last is None or held.filter(pk__gt=last.pk, closed_by=None).exists():
+            return None
+        successor = Fraction.objects.filter(opened_by=last.closed_by).exclude(account__member=account.member).first()
+        return successor.account if successor else None
+
     def risk(self, basis: Basis, pieces: Sequence[Piece]) -> int:
         """Books are read from positions, so the pieces are copied to an account that does not exist, and undone."""
         keys = {piece.key for piece in pieces}
-        held = Position.objects.filter(account__in={piece.account for piece in pieces}).select_related("account")
+        held = Position.objects.filter(account__in={piece.account for piece in pieces})
+        held = held.select_related("account", "instrument")
         by_book: dict[str, list[Position]] = defaultdict(list)
         for each in held:
-            if _key(each.account_id, each.instrument_id, each.product, each.settlement_date) in keys:
+            if valuing.place_of(each).key in keys:
                 by_book[each.account.book].append(each)
         return sum(_risk_in(basis, book, positions) for book, positions in by_book.items())
 
@@ -132,13 +86,16 @@ class Positions(Portfolio):
             merging.add_paid(target, paid.instrument_id, paid.amount)
             paid.delete()
         merging.move_pledges(account, target)
+        _ask_the_new_payers(fractions)
 
     def transfer(self, actor: User | None, pieces: Sequence[Piece], takers: Sequence[Taker]) -> None:
         """An account's pieces in one instrument are of one family, and so always go together."""
-        dealer, today = splitting.Dealer(actor, takers), clock.today()
-        instruments = _instruments_by_account(pieces)
+        instruments = defaultdict(set)
+        for piece in pieces:
+            instruments[piece.account].add(valuing.instrument_of(piece))
+        dealer, moved = splitting.Dealer(actor, takers), []
         for account in Account.objects.filter(pk__in=instruments).select_related("member").order_by("id"):
-            check_no_settlement_running(today, segment_of(account.book))
+            check_no_settlement_running(clock.today(), segment_of(account.book))
             check_no_delays(account)
             held = instruments[account.pk]
             for taker in takers:
@@ -146,6 +103,8 @@ class Positions(Portfolio):
             fractions = list(_open_fractions(Q(account=account, trade__instrument__in=held)))
             dealer.share_out(account, held, fractions)
             _leave_packages(account.pk, fractions)
+            moved += fractions
+        _ask_the_new_payers(moved)
 
     def hedge(self, actor: User | None, name: str, account: Account, counterparty: Account, hedge: Hedge) -> str:
         """It is checked as any trade is, but for its parties' standing and limits."""
@@ -195,6 +154,13 @@ def _open_fractions(which: Q) -> QuerySet[Fraction]:
 
 def _leave_packages(account: int, fractions: Sequence[Fraction]) -> None:
     PackageItem.objects.filter(account=account, trade__in=[each.trade_id for each in fractions]).update(is_active=False)
+
+
+def _ask_the_new_payers(moved: Sequence[Fraction]) -> None:
+    """Of an opening leg that has not settled. What was collected ahead for it goes back to whoever gave it."""
+    gross = {each.trade_id for each in moved if each.is_gross}
+    for leg in Leg.objects.unfinished().filter(kind=Leg.Kind.OPENING, trade__in=gross).order_by("id"):
+        follow_payers(leg.trade)
 
 
 def _check_can_deliver(positions: QuerySet[Position], target: Account) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -16,6 +17,8 @@ from core import bounds, clock
 from core.refusals import Refusal
 from guarantees.collateral.holdings import HOLDINGS, structure_of
 from guarantees.collateral.models import Holding, Purpose
+from market import sessions
+from market.bonds import values
 from market.instruments import latest_closes
 from market.models import Instrument
 
@@ -77,9 +80,17 @@ def with_closes(prices: Prices) -> Prices:
 
 
 def unit_value(instrument: Instrument | None, prices: Prices) -> Decimal:
+    """A bond's price is clean, and its value dirty."""
     if instrument is None:
         return Decimal(1)
-    return prices[instrument.symbol] / (100 if instrument.kind == Instrument.Kind.TES else 1)
+    if instrument.bond is None:
+        return values.unit_value(instrument, prices[instrument.symbol], date.min)
+    now, calendar = clock.now(), sessions.calendar()
+    day = calendar.on_or_after(now.date())
+    # A close passes tomorrow's coupon on, so only from then is it out of the price.
+    has_closed = now >= clock.at(day, sessions.windows(day)[sessions.Session.CLOSE].opens)
+    accrued_to = calendar.add(day, 1) if has_closed else day
+    return values.unit_value(instrument, prices[instrument.symbol], now.date(), accrued_to)
 
 
 def worth(holdings: Iterable[Holding], prices: Prices) -> int:

@@ -11,6 +11,7 @@ from accounts.positions.book import mark_changed
 from clearing.charges.models import Charge
 from clearing.derivatives.expiry import deliver_again
 from clearing.derivatives.markings import Marking
+from clearing.derivatives.ois import correct_coupons
 from clearing.derivatives.rules import payoff
 from core.database import array, in_array, query
 from core.money import round_pesos
@@ -29,6 +30,7 @@ CONCEPTS: dict[str, str] = {
 def correct_contracts(day: date, on: date) -> None:
     """Charges the differences on `on`, which is `day` itself until that close has been paid."""
     basis = Basis(day, closing=True)
+    correct_coupons(basis, on)
     later = Marking.objects.filter(contract=OuterRef("contract"), business_date__gt=day)
     markings = Marking.objects.filter(business_date=day).exclude(Exists(later))  # a later close has put those right
     for marking in markings.order_by("contract_id", "-id").distinct("contract_id"):

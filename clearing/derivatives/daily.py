@@ -15,6 +15,7 @@ from accounts.positions.book import mark_changed
 from clearing.charges.models import Charge
 from clearing.derivatives.expiry import exercised_against, expire, final_price
 from clearing.derivatives.markings import Marking
+from clearing.derivatives.ois import coupons_due
 from clearing.derivatives.rules import payoff
 from clearing.trades.product import codes_where
 from clearing.trades.residual import move_daily_to_residual
@@ -89,7 +90,10 @@ def _settle_contract(basis: Basis, contract: Instrument, stakes: Mapping[int, St
     """Both sides or neither, so that the clearing house stays flat."""
     nets = {account: stake.net for account, stake in sorted(stakes.items()) if stake.is_held}
     ends = bool(nets) and contract.last_day(basis.calendar) <= basis.day
-    if contract.kind == Instrument.Kind.FORWARD and not ends:
+    if (contract.kind == Instrument.Kind.FORWARD or contract.is_by_rate) and not ends:
+        return
+    if contract.is_by_rate:
+        _settle_by_rate(basis, contract, nets, counts)
         return
     if ends or (nets and not contract.is_option):
         _mark(basis, contract, nets, is_final=ends)
@@ -112,6 +116,14 @@ def _settle_contract(basis: Basis, contract: Instrument, stakes: Mapping[int, St
     if ends:
         expire(basis, contract, nets)
     counts.update(charges=len(charges), expired=int(ends))
+
+
+def _settle_by_rate(basis: Basis, contract: Instrument, nets: Mapping[int, int], counts: Counter[str]) -> None:
+    charges = coupons_due(basis, contract, on=basis.day)
+    require_in_range(*(abs(each.amount) for each in charges))
+    Charge.objects.bulk_create(charges, batch_size=5_000)
+    expire(basis, contract, nets)
+    counts.update(charges=len(charges), expired=1)
 
 
 def _mark(basis: Basis, contract: Instrument, nets: Mapping[int, int], *, is_final: bool) -> None:

@@ -63,7 +63,7 @@ def _expiry(contract: Instrument) -> date:
 
 def expire(basis: Basis, contract: Instrument, nets: Mapping[int, int]) -> None:
     """Ends every position in it. `nets` are those of each account."""
-    price = None if contract.is_option else final_price(basis, contract.pk)
+    price = None if contract.is_option or contract.is_by_rate else final_price(basis, contract.pk)
     fractions = list(Fraction.objects.open().filter(trade__instrument=contract).select_related("trade"))
     change_positions(fractions, -1)
     _record(Record.Type.EXPIRY, sorted({each.trade_id for each in fractions}), contract)

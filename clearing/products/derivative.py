@@ -22,6 +22,7 @@ from guarantees.basis import Basis
 from guarantees.limits.checker import LimitChecker
 from market import sessions
 from market.models import Instrument
+from market.rates.ois import period_of
 from market.sessions import Session
 
 
@@ -46,11 +47,16 @@ class Derivative(Product):
         contract = reference.contracts.get(report.symbol)
         if not (contract and contract.expiry):
             return super().terms_of(report, reference)
-        return Terms(contract.expiry, min(trade_amount(report.quantity, report.price, contract.size), MAX_NOTIONAL))
+        amount = trade_amount(report.quantity, report.price, contract.size)
+        if contract.is_by_rate and report.price:
+            amount = max(0, contract.fixed_interest(report.quantity, report.price, report.date, reference.calendar))
+        return Terms(contract.expiry, min(amount, MAX_NOTIONAL))
 
     def objection_to(self, report: Report, deal: Deal, reference: Reference, checker: LimitChecker) -> str:
         contract = reference.contracts[report.symbol]
         if contract.is_deliverable and report.date > contract.last_day(checker.basis.calendar):
+            return Reason.TRADING_ENDED.value
+        if contract.is_by_rate and period_of(report.date, deal.due, reference.calendar).days <= 0:
             return Reason.TRADING_ENDED.value
         outside_equities = reference.conditions.outsiders.get(netted_product().code, frozenset())
         if contract.is_deliverable and {report.buyer, report.seller} & outside_equities:

@@ -133,6 +133,14 @@ class SwapPortfolio(Portfolio):
         closed = SwapSide.objects.filter(account__in=accounts, closed_at__gte=clock.at(since, time()))
         return closed.exclude(swap__status=Swap.Status.ANNULLED).exists()
 
+    def successor_of(self, account: Account) -> Account | None:
+        last = SwapSide.objects.filter(account=account).order_by("closed_at", "id").last()  # an open one sorts last
+        if last is None or last.closed_at is None:
+            return None
+        heirs = last.swap.sides.filter(role=last.role, offset=last.offset, pk__gt=last.pk).order_by("id")
+        heir = heirs.exclude(account__member=account.member).first()
+        return heir.account if heir else None
+
     def describe(self, terms: Sequence[str]) -> str:
         start, end, rate, months = terms
         periods = _("every %(months)s months") % {"months": months} if months else _("one period")

@@ -71,6 +71,10 @@ class Portfolio(ABC):
         """Registers it as accepted under the id `name`, though `account` is suspended. Returns its page's path."""
         raise NotImplementedError
 
+    @abstractmethod
+    def successor_of(self, account: Account) -> Account | None:
+        """Another member's account to which what it last held was moved, if it has held nothing since."""
+
     def name_of_family(self, family: str) -> Text:
         return family
 

@@ -12,6 +12,7 @@ from clearing.trades.product import PRODUCTS
 from clearing.trades.rules import Conditions, Report
 from core import bounds
 from core.moved import forward
+from market.calendar import Calendar
 from market.models import Instrument
 
 MAX_NOTIONAL = bounds.PESOS  # a trade that reaches it is rejected
@@ -29,6 +30,7 @@ class Reference:
     named: dict[tuple[str, str], Account] = field(default_factory=dict)  # for a product that `examines_accounts`
     too_many: dict[str, int] = field(default_factory=dict)  # by symbol, the least quantity that is out of range
     uvr: Decimal | None = None
+    calendar: Calendar = field(default_factory=Calendar)
 
     def account_for(self, member: str, code: str, product: str) -> int:
         return self._account_in(PRODUCTS[product].book, member, code)

@@ -25,6 +25,10 @@ _PURPOSES = {
     "recovered_by": gettext_lazy("Recovered by"),
     "lines": gettext_lazy("Rows to store"),
     "has_opened": gettext_lazy("Opening legs had settled"),
+    "lots": gettext_lazy("Lots"),
+    "hour": gettext_lazy("Time"),
+    "rejected": gettext_lazy("Bids to reject"),
+    "is_buy": gettext_lazy("The defaulter's side"),
     "prices": gettext_lazy("Price"),
     "voluntary": gettext_lazy("Voluntary contributions"),
 }

@@ -109,8 +109,10 @@ class BookKind(ABC, Generic[Book]):
 
     def suppose(self, basis: Basis, book: Book, instrument: Instrument, trade: Mapping[str, Any]) -> None:
         """Adds a what-if's trade. With no price it is at the close."""
-        quantity = trade["quantity"]
-        amount = round_pesos(quantity * instrument.size * (trade["price"] or basis.prices[instrument.pk]))
+        quantity, price = trade["quantity"], trade["price"] or basis.prices[instrument.pk]
+        amount = round_pesos(quantity * instrument.size * price)
+        if instrument.is_by_rate:
+            amount = instrument.fixed_interest(quantity, price, basis.day, basis.calendar)
         block = self.block_of_new_trades(basis)
         if trade["side"] == "buy":
             self.add_side(book, Side(instrument.pk, block, bought=quantity, buy_amount=amount))

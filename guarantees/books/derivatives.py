@@ -57,6 +57,10 @@ class DerivativesBooks(BookKind[DerivativesBook]):
     wordings = {
         "scenario": Wording(_("The group's worst scenario"), "{price} ± {fluctuation}", "2.5.1.3(2)"),
         "larger_side": Wording(_("The worst scenario of the larger side"), "{price} ± {fluctuation}", "1.4.1.11"),
+        "nominal": Wording(_("The worst scenario, on the net nominal"), "{quantity} × {fluctuation}", "2.5.1.4(9)"),
+        "interest": Wording(
+            _("Fixed interest, less the floating interest expected"), "{cash} − ({price})", "2.5.1.3(5)"
+        ),
         "time_spread": Wording(_("Time spreads: deltas by their mean cost"), "{quantity} × {price}", "2.5.1.3(3)"),
         "group_credit": Wording(_("Offset between groups: deltas used, times their credit"), f"−{RISK}", "2.5.1.3(4)"),
         "unsettled": Wording(_("Result not yet settled"), "", "2.5.1.3(5)"),
@@ -67,14 +71,15 @@ class DerivativesBooks(BookKind[DerivativesBook]):
 
     def load(self, basis: Basis, books: Mapping[int, DerivativesBook]) -> None:
         rows = query(
-            """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, sold, 0
+            """SELECT account_id, instrument_id, bought - sold, buy_amount - sell_amount, sold, 0, trade_date
                FROM accounts_position WHERE account_id = ANY(%(ids)s::bigint[]) AND trade_date <= %(until)s UNION ALL
-               SELECT account_id, instrument_id, 0, 0, 0, amount FROM guarantees_paidtodate
+               SELECT account_id, instrument_id, 0, 0, 0, amount, NULL FROM guarantees_paidtodate
                WHERE account_id = ANY(%(ids)s::bigint[])""",
             {"ids": array(books), "until": basis.traded_until},
         )
-        for account, contract, net, cost, sold, paid in rows:
-            books[account].add(contract, net, cost, sold)
+        by_rate = {pk for pk, each in basis.derivatives.contracts.items() if each.is_by_rate}
+        for account, contract, net, cost, sold, paid, traded in rows:
+            books[account].add(contract, net, cost, sold, traded if contract in by_rate else None)
             books[account].paid[contract] += paid
         declared = Account.objects.filter(pk__in=in_array(books), equity_derivatives_only=True)
         for account in declared.values_list("pk", flat=True):

@@ -128,19 +128,19 @@ def call_prices(basis: Basis) -> dict[int, Decimal]:
     todays = IntradayPrice.objects.filter(at__gte=clock.at(basis.day, time()), price__gt=0)  # 0.1.0 stored zeros
     prices, triggers = {}, basis.derivatives.call_fluctuations(basis.parameters["call_share"])
     lasts = sorted(todays.order_by("instrument_id", "-id").distinct("instrument_id"), key=lambda each: each.pk)
-    traded = {last.instrument_id for last in lasts}
+    traded, move_of = {last.instrument_id for last in lasts}, basis.derivatives.move_of
     for last in lasts:
         pk, close = last.instrument_id, basis.prices[last.instrument_id]
         is_contract = pk in basis.derivatives.contracts
         if last.is_estimate or (not is_contract and is_triggered(last.price, close, basis.call_triggers[pk])):
             prices[pk] = last.price
         for group in basis.derivatives.groups_moved_by(pk):
-            if not (last.is_estimate or is_triggered(last.price, close, triggers[group])):
+            if not (last.is_estimate or abs(move_of(pk, last.price, close)) >= triggers[group]):
                 continue
             moved = basis.derivatives.following(group, pk, last.price, basis.prices, traded)
             futures = basis.derivatives.futures_of(group).keys() & moved.keys()
             # After a move of the spot, a future must pass the trigger too (art. 2.5.1.5(1)(B)(c)).
-            passing = [is_triggered(moved[each], basis.prices[each], triggers[group]) for each in futures]
+            passing = [abs(move_of(each, moved[each], basis.prices[each])) >= triggers[group] for each in futures]
             if last.is_estimate or any(passing) or not futures:
                 prices |= moved
     return prices

@@ -1,25 +1,33 @@
 """One derivatives account, as a `MarginBook`."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import ClassVar
 
 from core.money import round_pesos
 from guarantees.derivatives import arrays
 from guarantees.derivatives.rules import Explanation, GroupMargin, Market, explain_margin
-from guarantees.derivatives.scenarios import OPTIONS
+from guarantees.derivatives.scenarios import ONE, OPTIONS
 from guarantees.margin.rules import ZERO, Line, Terms
 
 DAILY = "daily"
 CONTRACTS_FOLLOW = " | "  # in a scenario line's detail, after the group and its columns
 
 
-def gain_to_date(market: Market, contract: int, net: int, cost: int) -> int:
-    """Since it was traded. An option's is its premium: its value stays in the margin until it expires."""
+def gain_to_date(
+    market: Market, contract: int, net: int, cost: int, dated: Mapping[date | None, int] | None = None
+) -> int:
+    """Since it was traded. An option's is its premium: its value stays in the margin until it expires.
+
+    That of a contract by rate depends on when each trade started, so `dated` has its `net` by trade date.
+    """
     terms = market.contracts[contract]
+    if terms.is_by_rate:
+        return round_pesos(market.floating(contract, dated or {None: net})) - cost
     return (
         -cost
         if terms.kind in OPTIONS or not net
@@ -39,13 +47,17 @@ class DerivativesBook:
     method: str = "derivatives"
     sold: Counter[int] = field(default_factory=Counter)  # kept by a daily account alone
     is_for_equity_only: bool = False  # as its member has declared
+    dated: defaultdict[int, Counter[date | None]] = field(default_factory=lambda: defaultdict(Counter))
 
     @property
     def is_daily(self) -> bool:
         return self.method == DAILY
 
-    def add(self, contract: int, net: int, cost: int, sold: int = 0) -> None:
+    def add(self, contract: int, net: int, cost: int, sold: int = 0, traded: date | None = None) -> None:
+        """`traded` matters to a contract by rate alone, and is today if it is left out."""
         self.net[contract] += net
+        if traded:
+            self.dated[contract][traded] += net
         self.cost[contract] += cost
         if self.is_daily:
             self.sold[contract] += sold
@@ -56,8 +68,13 @@ class DerivativesBook:
     def unsettled(self, market: Market) -> dict[int, int]:
         """Losses, positive, that no daily settlement has been told to collect."""
         contracts = sorted({*self.net, *self.paid})
-        losses = {pk: self.paid[pk] - gain_to_date(market, pk, self.net[pk], self.cost[pk]) for pk in contracts}
+        losses = {pk: self.paid[pk] - self._gain(market, pk) for pk in contracts}
         return {contract: loss for contract, loss in losses.items() if loss}
+
+    def _gain(self, market: Market, contract: int) -> int:
+        net, dated = self.net[contract], self.dated.get(contract)
+        by_date = {**dated, None: net - dated.total()} if dated else None
+        return gain_to_date(market, contract, net, self.cost[contract], by_date)
 
     def group_rises(self, market: Market) -> dict[str, Decimal]:
         return {market.contracts[contract].group: rise for contract, rise in self.rises.items()}
@@ -73,20 +90,12 @@ class DerivativesBook:
     def lines(self, terms: Terms) -> list[Line]:
         market = terms.derivatives
         lines = list(self._group_lines(market))
-        lines += [
-            Line(
-                "unsettled",
-                pk,
-                0,
-                self.net[pk],
-                market.contracts[pk].close or ZERO,
-                ZERO,
-                self.cost[pk] + self.paid[pk],
-                Decimal(loss),
-            )
-            for pk, loss in self.unsettled(market).items()
-        ]
-        return lines
+        return lines + [self._result_line(market, pk, loss) for pk, loss in self.unsettled(market).items()]
+
+    def _result_line(self, market: Market, contract: int, loss: int) -> Line:
+        terms, cash = market.contracts[contract], self.cost[contract] + self.paid[contract]
+        line = Line("unsettled", contract, 0, self.net[contract], terms.close or ZERO, ZERO, cash, Decimal(loss))
+        return line._replace(kind="interest", price=Decimal(cash - loss)) if terms.is_by_rate else line
 
     def _group_lines(self, market: Market) -> Iterator[Line]:
         first = {market.contracts[pk].group: pk for pk in sorted(self.net_quantities(), reverse=True)}
@@ -96,6 +105,8 @@ class DerivativesBook:
             rise = self.group_rises(market).get(each.group, ZERO)
             row += CONTRACTS_FOLLOW + json.dumps(list(_contract_terms(market, each, rise)), separators=(",", ":"))
             kind = "larger_side" if self.is_daily else "scenario"
+            if market.contracts[first[each.group]].is_by_rate and not self.is_daily:
+                kind = "nominal"
             line = Line(kind, first[each.group], each.worst + 1, each.delta, each.price, each.fluctuation, 0, ZERO, row)
             yield line._replace(amount=each.margin - each.spread_cost)
             other = line._replace(block=0, detail=each.group)
@@ -110,11 +121,15 @@ class DerivativesBook:
 
 
 def _contract_terms(market: Market, group: GroupMargin, rise: Decimal) -> Iterator[list[int | str]]:
-    """Contract, position, multiplier, value, dividends, and a unit's theoretical price in the worst column."""
+    """Contract, position, multiplier, value, dividends, and a unit's theoretical price in the worst column.
+
+    The unit of a contract by rate is a peso of its nominal.
+    """
     for pk, quantity in sorted(group.positions.items()):
-        multiplier = market.contracts[pk].multiplier
+        contract = market.contracts[pk]
+        multiplier, value = contract.multiplier, ONE if contract.is_by_rate else market.value(pk)
         theoretical = -market.row(pk, rise).losses[group.worst] / multiplier
-        figures = (multiplier, round(market.value(pk), 6), round(market.dividends(pk), 6), theoretical)
+        figures = (multiplier, round(value, 6), round(market.dividends(pk), 6), theoretical)
         yield [pk, quantity, *(f"{figure.normalize():f}" for figure in figures)]
 
 

@@ -3,14 +3,18 @@
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cached_property, partial
 
 from guarantees.derivatives import call_prices, tables
 from guarantees.derivatives.events import HISTORY_FOR_A_HEDGE, share_events
 from guarantees.derivatives.hedge import hedge_ratio
 from guarantees.derivatives.models import GroupParameters, OffsetParameters
+from guarantees.derivatives.ois import Interest
 from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
 from guarantees.derivatives.scenarios import Dividend
 from guarantees.derivatives.tables.groups import TRM, futures_group, offsets_at_future, underlying_of
+from market import sessions
+from market.curves.reading import read_fixings
 from market.models import Instrument, Price
 
 
@@ -114,7 +118,10 @@ class Derivatives:
         priced_on = dict.fromkeys(prices, self.day) if priced_on is None else priced_on
         contracts = {
             pk: Contract(
-                each.kind, each.group, each.size, each.expiry, each.strike, prices.get(pk), self.volatilities.get(pk)
+                *(each.kind, each.group, each.size, each.expiry, each.strike),
+                close=prices.get(pk),
+                volatility=self.volatilities.get(pk),
+                is_by_rate=each.is_by_rate,
             )
             for pk, each in self.contracts.items()
             if each.expiry
@@ -128,7 +135,21 @@ class Derivatives:
             )
             for code, row in self.groups.items()
         }
-        return Market(self.day, rate, contracts, groups, self.offsets)
+        return Market(self.day, rate, contracts, groups, self.offsets, self._interest)
+
+    @cached_property
+    def _interest(self) -> Interest | None:
+        if not any(each.is_by_rate for each in self.contracts.values()):
+            return None
+        calendar = sessions.calendar()
+        return Interest(self.day, calendar, partial(read_fixings, calendar, self.day, carries=True))
+
+    def move_of(self, instrument: int, price: Decimal, close: Decimal) -> Decimal:
+        """As its group's fluctuations measure it: a share of the close, or for a rate a share of the nominal."""
+        contract = self.contracts.get(instrument)
+        if contract and contract.is_by_rate and contract.expiry and self._interest:
+            return self._interest.to_come(contract.expiry, price - close)
+        return (price - close) / close
 
     def call_fluctuations(self, usual_share: Decimal) -> dict[str, Decimal]:
         return {code: row.call_fluctuation or row.fluctuation * usual_share for code, row in self.groups.items()}

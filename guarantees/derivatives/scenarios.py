@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from guarantees.derivatives.ois import Interest
 from guarantees.derivatives.pricing import present_value, value_and_delta
 
 ZERO, ONE = Decimal(0), Decimal(1)
@@ -27,7 +28,10 @@ class MissingPrice(ValueError):
 
 
 class Contract(NamedTuple):
-    """`kind` is `future`, `forward` (settled only at expiry), `call` or `put`."""
+    """`kind` is `future`, `forward` (settled only at expiry), `call` or `put`.
+
+    One that `is_by_rate` has a rate for its close, and its moves are shares of its nominal: `shift` is their sum.
+    """
 
     kind: str
     group: str
@@ -36,6 +40,15 @@ class Contract(NamedTuple):
     strike: Decimal | None
     close: Decimal | None
     volatility: Decimal | None
+    is_by_rate: bool = False
+    shift: Decimal = ZERO
+
+    def moved(self, move: Decimal | None, volatility_move: Decimal | None) -> "Contract":
+        if self.kind in OPTIONS:
+            return self._replace(volatility=_moved(self.volatility, volatility_move))
+        if self.is_by_rate:
+            return self._replace(shift=self.shift + (move or ZERO))
+        return self._replace(close=_moved(self.close, move))
 
 
 class Dividend(NamedTuple):
@@ -83,7 +96,9 @@ class Market:
         contracts: Mapping[Any, Contract],
         groups: Mapping[str, Group],
         offsets: Sequence[GroupOffset],
+        interest: Interest | None = None,
     ) -> None:
+        self.interest = interest
         self.day, self.rate, self.contracts, self.groups, self.offsets = day, rate, contracts, groups, offsets
         self._rows: dict[tuple[Hashable, Decimal], Row] = {}
 
@@ -96,10 +111,7 @@ class Market:
         """Prices, and volatilities, moved by a fraction in each named group; `fluctuations` replace the groups' own."""
         fluctuations, volatilities = fluctuations or {}, volatilities or {}
         contracts = {
-            key: each._replace(volatility=_moved(each.volatility, volatilities.get(each.group)))
-            if each.kind in OPTIONS
-            else each._replace(close=_moved(each.close, moves.get(each.group)))
-            for key, each in self.contracts.items()
+            key: each.moved(moves.get(each.group), volatilities.get(each.group)) for key, each in self.contracts.items()
         }
         groups = {
             code: group._replace(
@@ -108,13 +120,25 @@ class Market:
             )
             for code, group in self.groups.items()
         }
-        return Market(self.day, self.rate, contracts, groups, self.offsets)
+        return Market(self.day, self.rate, contracts, groups, self.offsets, self.interest)
 
     def value(self, key: Hashable) -> Decimal:
-        """Of one unit: a future's close, or an option's model value."""
+        """Of one unit: a future's close, an option's model value, or the interest of a trade by rate made today."""
+        if self.contracts[key].is_by_rate:
+            return self._floating_rate(key, self.day)
         if self.contracts[key].kind in OPTIONS:
             return _decimal(self._option(key, ONE, ONE)[0])
         return self._close(key)
+
+    def floating(self, key: Hashable, nets: Mapping[date | None, int]) -> Decimal:
+        """The floating interest that contracts by rate should earn. `nets` are by trade date, where none is today."""
+        rates = (net * self._floating_rate(key, traded or self.day) for traded, net in nets.items() if net)
+        return self.contracts[key].multiplier * sum(rates, ZERO)
+
+    def _floating_rate(self, key: Hashable, traded: date) -> Decimal:
+        if self.interest is None:
+            raise MissingPrice(key, "calendar and fixings")
+        return self.interest.since(traded, self.contracts[key].expiry, self._close(key)) + self.contracts[key].shift
 
     def row(self, key: Hashable, rise: Decimal = ZERO) -> Row:
         if (key, rise) not in self._rows:
@@ -156,7 +180,12 @@ class Market:
             self.contracts.values(),
             key=lambda each: (each.expiry < self.day, each.kind != "future", each.expiry, -each.multiplier),
         )
-        return [(each.group, each.expiry, each.close) for each in ranked if each.close and each.kind not in OPTIONS]
+        by_rate = {each.group for each in ranked if each.is_by_rate}  # a delta of theirs is a peso of nominal
+        return [
+            (each.group, each.expiry, ONE if each.group in by_rate else each.close)
+            for each in ranked
+            if each.close and each.kind not in OPTIONS
+        ]
 
     @cached_property
     def _closes(self) -> dict[tuple[str, date], Decimal]:
@@ -200,7 +229,8 @@ class Market:
         moves = [step * group.fluctuation * (1 + rise) / 5 for step in STEPS]
         if contract.kind not in OPTIONS:
             close = self._close(key)
-            return Row(tuple(-size * close * move for move in moves) * 2, (size,) * COLUMNS)
+            base = ONE if contract.is_by_rate else close
+            return Row(tuple(-size * base * move for move in moves) * 2, (size,) * COLUMNS)
         shifts = (-group.volatility_shift, group.volatility_shift)
         cells = [self._option(key, 1 + move, 1 + shift) for shift in shifts for move in moves]
         return Row(

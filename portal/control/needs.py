@@ -37,6 +37,8 @@ def ends_by(basis: Basis, instrument: Instrument) -> bool:
 
 def priced_by(basis: Basis, instrument: Instrument) -> Iterator[int]:
     """The instruments whose closes value it. The model values an option from its underlying, not from its own."""
+    if instrument.is_by_rate and ends_by(basis, instrument):  # the IBR settles it
+        return
     if not instrument.is_option:
         yield instrument.pk
         return

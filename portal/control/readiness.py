@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, Min
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from accounts.models import Account
+from accounts.models import Account, Position
 from clearing.derivatives.expiry import exercised_against
 from clearing.models import DailySettlement, Debt, Delay
 from clearing.segments.base import SEGMENTS
@@ -22,9 +22,12 @@ from core.refusals import Refusal, Text
 from guarantees.basis import Basis, stamp_of
 from guarantees.segments import book_kinds
 from market import sessions
+from market.curves.models import NAME
+from market.curves.reading import FIXING, read_fixings
 from market.definitions import DEFINITIONS
 from market.missing import enter_parameter, enter_price
 from market.models import Instrument, Parameter, Price
+from market.rates.schedule import SPOT_DAYS
 from market.shipped import ALWAYS
 from portal.control.needs import Held, ends_by, held_by, priced_by
 
@@ -58,6 +61,7 @@ def gaps(day: date) -> list[Gap]:
         *_volatilities(basis, instruments),
         *_terms(basis, held),
         *_rates(basis, held),
+        *_fixings(basis, [each for each in instruments if each.is_by_rate]),
         *_of_segments(day),
     ]
     return sorted({gap.item: gap for gap in found}.values(), key=lambda gap: (gap.state, gap.item))
@@ -141,6 +145,20 @@ def _rates(basis: Basis, held: Sequence[Held]) -> Iterator[Gap]:
             continue
         cause = words(text, name=DEFINITIONS[name].label, day=basis.day, last=last)
         yield Gap(name, state, cause, enter_parameter(name, basis.day), last)
+
+
+def _fixings(basis: Basis, held: Sequence[Instrument]) -> Iterator[Gap]:
+    """Every day's IBR since the first trade by rate started: its coupon will need them all."""
+    first = held and Position.objects.filter(instrument__in=held).aggregate(first=Min("trade_date"))["first"]
+    if not first:
+        return
+    known, day = read_fixings(basis.calendar, basis.day).rates, basis.calendar.add(first, SPOT_DAYS)
+    state = MISSING if any(ends_by(basis, each) for each in held) else STALE
+    while day <= basis.day:
+        if day not in known:
+            cause = words(gettext_noop("The overnight IBR of %(day)s is missing."), day=day)
+            yield Gap(f"{NAME} {day}", state, cause, enter_parameter(FIXING, day))
+        day = basis.calendar.add(day, 1)
 
 
 def _rates_needed(basis: Basis, held: Sequence[Held]) -> dict[str, date]:

@@ -26,6 +26,7 @@ CONTRACTS = (
     ("USD-NDF", "USD-NDF", "forward", 70, 3_915, None),
     ("COLCAP-F1", "COLCAP", "future", 40, 2_060, None),
     ("ECO-F1", "ECOPETROL", "future", 12, 2_255, None),
+    ("OIS-12M", "OIS-FUT-12M", "future", 378, 9, None),
 )
 # Contract, quantity, buyer and seller.
 BOOK = (
@@ -85,6 +86,14 @@ def trade() -> None:
         for n, (symbol, quantity, buyer, seller) in enumerate(BOOK, 1)
     ]
     receive_trades(actor=None, reports=reports)
+
+
+def trade_by_rate() -> None:
+    """Two OIS futures, a little above their close."""
+    now, contract = clock.now(), Instrument.objects.get(symbol="OIS-12M")
+    rate = latest_closes(now.date())[contract.pk].price + Decimal("0.02")
+    terms = ("derivative", contract.symbol, 2, rate, "M03", "P0101", "M02", "P0101")
+    receive_trades(actor=None, reports=[Report("OIS-1", now.date(), now.time(), *terms)])
 
 
 def transfer_a_client() -> None:

@@ -69,6 +69,7 @@ def _leave_work_waiting() -> None:
     guarantees.offset_two_shares()
     guarantees.leave_a_release_waiting()
     bad_days.report_a_client_in_default()
+    derivatives.trade_by_rate()
     auctions.leave_a_drill_open()
     guarantees.leave_a_margin_call_open()
     first = Member.objects.get(code=cast.FIRMS[0].code)

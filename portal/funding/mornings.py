@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from accounts.models import Member
 from clearing.bonds.coupons import expected_claims
+from clearing.derivatives.ois import expected_coupons
 from clearing.models import Charge, DailySettlement, Fee
 from core import clock
 from guarantees import exposures
@@ -47,6 +48,7 @@ def coming_settlements(outlook: Outlook) -> Iterator[Line]:
     _add_accrued_fees(mornings, outlook)
     _add_shortfalls(mornings, outlook)
     _add_coupons(mornings, outlook)
+    _add_ois(mornings, outlook)
     for (clearer, day), sums in mornings.items():
         if clearer not in outlook.members:
             continue
@@ -94,6 +96,12 @@ def _add_coupons(mornings: Mornings, outlook: Outlook) -> None:
         clearers = dict(Member.objects.values_list("id", Coalesce("clearing_member", "id")))
         for paid_on, claim in claims:
             mornings[clearers[claim.member_id], paid_on][claim.concept] += claim.amount
+
+
+def _add_ois(mornings: Mornings, outlook: Outlook) -> None:
+    for clearer, day, amount in expected_coupons(outlook.members, outlook.today, outlook.last_day):
+        if day > outlook.day_of_next(MARGIN):  # otherwise it is overdue, and waits for a fixing
+            mornings[clearer, day][Charge.Concept.COUPON.value] += amount
 
 
 def _add_shortfalls(mornings: Mornings, outlook: Outlook) -> None:

@@ -17,6 +17,7 @@ class ForwardTrade(NamedTuple):
     symbol: str
     quantity: int
     price: Decimal
+    traded: date | None = None  # of one by rate
 
 
 @dataclass

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from core.money import round_pesos
 from core.refusals import Refusal
 from guarantees.bonds.rules import BondBook
 from guarantees.derivatives.rules import Explanation, Market, MissingPrice, explain_margin
 from guarantees.derivatives.scenarios import STEPS
 from guarantees.margin.rules import ZERO, Line, Offset, Quote, Terms
 from market.definitions import DEFINITIONS
-from portal.offline.books import Books
+from market.rates.ois import fixed_interest, period_of
+from portal.offline.books import Books, ForwardTrade
 from portal.offline.positions import Positions
 from portal.offline.products import PRODUCTS, Cash, Derivative, Financing
 
@@ -103,11 +105,18 @@ def _equity_terms(positions: Positions) -> Terms:
 
 def _explain(market: Market, books: Books) -> Explanation:
     """Forwards settle only at expiry, so what they have lost is margin (art. 2.5.1.3(5) and (6))."""
-    losses = (
-        quantity * market.contracts[symbol].multiplier * (price - market.value(symbol))
-        for symbol, quantity, price in books.forwards
-    )
+    losses = (_loss_on(market, trade) for trade in books.forwards)
     return explain_margin(market, books.contracts, books.rises, sum(losses, ZERO), unallocated_sales=books.sales)
+
+
+def _loss_on(market: Market, trade: ForwardTrade) -> Decimal:
+    contract = market.contracts[trade.symbol]
+    if trade.traded is None:
+        return trade.quantity * contract.multiplier * (trade.price - market.value(trade.symbol))
+    assert market.interest
+    period = period_of(trade.traded, contract.expiry, market.interest.calendar)
+    fixed = fixed_interest(round_pesos(trade.quantity * contract.multiplier), trade.price, period)
+    return fixed - market.floating(trade.symbol, {trade.traded: trade.quantity})
 
 
 def _share_term(segment: str, line: Line, positions: Positions) -> Term:

@@ -10,8 +10,12 @@ from typing import Any
 from core.refusals import Refusal
 from guarantees.derivatives import tables
 from guarantees.derivatives.hedge import WINDOW, hedge_ratio
+from guarantees.derivatives.ois import Interest
 from guarantees.derivatives.rules import Contract, Group, GroupOffset, Market
 from guarantees.derivatives.tables.groups import offsets_at_future, underlying_of
+from market.calendar import Calendar
+from market.rates.compounding import Fixings
+from market.rates.ois import trades_by_rate
 from portal.offline import equity_files, files, shares
 from portal.offline.bonds import BondData
 
@@ -47,6 +51,7 @@ class MarketData:
             for name in QUOTED:
                 if row[name] and row["date"] <= day:  # a later row for the same date corrects the earlier one
                     self.series[name][row["symbol"]][row["date"]] = row[name]
+        self._rates_file = paths["rates"]
         self.rate = _overnight_rate(paths["rates"], day) if rate is None else rate
         self.bonds = BondData(day, self.instruments, self.series["close"], paths)
         self._shipped_groups = paths["groups"] is None
@@ -84,6 +89,7 @@ class MarketData:
                 *(row["kind"], row["group"], row["multiplier"], row["expiry"], row["strike"]),
                 close=self.latest(symbol),
                 volatility=self.latest(symbol, "volatility"),
+                is_by_rate=trades_by_rate(row["kind"], row["group"]),
             )
             for symbol, row in self.instruments.items()
             if row["kind"] in files.DERIVATIVES and row["group"] in tabled
@@ -96,7 +102,15 @@ class MarketData:
         offsets = self._own_offsets
         if offsets is None:
             offsets = list(self._shipped_offsets(set(tabled.values()))) if self._shipped_groups else []
-        return Market(self.day, self.rate or Decimal(0), contracts, groups, tables.offsets_between(tabled, offsets))
+        between, interest = tables.offsets_between(tabled, offsets), Interest(self.day, Calendar(), self._fixings)
+        return Market(self.day, self.rate or Decimal(0), contracts, groups, between, interest)
+
+    def _fixings(self) -> Fixings:
+        """Read only for an OIS that has started."""
+        rates = _overnight_rates(self._rates_file, self.day)
+        if not rates:
+            self.notes.append("With no rates file, an OIS has earned --rate so far, or else its close.")
+        return Fixings(rates or ({date.min: self.rate} if self.rate else {}), Calendar(), carries=True)
 
     def _group(self, code: str) -> Group:
         terms = self._terms[code]
@@ -131,13 +145,17 @@ class MarketData:
 
 
 def _overnight_rate(path: Path | None, day: date) -> Decimal | None:
+    rates = _overnight_rates(path, day)
+    return rates[max(rates)] if rates else None
+
+
+def _overnight_rates(path: Path | None, day: date) -> dict[date, Decimal]:
     def check(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if row["name"].lower() == "ibr_overnight" and row["value"] >= 1:
             yield "value", "A rate is a fraction: write 0.09 or 9%, not 9."
 
     rows = [row.values for row in files.read(path, files.RATES, check)] if path else []
-    rates = {row["date"]: row["value"] for row in rows if row["name"].lower() == "ibr_overnight" and row["date"] <= day}
-    return rates[max(rates)] if rates else None
+    return {row["date"]: row["value"] for row in rows if row["name"].lower() == "ibr_overnight" and row["date"] <= day}
 
 
 def _group_terms(path: Path | None) -> dict[str, dict[str, Any]]:

@@ -21,6 +21,7 @@ POSITIONS = (
     Choice("product", ("producto",), required=False, choices={code: each.aliases for code, each in PRODUCTS.items()}),
     Number("price", ("precio",), required=False, allow_zero=True),
     Number("amount", ("monto",), required=False, decimals=0, allow_zero=True, below=10**18),
+    Date("trade_date", ("fecha de operación", "fecha de negociación"), required=False),
     Date("settlement_date", ("fecha de liquidación", "fecha de cumplimiento"), required=False),
     Choice(
         "method", ("método",), required=False, choices={"net": ("neta",), "gross": ("bruta",), "daily": ("diaria",)}

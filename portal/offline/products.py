@@ -13,6 +13,7 @@ from guarantees.derivatives.book import DAILY
 from guarantees.derivatives.scenarios import OPTIONS
 from guarantees.margin.financing_rules import FinancingBook, ReturnLeg
 from guarantees.margin.rules import DELAYED, LATER, NEAR, ZERO, CashBook
+from market.rates.ois import trades_by_rate
 from portal.offline import files
 from portal.offline.books import Books, Close, Entry, ForwardTrade
 from portal.offline.market_data import MarketData
@@ -159,6 +160,8 @@ class Derivative(Product):
             yield "symbol", f"Its group, {contract['group']}, has no parameters. Give them in a groups file (--groups)."
         if contract["kind"] == "forward" and row["price"] is None:
             yield "price", "A forward needs the price it was traded at."
+        if trades_by_rate(contract["kind"], contract["group"]) and (row["trade_date"] or data.day) > data.day:
+            yield "trade_date", f"This is after {data.day}."
 
     def add(self, entry: Entry, books: Books, close: Close) -> None:
         symbol, rise = entry.row["symbol"], entry.row["rise"]
@@ -167,10 +170,21 @@ class Derivative(Product):
         if entry.method == DAILY:
             books.sales = books.sales or Counter()
             books.sales[symbol] += max(0, -entry.quantity)
-        if contract["kind"] == "forward":
+        if trades_by_rate(contract["kind"], contract["group"]):
+            self._add_by_rate(entry, books, close)
+        elif contract["kind"] == "forward":
             books.forwards.append(ForwardTrade(symbol, entry.quantity, entry.row["price"]))
         if rise:
             books.rises[contract["group"]] = max(rise, books.rises.get(contract["group"], ZERO))
+
+    def _add_by_rate(self, entry: Entry, books: Books, close: Close) -> None:
+        row, data = entry.row, close.data
+        if row["price"] is None:
+            data.notes.append(f"A position in {row['symbol']} has no rate: its gain or loss so far is left out.")
+            return
+        if row["trade_date"] is None:
+            data.notes.append(f"A position in {row['symbol']} has no trade_date: it is taken as traded on {data.day}.")
+        books.forwards.append(ForwardTrade(row["symbol"], entry.quantity, row["price"], row["trade_date"] or data.day))
 
 
 class Simultanea(Product):

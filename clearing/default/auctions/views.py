@@ -17,27 +17,25 @@ from clearing.default.views import CLEARERS, DEFAULTS
 from clearing.trades.portfolios import SEGMENTS
 from core import clock, formats
 from core.access import Right
+from core.printing.documents import document_response
 from core.refusals import Text
 from core.web.forms import DateInput, NumberField, form_for
 from core.web.pages import ActPage, ListPage, Page, UserView, download, refusal_of
-from core.web.pdf import pdf_response, render_pdf
 from core.web.reviewed import ReviewedActPage
 
 AUCTIONS = Auction.objects.select_related("member")
 LOTS = Lot.objects.select_related("auction__member")
-POSITIONS_SHOWN = 100  # of a lot; its file has them all
 
 
 def story_of(user: User, auction: Auction) -> dict[str, Any]:
     told = auction_for(user, auction)
     for shown, lot in zip(told["lots"], auction.lots.order_by("number"), strict=True):
-        positions = positions_in(lot)
-        shown |= {"positions": positions[:POSITIONS_SHOWN], "more": max(0, len(positions) - POSITIONS_SHOWN)}
+        shown["positions"] = positions_in(lot)
     return {"auction": told, "name": str(auction), "segment": auction.get_segment_display()}
 
 
 def auction_pdf(user: User, auction: Auction) -> HttpResponse:
-    return pdf_response(f"auction-{auction.pk}", render_pdf("auctions/pdf.html", story_of(user, auction)))
+    return document_response(user, f"auction-{auction.pk}", "auctions/pdf.html", story_of(user, auction))
 
 
 class LotTable(tables.Table):
@@ -80,7 +78,7 @@ class AuctionPage(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         auction = self.get_object()
         kwargs["is_open"] = auction.lots.filter(status=Lot.Status.OPEN).exists()
-        return super().get_context_data(**story_of(self.actor, auction), on_screen=True, **kwargs)
+        return super().get_context_data(**story_of(self.actor, auction), **kwargs)
 
 
 class AuctionPdf(UserView):
