@@ -3,6 +3,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from celery.concurrency.asynpool import AsynPool
 from django.conf import settings
 from kombu.connection import Connection
 from kombu.exceptions import OperationalError
@@ -23,6 +24,21 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 # On losing the broker, kombu would hand unfinished messages back through the connection that it has just
 # discarded, and that ends the worker. Due work is in the database, so the next tick stands in for them.
 redis.Channel.do_restore = False
+
+_track_child = AsynPool._track_child_process
+
+
+def _track_child_afresh(pool: AsynPool, child: Any, hub: Any) -> None:
+    """A process that has just died stays in the pool for some seconds, with None for its descriptor.
+
+    Celery would hand that None to its event loop on returning to a lost broker, and that ends the worker.
+    """
+    if getattr(child, "_sentinel_poll", 0) is None:
+        del child._sentinel_poll
+    _track_child(pool, child, hub)
+
+
+AsynPool._track_child_process = _track_child_afresh
 
 
 @signals.setup_logging.connect
