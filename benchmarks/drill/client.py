@@ -54,15 +54,17 @@ class Client:
         self.answers[request.name] = rows[-1]
         return rows[-1]
 
-    def require_reported_down(self, server: str) -> None:
-        """While that server is frozen, `/healthz` must still answer, and say so."""
+    def health(self) -> dict[str, str]:
         with closing(self._connect()) as connection:
             connection.request("GET", "/healthz")
             try:
-                report = json.loads(connection.getresponse().read())
+                return json.loads(connection.getresponse().read())
             except TimeoutError:
-                raise RuntimeError(f"With the {server} frozen, /healthz gave no answer in {PATIENCE} s.") from None
-        if report.get(server) != "down":
+                raise RuntimeError(f"/healthz gave no answer in {PATIENCE} s.") from None
+
+    def require_reported_down(self, server: str) -> None:
+        """While that server is frozen, `/healthz` must still answer, and say so."""
+        if (report := self.health()).get(server) != "down":
             raise RuntimeError(f"With the {server} frozen, /healthz said {report}.")
 
     def _connect(self) -> http.client.HTTPConnection:

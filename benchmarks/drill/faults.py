@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from itertools import cycle
+from typing import Any
 
 
 class Blow(StrEnum):
@@ -102,16 +103,13 @@ IN_THE_DATA = {
     Mistake.CLOSE_PAID: 5,
 }
 REQUEST, JOB, DEPOSITORY, DATA = "request", "job", "depository", "data"
-WEIGHTS: dict[tuple[str, str], int] = {
-    (place, kind): weight
-    for place, kinds in {
-        REQUEST: AT_A_REQUEST,
-        JOB: AT_A_JOB,
-        DEPOSITORY: AT_THE_DEPOSITORY,
-        DATA: IN_THE_DATA,
-    }.items()
-    for kind, weight in kinds.items()
+BY_PLACE: dict[str, Mapping[Any, int]] = {
+    REQUEST: AT_A_REQUEST,
+    JOB: AT_A_JOB,
+    DEPOSITORY: AT_THE_DEPOSITORY,
+    DATA: IN_THE_DATA,
 }
+WEIGHTS = {(place, kind): weight for place, kinds in BY_PLACE.items() for kind, weight in kinds.items()}
 CUT_OFF = (Lapse.SILENT, Lapse.TOO_LATE)
 RUN_AGAIN = (Mistake.CLOSE_APPROVED, Mistake.CLOSE_WRONG, Mistake.CLOSE_MISSING, Mistake.CURVE)
 FIRST_NET_SETTLEMENT = 2  # the day on which the first day's trades are due
@@ -156,17 +154,17 @@ def plan_faults(count: int, seed: int, days: Sequence[date], *, requests: int, j
     chance = random.Random(seed)
     counts = share_out(count, chance)
 
-    def drawn(place: str, kinds: Mapping[Blow, int]) -> list[Blow]:
-        return [kind for kind in kinds for _ in range(counts[place, kind])]
+    def drawn(place: str) -> list[Blow]:
+        return [kind for kind in BY_PLACE[place] for _ in range(counts[place, kind])]
 
     def spread(place: str, kind: str, among: Sequence[date]) -> list[date]:
         in_turn = cycle(chance.sample(among, len(among)))
         return [next(in_turn) for _ in range(counts[place, kind])]
 
     plan = Plan()
-    blows = drawn(REQUEST, AT_A_REQUEST)
+    blows = drawn(REQUEST)
     plan.requests = dict(zip(chance.sample(range(requests), len(blows)), blows, strict=True))
-    plan.jobs = sorted((chance.randrange(jobs), blow) for blow in drawn(JOB, AT_A_JOB))
+    plan.jobs = sorted((chance.randrange(jobs), blow) for blow in drawn(JOB))
     # What finds no instruction on its day waits for the next, so a long drill keeps a day in hand.
     settling = days[FIRST_NET_SETTLEMENT:-2] or days[FIRST_NET_SETTLEMENT:-1]
     for lapse in Lapse:

@@ -78,9 +78,9 @@ class Mistakes:
 
     def _deposit(self, _day: date) -> None:
         member = self._member()
-        place = {"member": member, "purpose": "position", "account": member.accounts.get(code=market.CLIENT)}
-        sender = User.objects.get(username=member.code)
-        expect_refusal(partial(notify_deposit, actor=sender, instrument=self._share(), quantity=6 * 10**14, **place))
+        sender, account = User.objects.get(username=member.code), member.accounts.get(code=market.CLIENT)
+        deposit = partial(notify_deposit, actor=sender, member=member, purpose="position", account=account)
+        expect_refusal(partial(deposit, instrument=self._share(), quantity=6 * 10**14))
 
     def _trade(self, day: date) -> None:
         """A cross, which uses no limit, in so many futures that either side alone would overflow its margin."""
@@ -98,8 +98,8 @@ class Mistakes:
 
     def _rate(self, day: date) -> None:
         """A scheduled load has its decimal point out of place."""
-        file = {"kind": "rates", "name": "ibr.csv", "content": f"date,name,value\n{day},ibr_overnight,0.9".encode()}
-        self.desk.turn_down(partial(load_market_file, actor=None, trusts_system=False, **file))
+        load = partial(load_market_file, actor=None, trusts_system=False, kind="rates", name="ibr.csv")
+        self.desk.turn_down(partial(load, content=f"date,name,value\n{day},ibr_overnight,0.9".encode()))
 
     def _group(self, day: date) -> None:
         """One that does not exist is refused. One that would cut its margin waits, and is turned down."""

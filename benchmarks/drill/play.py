@@ -21,6 +21,7 @@ from benchmarks.drill.mistakes import Mistakes
 from benchmarks.drill.requests import Request
 from benchmarks.drill.script import Script
 from market.parameters import Parameters
+from portal.demo.time_travel import follow_target
 
 PAUSE, TICK_AGAIN = 0.03, 1.0  # seconds
 MOST_AFTER_A_REQUEST, MOST_AFTER_A_SIGN = 0.03, 0.01  # seconds until the blow
@@ -31,6 +32,7 @@ class Player:
     def __init__(self, cluster: Cluster, folder: Path, script: Script, plan: Plan, seed: int) -> None:
         self.cluster, self.script, self.plan, self.chance = cluster, script, plan, random.Random(seed)
         self.client, self.watch = Client(cluster.port, script.tokens), watch.Watch()
+        self.watch.database.execute(watch.PROBES)
         self.tally, self.touched, self.desk = Tally(), Touched(), Desk(script.days)
         self.depository = Depository(folder, script, self.desk, self.touched, self.tally)
         self.depository.schedule(plan.lapses, seed)
@@ -41,7 +43,7 @@ class Player:
         self.acknowledged: list[Request] = []
 
     def play(self) -> None:
-        self.watch.database.execute(watch.PROBES)
+        self.client.health()  # a web server that is still starting would not outlive a blow to the database
         for step in self.script.steps:
             if isinstance(step, Request):
                 self._request(step, self.plan.requests.get(len(self.acknowledged)))
@@ -111,7 +113,9 @@ class Player:
         moved_at, tick_at = time.monotonic(), 0.0
         while time.monotonic() - moved_at < PATIENCE:
             if not self.watch.first(watch.TICKING):
-                if self._has_arrived(goal) or self._has_turn():
+                if has_arrived := self._has_arrived(goal):
+                    follow_target()  # a blow may have kept the last tick from the work that has no hour
+                if has_arrived or self._has_turn():
                     if self._take_turn(goal):
                         return
                     moved_at, tick_at = time.monotonic(), 0.0

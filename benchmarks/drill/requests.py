@@ -163,8 +163,8 @@ def default_requests() -> Iterator[Request]:
     yield from _approved("declaration", "defaults/", {"member": DEFAULTER, "reason": "It did not pay"}, trace)
     yield Request("defaults", OPERATOR, "defaults/", {}, trace, "GET")
     prices = {**dict.fromkeys(SHARES, 1_900), _defaulters_future(): 3_400}
-    body, trace = {"taker": MEMBERS[0], "prices": prices}, (*trace, True)
-    yield from _approved("close-out", "defaults/{id}/close-out/", body, trace, follows="defaults")
+    body, closed_out = {"taker": MEMBERS[0], "prices": prices}, (*trace, True)
+    yield from _approved("close-out", "defaults/{id}/close-out/", body, closed_out, follows="defaults")
 
 
 def _approved(name: str, path: str, body: dict[str, Any], trace: tuple[Any, ...], follows: str = "") -> list[Request]:
