@@ -39,6 +39,7 @@ from clearing.packages.api import CandidateApi, NotAdmittedApi, PackageApi
 from clearing.packages.views import NewPackagePage, NotAdmittedList, PackageBoard, PackagePage
 from clearing.position_transfers import views as transfers
 from clearing.position_transfers.api import PositionTransferApi
+from clearing.swaps import urls as swaps
 from clearing.trades.views import TradeList
 
 urlpatterns = [
@@ -112,6 +113,7 @@ urlpatterns = [
     *bonds.urlpatterns,
     *default.urlpatterns,
     *membership.urlpatterns,
+    *swaps.urlpatterns,
 ]
 
 API = {
@@ -154,4 +156,5 @@ API = {
     **bonds.API,
     **default.API,
     **membership.API,
+    **swaps.API,
 }

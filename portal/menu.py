@@ -48,6 +48,19 @@ MENU: list[tuple[Text, list[tuple[str, Text]]]] = [
         ],
     ),
     (
+        _("Swaps"),
+        [
+            ("swaps", _("Reported swaps")),
+            ("upload-swaps", _("Upload swaps")),
+            ("swap-positions", _("Open swaps")),
+            ("swap-results", _("Results of swaps")),
+            ("swap-requests", _("Requests about swaps")),
+            ("swap-risk", _("Risk of swaps")),
+            ("swap-what-if", _("What if… on swaps")),
+            ("curves", _("IBR curve")),
+        ],
+    ),
+    (
         _("Margin and risk"),
         [
             ("margin", pgettext_lazy("heading", "Margin")),

@@ -13,10 +13,10 @@ from core import clock
 from market import sessions
 from portal.timetable.table import next_cut_off
 
-PRODUCTS = ("cash", "repos", "loans", "derivatives")
+PRODUCTS = ("cash", "repos", "loans", "derivatives", "swaps")
 LAST_DAYS = (2, 6, 6, 7, 8)  # calendar days after the first; from three to six business days
 MEAN_GAP, LONGEST_FOLLOW_UP = 170, 12  # minutes
-TRADES = ("cash_trade", "repo", "loan", "simultanea", "derivative")
+TRADES = ("cash_trade", "repo", "loan", "simultanea", "derivative", "swap")
 FEWEST_TRADES = 3  # they come first, so that the other acts have something to act on
 FOLLOWS_UP = 0.82
 MORNING, NIGHT = time(7, 58), time(16, 0)

@@ -17,7 +17,9 @@ from clearing.trades.models import Fraction, Trade
 from core import clock, ledger
 from core.models import Entry
 from core.money import PESO
+from guarantees.calls.services import variation_calls
 from guarantees.models import CollateralRequest
+from market import sessions
 from portal.funding.lines import Concept, Line
 from portal.funding.schedule import schedule_of
 
@@ -66,12 +68,19 @@ class Forecast:
 
     def _compare(self, said: Counter[str], found: Counter[str], words: str) -> None:
         for payer in sorted(said.keys() | found.keys()):
-            if said[payer] != found[payer] and payer not in self._payers_of_rejected() | self._payers_of_transferred():
+            if said[payer] != found[payer] and payer not in self._only_estimated():
                 lines = ", ".join(f"{each.concept.value} {each.amount:,}" for each in self.lines if each.payer == payer)
                 told = f"{payer} was told {said[payer]:,} ({lines}) on {self.made_at:%d at %H:%M}"
                 raise Violation(
                     "The funding schedule equals the ledger", f"{told}, and {found[payer]:,} {words} {self.day}"
                 )
+
+    def _only_estimated(self) -> set[str]:
+        return self._payers_of_rejected() | self._payers_of_transferred() | self._called_yesterday()
+
+    def _called_yesterday(self) -> set[str]:
+        """What goes back of an intraday call on swaps is only an estimate."""
+        return set(variation_calls(sessions.calendar().add(self.day, -1)).values_list("member__code", flat=True))
 
     def _payers_of_rejected(self) -> set[str]:
         """A trade that waited was only an estimate, and its cash may have been collected and given back."""

@@ -5,6 +5,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import NamedTuple
 
+from benchmarks.simulator import curves
 from market.bonds.rules import maturity_in
 from market.instruments import latest_closes
 from market.models import Instrument, Parameter, Price
@@ -108,4 +109,5 @@ class Feed:
             close = closes[instrument.pk].price * drift * self.jumps.get(leader, 1)
             prices.append(_price(instrument, day, round(close, 2)))
         Price.objects.bulk_create(prices)
+        curves.publish(day)
         self.jumps, self.published = {}, day

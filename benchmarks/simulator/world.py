@@ -12,7 +12,7 @@ from accounts.models import Account, Agent, Member, User
 from accounts.sas.holder import Holder
 from accounts.segments import SEGMENTS, segment_of
 from accounts.users.models import PROFILE_RIGHTS
-from benchmarks.simulator import prices
+from benchmarks.simulator import curves, prices
 from clearing.trades.models import Fraction, Trade
 from core import clock
 from core.approvals.services import AwaitingApproval, decide
@@ -46,6 +46,7 @@ CLIENT_ACCOUNTS = (
     ("F0002", "isa", "financing", "fund"),
     ("B0001", "isa", "fixed_income", "person"),
     ("B0002", "isa", "fixed_income", "fund"),
+    ("S0001", "isa", "swaps", "person"),
     ("V0001", "isa", "derivatives", "person"),
     ("V0002", "isa", "derivatives", "fund"),
 )
@@ -114,6 +115,7 @@ class World:
 
 def build_house() -> None:
     prices.list_instruments(EVE)
+    curves.publish_history(EVE)
     agent = admit_agent(actor=None, agent=Agent(code=AGENT, name="Agent (made up)"))
     users = [_user(AGENT, "agent", agent=agent), _user(EXCHANGE, "exchange")]
     users += [_user(name, "operator") for name in (OPERATOR, APPROVER)]

@@ -46,7 +46,7 @@ class TradeBatchApi(VisibleSet):
             hold_if_by_hand(self.actor, "API", list(enumerate(map(read_report, records), 1)))
         decided = iter(receive_trades(actor=self.actor, reports=[each for each in read if isinstance(each, Report)]))
         results = [
-            (Receipt(_claimed_id(record), REFUSED, each.code), each)
+            (Receipt(claimed_id(record), REFUSED, each.code), each)
             if isinstance(each, Refusal)
             else (next(decided), None)
             for record, each in zip(records, read, strict=True)
@@ -62,7 +62,7 @@ def _report_or_refusal(record: Any) -> Report | Refusal:
         return refusal
 
 
-def _claimed_id(record: Any) -> str:
+def claimed_id(record: Any) -> str:
     claimed = str(record.get("trade", ""))[:40] if isinstance(record, dict) else ""
     return claimed if claimed.isprintable() else ""
 

@@ -12,7 +12,7 @@ from accounts.segments import segment_of
 from clearing.acceptance.intake import CONFLICT, REFUSED, Receipt, count_receipts, explain
 from clearing.arrears.occasions import barred_on
 from clearing.halts.models import Halt
-from clearing.swaps.rules import SwapReport, has_valid_term
+from clearing.swaps.rules import SwapReport
 from clearing.swaps.sides import Decided, end_swaps, store_swaps
 from clearing.trades.models import Reason, reason_article
 from clearing.trades.rules import Conditions, Listing, Report, first_objection
@@ -31,7 +31,7 @@ from market.curves.models import NAME
 from market.curves.reading import read_fixings
 from market.rates.compounding import MissingFixing
 from market.rates.schedule import periods_of
-from market.rates.swap import Terms
+from market.rates.swap import Terms, has_valid_term
 from market.sessions import Session
 
 BOOK = Account.Book.SWAPS

@@ -16,10 +16,7 @@ from core.actors import require
 from core.tables.columns import Code, Date, Number, Time
 from core.tables.reader import MAX_REPORTED_PROBLEMS, UNSTATED, read_record, read_table
 from core.tables.values import Style
-
-MOST_NOTIONAL = 10**13
-MOST_MONTHS = 1_000
-RATE_DECIMALS = 10
+from market.rates.swap import MOST_MONTHS, MOST_NOTIONAL, RATE_DECIMALS
 
 TERM_COLUMNS = (
     Number("notional", ("nominal", "nocional"), decimals=0, below=MOST_NOTIONAL),

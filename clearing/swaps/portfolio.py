@@ -12,7 +12,6 @@ from accounts.positions.book import mark_changed
 from accounts.swaps.reading import Held, open_sides
 from clearing.acceptance.intake import CONFLICT
 from clearing.swaps.acceptance import Admissible, explain_swap
-from clearing.swaps.files import MOST_NOTIONAL, RATE_DECIMALS
 from clearing.swaps.rules import SwapReport
 from clearing.swaps.sides import Decided, Part, move_sides, store_swaps
 from clearing.trades.portfolios import Hedge, Piece, Portfolio, Prices, Taker
@@ -29,7 +28,7 @@ from market import sessions
 from market.curves.models import NAME, Curve
 from market.curves.reading import no_curve, read_fixings
 from market.rates.schedule import LONGEST_SINGLE_PERIOD, QUARTER, SPOT_DAYS, add_months
-from market.rates.swap import Closing
+from market.rates.swap import MOST_NOTIONAL, RATE_DECIMALS, Closing
 
 FAMILIES = {2: "0-2", 5: "2-5", 10: "5-10"}  # by the most years left
 LONGEST_FAMILY = "10+"

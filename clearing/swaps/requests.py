@@ -62,25 +62,22 @@ def request_transfer(
 ) -> SwapRequest:
     """To another of the member's accounts, at once; or to a member, which names its account when it accepts."""
     side = _begin(actor, side)
-    holder = side.account.member
-    notional = side.notional if notional is None else notional
-    if not 0 < notional <= side.notional:
+    check_transfer(side, notional, target, target_member)
+    taker = target_member or side.account.member
+    request = _open(Kind.TRANSFER, side, {taker.pk}, notional=notional or side.notional, target_member=taker)
+    return _note(actor, request, Status.PENDING) if target_member else _transfer(actor, request, target)
+
+
+def check_transfer(side: SwapSide, notional: int | None, target: Account | None, target_member: Member | None) -> None:
+    if notional is not None and not 0 < notional <= side.notional:
         message = _("At most %(notional)s can be transferred.") % {"notional": formats.pesos(side.notional)}
         raise Refusal("invalid", message, field="notional")
-    if (target is None) == (target_member is None) or target_member == holder:
+    if (target is None) == (target_member is None) or target_member == side.account.member:
         raise Refusal("invalid", _("Name either an account of your own or another member."), field="target")
-    taker = target_member or holder
-    request = _open(Kind.TRANSFER, side, {taker.pk}, notional=notional, target_member=taker)
     if target_member:
         _check_active(target_member)
-        _check_takes(target_member)
-        return _note(actor, request, Status.PENDING)
-    return _transfer(actor, request, target)
-
-
-def _check_takes(member: Member) -> None:
-    if not member.accounts.taking_trades(Account.Book.SWAPS, clock.today()).exists():
-        raise Refusal("outside_segment", _("The member is not in this segment."), "1.1.2.1", field="target_member")
+        if not Account.objects.taking_trades(Account.Book.SWAPS, clock.today()).filter(member=target_member).exists():
+            raise Refusal("outside_segment", _("The member is not in this segment."), "1.1.2.1", field="target_member")
 
 
 @four_eyes("swap.terminate", gettext_lazy("End a swap early"), Right.MAINTAIN, SwapRequest)

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.calendar import Calendar
-from market.rates.schedule import add_months, modified_following
+from market.rates.schedule import add_months
 from market.rates.swap import Terms
 
 
@@ -29,15 +28,6 @@ class SwapReport(NamedTuple):
     @property
     def terms(self) -> Terms:
         return Terms(self.date, self.notional, self.fixed_rate, self.start, self.end, self.months)
-
-
-def has_valid_term(terms: Terms, longest_months: int, calendar: Calendar) -> bool:
-    """It ends after its start and its trade, and neither end is further from the trade than the longest term."""
-    earliest, latest = (add_months(terms.date, sign * longest_months) for sign in (-1, 1))
-    if not earliest <= terms.start < terms.end <= latest:
-        return False
-    start, end = (modified_following(day, calendar) for day in (terms.start, terms.end))
-    return end > max(start, terms.date)
 
 
 def fee_term(terms: Terms, tariff: Iterable[int]) -> int:

@@ -131,7 +131,7 @@ def _fresh(source: str, curves: Sequence[Quoted], is_intraday: bool) -> list[Cur
     """Checked and bootstrapped, less those that already stand."""
     now, calendar = clock.now(), sessions.calendar()
     _check_days([each.day for each in curves], is_intraday)
-    built = [_curve_of(each, calendar) for each in sorted(curves, key=lambda each: each.day)]
+    built = [curve_of(each, calendar) for each in sorted(curves, key=lambda each: each.day)]
     locks.take(locks.Lock.BOOKS)
     stored = Curve.objects.filter(day__range=(built[0].day, built[-1].day), is_intraday=is_intraday).order_by("id")
     standing = {day: (days, rates) for day, days, rates in stored.values_list("day", "days", "rates")}
@@ -152,7 +152,7 @@ def _check_days(days: Sequence[date], is_intraday: bool) -> None:
         sessions.require_open(Session.DEPOSITS, clock.now(), "5.5.2.7")
 
 
-def _curve_of(quoted: Quoted, calendar: Calendar) -> Curve:
+def curve_of(quoted: Quoted, calendar: Calendar) -> Curve:
     longest = MOST_MONTHS if quoted.is_par else MOST_DAYS
     is_sound = all(0 < term <= longest and 0 <= rate < 1 for term, rate in quoted.rates.items())
     if not (is_sound and 0 < len(quoted.rates) <= MOST_POINTS):

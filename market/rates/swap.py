@@ -4,11 +4,13 @@ import datetime as dt
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.calendar import Calendar
 from market.rates.compounding import Fixings, coupon, price_alignment
 from market.rates.discounting import ZERO, UnitValue, ZeroCurve, unit_value
-from market.rates.schedule import Period, periods_of
+from market.rates.schedule import Period, add_months, modified_following, periods_of
 
 RATE_DECIMALS = 10
+MOST_NOTIONAL, MOST_MONTHS = 10**13, 1_000
 Schedule = tuple[dt.date, dt.date, int | None]
 
 
@@ -25,6 +27,15 @@ class Terms(NamedTuple):
     @property
     def schedule(self) -> Schedule:
         return self.start, self.end, self.months
+
+
+def has_valid_term(terms: Terms, longest_months: int, calendar: Calendar) -> bool:
+    """It ends after its start and its trade, and neither end is further from the trade than the longest term."""
+    earliest, latest = (add_months(terms.date, sign * longest_months) for sign in (-1, 1))
+    if not earliest <= terms.start < terms.end <= latest:
+        return False
+    start, end = (modified_following(day, calendar) for day in (terms.start, terms.end))
+    return end > max(start, terms.date)
 
 
 class Holding(NamedTuple):

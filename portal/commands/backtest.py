@@ -21,7 +21,7 @@ def _own_fluctuation(text: str) -> tuple[str, Decimal]:
 
 
 @click.command()
-@click.argument("prices", type=click.Path(exists=True, path_type=Path), nargs=-1, required=True)
+@click.argument("prices", type=click.Path(exists=True, path_type=Path), nargs=-1)
 @click.option("--instruments", type=options.FILE, help="Shares' fluctuations, in place of the shipped ones of 2020.")
 @click.option(
     "--fluctuation", "own", type=_own_fluctuation, multiple=True, metavar="SYMBOL=FRACTION", help="May be repeated."
@@ -30,6 +30,12 @@ def _own_fluctuation(text: str) -> tuple[str, Decimal]:
 @click.option("--to", "last", type=options.day, metavar="YYYY-MM-DD", help="Count moves that end on or before it.")
 @click.option(
     "--symbol", "symbols", multiple=True, metavar="[FILE=]SYMBOL", help="For a file of one share. May be repeated."
+)
+@click.option(
+    "--curves", type=options.FILE, help="In place of PRICES, the IBR curve's history: tests the margin of swaps."
+)
+@click.option(
+    "--swaps", type=options.FILE, help="With --curves, these accounts' swaps in place of the market's usual ones."
 )
 @options.FORMAT
 @reads_tables
@@ -41,13 +47,22 @@ def backtest(
     last: date | None,
     form: str,
     symbols: tuple[str, ...] = (),
+    curves: Path | None = None,
+    swaps: Path | None = None,
 ) -> None:
     """Count, by share, the two-day moves in PRICES (files or folders) that broke through its fluctuation.
 
     A file has the columns date, symbol and close; or date and close, with the symbol in its name; or a date and one
     column per share. No database.
+
+    With --curves, count the five-day moves in which swaps lost more than their margin.
     """
+    if bool(prices) == bool(curves) or (swaps and not curves):
+        raise click.UsageError("Give PRICES, or else --curves for swaps.")
     environment.start_without_database()
+    if curves:
+        _backtest_swaps(curves, swaps, first, last, form)
+        return
 
     from guarantees.derivatives.tables import GROUPS
     from market.calendar import Calendar
@@ -87,7 +102,32 @@ def backtest(
     output.print_notes(notes)
     if not rows:
         raise click.ClickException("There are no two-day moves to count.")
-    header = ("symbol", *Outcome._fields, "file")
+    _print(("symbol", *Outcome._fields, "file"), rows, form)
+
+
+def _backtest_swaps(curves: Path, held: Path | None, first: date | None, last: date | None, form: str) -> None:
+    from portal.offline import output, swap_backtest, swaps
+
+    notes = ["Swaps are valued by the market's usual method, and keep the same terms in days on every date."]
+    history = swaps.read_history(curves, last)
+    day = history[-1].day
+    ladders = None
+    if held:
+        fixings = swaps.read_fixings(swaps.companion("rates", None, held, notes), None)
+        ladders = swaps.read_ladders(held, day, fixings, notes)
+    output.print_notes(notes)
+    if ladders == {}:
+        raise click.ClickException(f"No swap is open on {day}.")
+    portfolios = swap_backtest.held_swaps(ladders, day) if ladders else swap_backtest.usual_swaps(day)
+    outcomes = swap_backtest.back_test(history, portfolios, first)
+    if not outcomes:
+        raise click.ClickException("There are no five-day moves to count after those that a first margin needs.")
+    _print(swap_backtest.Outcome._fields, outcomes, form)
+
+
+def _print(header: Sequence[str], rows: Sequence[Sequence[Any]], form: str) -> None:
+    from portal.offline import output
+
     if form == "json":
         output.print_json([dict(zip(header, row, strict=True)) for row in rows])
     elif form == "csv":

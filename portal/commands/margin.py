@@ -27,6 +27,8 @@ SAMPLE_DAY = date(2026, 7, 15)
 @click.option("--dividends", type=FILE, help="Dividends and splits, for options and hedge ratios.")
 @click.option("--rates", type=FILE, help="Rates by date, for the overnight IBR.")
 @click.option("--rate", type=options.fraction, help="The overnight IBR itself, as 0.09 or 9%.")
+@click.option("--swaps", type=FILE, help="Swaps, besides or in place of POSITIONS.")
+@click.option("--curves", type=FILE, help="The IBR curve's history, for swaps.")
 @click.option("--explain", is_flag=True, help="Show the terms that add up to each margin.")
 @options.FORMAT
 @click.option("--sample", is_flag=True, help="Try it on the made-up files that come with the program.")
@@ -39,18 +41,22 @@ def margin(
     explain: bool,
     form: str,
     sample: bool,
+    swaps: Path | None = None,
+    curves: Path | None = None,
     **companions: Path | None,
 ) -> None:
     """Compute each account's margin on the POSITIONS file, for equities, derivatives and simultáneas. No database.
 
     POSITIONS has the columns account, symbol and quantity (negative when sold), and for shares price and
     settlement_date. A CSV file or workbook with an option's name, such as groups, is found beside the prices.
+
+    --swaps has the columns of a replay's swaps.csv, or account and side in place of the two parties.
     """
     if sample:
         positions, prices = positions or SAMPLE / "positions.csv", prices or SAMPLE / "prices.csv"
         day = day or SAMPLE_DAY
-    if not (positions and prices and day):
-        raise click.UsageError("Give POSITIONS, --prices and --date, or try --sample.")
+    if not (day and (positions or swaps) and (prices or not positions)):
+        raise click.UsageError("Give POSITIONS, --prices and --date, or try --sample. For swaps: --swaps and --date.")
     environment.start_without_database()
 
     from market.calendar import Calendar
@@ -59,14 +65,21 @@ def margin(
     from portal.offline.market_data import MarketData
     from portal.offline.output import print_notes
     from portal.offline.positions import Positions
+    from portal.offline.swaps import margins_of_swaps
 
-    data = MarketData(day, prices, rate, **companions)
-    if sample:
-        data.notes = [f"The sample is made up. Copy its files from {SAMPLE} to start your own."]
-    if not Calendar().is_business_day(day):
-        data.notes.append(f"{day} is not a business day.")
+    notes: list[str] = []
+    margins = []
     try:
-        margins = account_margins(Positions(positions, data))
+        if positions and prices:
+            data = MarketData(day, prices, rate, **companions)
+            notes = data.notes
+            if sample:
+                notes[:] = [f"The sample is made up. Copy its files from {SAMPLE} to start your own."]
+            margins += account_margins(Positions(positions, data))
+        if swaps:
+            margins += margins_of_swaps(swaps, curves, companions["rates"], rate, day, notes)
     finally:
-        print_notes(data.notes)  # which files were picked up may explain a refusal
+        if not Calendar().is_business_day(day):
+            notes.append(f"{day} is not a business day.")
+        print_notes(notes)  # which files were picked up may explain a refusal
     print_margins(day, margins, form, explain)

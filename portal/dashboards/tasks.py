@@ -20,6 +20,7 @@ from clearing.models import Debt, Delay, EarlySettlement, Extension, Fraction, G
 from clearing.netting.views import instructions_behind
 from clearing.packages.contents import candidates
 from clearing.position_transfers.models import PositionTransfer
+from clearing.swaps.models import SwapRequest
 from core import formats, jobs
 from core.access import Right
 from core.models import Approval, Incident
@@ -122,6 +123,9 @@ def _workflow_tasks(user: User, day: date) -> Iterator[Task]:
         for request in EarlySettlement.objects.awaiting(user).select_related("trade"):
             text = _("The counterparty asks to settle trade %(trade)s early, on %(day)s.")
             yield Task(text % {"trade": request.trade, "day": request.new_date}, request.path, urgent=True)
+        for asked in SwapRequest.objects.awaiting(user).select_related("swap"):
+            text = _("A request about the swap %(trade)s awaits your answer.")
+            yield Task(text % {"trade": asked.swap}, asked.path, urgent=True)
         if count := Trade.objects.visible_to(user).filter(status=Trade.Status.WAITING).count():
             text = ngettext(
                 "%(count)s repo or loan waits for acceptance.", "%(count)s repos or loans wait for acceptance.", count

@@ -16,7 +16,7 @@ from core.refusals import Refusal
 from market import sessions
 from market.instruments import latest_closes
 from market.models import Instrument, Price
-from portal.demo import bonds, cast, derivatives
+from portal.demo import bonds, cast, derivatives, swaps
 
 TRADES_A_DAY = 90
 FIRST_TRADE = time(8, 30)
@@ -39,6 +39,7 @@ def act_between(start: datetime, end: datetime) -> None:
             _publish_prices(day, closes)
             derivatives.publish_prices(day)
             bonds.publish_prices(day)
+            swaps.publish_rates(day)
 
 
 def _previous_closes(day: date) -> dict[str, Decimal]:

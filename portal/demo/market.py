@@ -18,7 +18,7 @@ from guarantees.fund.sizing import size_on
 from market import sessions
 from market.models import Instrument, Parameter, Price
 from market.shipped import ALWAYS
-from portal.demo import auctions, bad_days, bonds, cast, deliveries, derivatives, exchange, financing, guarantees
+from portal.demo import auctions, bad_days, bonds, cast, deliveries, derivatives, exchange, financing, guarantees, swaps
 from portal.demo.logins import ensure_logins
 from portal.timetable.simulation import advance_to, start_clock
 
@@ -38,6 +38,7 @@ def load_demo_market(near: date) -> None:
     _load_lists()
     _admit_members()
     bonds.open_the_segment(today, calendar.add(first, -1))
+    swaps.open_segment(calendar.add(first, -1))
     guarantees.post_collateral(first, calendar.add(first, -1))
     ensure_logins()
     _live_until(calendar.add(today, -4), OPENS_AT)
@@ -49,6 +50,7 @@ def load_demo_market(near: date) -> None:
     derivatives.transfer_a_client()
     financing.open_repos_and_loans()
     bonds.trade()
+    swaps.trade()
     _live_until(today, time(9))
     financing.exclude_a_return_leg()
     _live_until(today, OPENS_AT)
@@ -64,6 +66,7 @@ def _leave_work_waiting() -> None:
     size_on(clock.today())
     derivatives.leave_a_give_up_waiting()
     financing.leave_requests_waiting()
+    swaps.leave_a_termination_waiting()
     deliveries.leave_events_to_come()
     bonds.ask_for_a_prior_guarantee()
     guarantees.offset_two_shares()

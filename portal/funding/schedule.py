@@ -7,7 +7,7 @@ from datetime import date
 from accounts.models import Agent, Member, User
 from core import clock
 from market import sessions
-from portal.funding import collateral, delays, gross, mornings, net
+from portal.funding import collateral, delays, gross, mornings, net, swaps
 from portal.funding.lines import Day, Line, day_of
 from portal.funding.moved import moved
 from portal.funding.outlook import Outlook
@@ -21,6 +21,7 @@ SOURCES = (
     mornings.unpaid_settlements,
     mornings.coming_settlements,
     collateral.collateral_and_calls,
+    swaps.calls_going_back,
     delays.late_cash,
     delays.open_delays,
     delays.coming_dividends,

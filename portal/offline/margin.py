@@ -44,6 +44,7 @@ class AccountMargin(NamedTuple):
     terms: list[Term]
     scenarios: dict[str, tuple[Decimal, ...]]
     fixed_income: int | None = None  # where the file has any simultánea
+    swaps: int | None = None
 
 
 def account_margins(positions: Positions) -> list[AccountMargin]:

@@ -10,12 +10,13 @@ import click
 from portal.offline.margin import AccountMargin, Term
 from portal.offline.output import print_csv, print_json, print_table
 
-SUMMARY = tuple(name for name in AccountMargin._fields if name not in ("terms", "scenarios", "fixed_income"))
-WITH_BONDS = (*SUMMARY[:-1], "fixed_income", "required")
+OPTIONAL = ("fixed_income", "swaps")  # shown where some account has them
+SUMMARY = tuple(name for name in AccountMargin._fields if name not in ("terms", "scenarios", *OPTIONAL))
 
 
 def print_margins(day: date, margins: Sequence[AccountMargin], form: str, explain: bool) -> None:
-    columns = SUMMARY if all(each.fixed_income is None for each in margins) else WITH_BONDS
+    used = [name for name in OPTIONAL if any(getattr(each, name) is not None for each in margins)]
+    columns = (*SUMMARY[:-1], *used, "required")
     summary = [[getattr(each, name) for name in columns] for each in margins]
     if form == "json":
         print_json({"date": day, "accounts": [_document(each, columns, explain) for each in margins]})

@@ -37,7 +37,8 @@ def structures_to_report(day: date) -> list[int]:
 
 
 def freeze_account_rows(day: date, clearing_member: int) -> None:
-    owners = list(_unreported(day).under(clearing_member).values_list("id", flat=True))
+    segments = dict(_unreported(day).under(clearing_member).values_list("id", "segments"))
+    owners = list(segments)
     figures = dict(Statement.objects.filter(business_date=day, member__in=owners).values_list("member", "figures"))
     ReportPart.objects.bulk_create(
         ReportPart(
@@ -50,7 +51,8 @@ def freeze_account_rows(day: date, clearing_member: int) -> None:
         for owner in owners
     )
     for kind, layout in BY_STRUCTURE.items():
-        freeze_rows(kind, layout, Scope(day, (0, 0)), owners)
+        if any(layout.is_for(each) for each in segments.values()):
+            freeze_rows(kind, layout, Scope(day, (0, 0)), owners)
 
 
 def reissue_reports(day: date, version: int) -> None:
@@ -84,7 +86,9 @@ def freeze_reports(day: date, version: int = 1) -> dict[str, int]:
         if kind not in BY_STRUCTURE:
             freeze_rows(kind, layout, Scope(day, (reached.get(kind, 0) + 1, last_id)))
         counts = row_counts(day, kind)
-        readers = [each for each in members if each.pk in stated or each.pk in counts]
+        readers = [
+            each for each in members if (each.pk in stated and layout.is_for(each.segments)) or each.pk in counts
+        ]
         reports += _reports(day, kind, readers if kind in MEMBER_REPORTS else [None], counts, last_id)
     stale = _stale_prices(day)
     for report in reports:

@@ -84,3 +84,7 @@ class Layout:
     is_monthly: bool = False  # fixed only at a month's last close
     has_subtotals: bool = False  # by its first column
     counts: Callable[[Sequence[Any]], bool] = lambda _row: True  # whether a row is in the totals
+    segment: str = ""  # if only its members get the report
+
+    def is_for(self, segments: Sequence[str]) -> bool:
+        return not self.segment or self.segment in segments

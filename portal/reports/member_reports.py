@@ -15,7 +15,7 @@ from clearing.models import Charge, Delay, Fee, Instruction, Payment
 from clearing.netting.models import VOID
 from core import clock
 from guarantees.models import AccountClose
-from portal.reports import by_account, cash_lines
+from portal.reports import by_account, cash_lines, swaps
 from portal.reports.layout import WITH_TOTALS, Column, Layout, Scope, Source
 from portal.reports.models import Report
 from portal.reports.monthly_reports import MONTHLY_FOR_MEMBERS
@@ -108,6 +108,7 @@ def _fees(scope: Scope) -> list[Source]:
 MEMBER_REPORTS: dict[str, Layout] = {
     Report.Kind.TRADES: by_account.TRADES,
     Report.Kind.POSITIONS: by_account.POSITIONS,
+    Report.Kind.SWAPS: swaps.SWAPS,
     Report.Kind.INSTRUCTIONS: Layout(INSTRUCTION_COLUMNS, _instructions, counts=moves_cash),
     Report.Kind.CASH: cash_lines.CASH,
     Report.Kind.CHARGES: Layout(

@@ -60,6 +60,7 @@ class Report(Replaceable):
         STATEMENT = "statement", _("Daily statement")
         TRADES = "trades", _("Trades by account")
         POSITIONS = "positions", _("Positions by account")
+        SWAPS = "swaps", _("Swaps by account")
         INSTRUCTIONS = "instructions", _("Instructions")
         CASH = "cash", _("Cash movements")
         CHARGES = "charges", _("Next daily settlement")

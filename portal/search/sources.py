@@ -9,7 +9,7 @@ from django.db.models import Max, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Account, Holder, User
+from accounts.models import Account, Holder, Swap, User
 from accounts.sas.finding import find_accounts, find_holders
 from clearing.models import EarlySettlement, Instruction, Package, PackageItem, Trade
 from core import formats
@@ -44,9 +44,12 @@ class Typed:
         return {(name or "").lower(): each.pk for each in named for name in (each.symbol, each.isin)}
 
     @cached_property
+    def raw_words(self) -> list[str]:
+        return self.text[:MAX_LENGTH].replace("\0", " ").replace(",", " ").split()[:MAX_WORDS]
+
+    @cached_property
     def trade_ids(self) -> dict[str, list[str]]:
-        raw_words = self.text[:MAX_LENGTH].replace("\0", " ").replace(",", " ").split()[:MAX_WORDS]
-        return {fold(word): spellings(Trade, "trade", word) for word in raw_words}
+        return {fold(word): spellings(Trade, "trade", word) for word in self.raw_words}
 
     def instrument(self, word: str, field: str = "instrument") -> Q:
         return any_of(field, [self.instruments[word]] if word in self.instruments else [])
@@ -81,6 +84,16 @@ def _trade(trade: Trade) -> Found:
     return Found(
         trade.trade, _line(trade.get_product_display(), terms, trade.date, trade.get_status_display()), trade.path
     )
+
+
+def _swaps(typed: Typed) -> QuerySet:
+    ids = {fold(word): spellings(Swap, "trade", word) for word in typed.raw_words}
+    return typed.among(Swap.objects, lambda word: any_of("trade__startswith", ids.get(word, [])))
+
+
+def _swap(swap: Swap) -> Found:
+    terms = (formats.pesos(swap.notional), formats.percent(swap.fixed_rate), swap.end)
+    return Found(swap.trade, _line(*terms, swap.get_status_display()), swap.path)
 
 
 def _holders(typed: Typed) -> QuerySet:
@@ -166,6 +179,7 @@ class Kind:
 
 KINDS = (
     Kind("trade", _("Trades"), Right.READ, _trades, _trade),
+    Kind("swap", _("Swaps"), Right.READ, _swaps, _swap),
     Kind("holder", _("Holders"), Right.READ_FIRM, _holders, _holder),
     Kind("account", _("Accounts"), Right.READ_BOOKS, _accounts, _account),
     Kind("package", _("Packages"), Right.READ_PACKAGES, _packages, _package),

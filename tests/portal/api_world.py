@@ -26,6 +26,7 @@ from clearing.models import Fraction
 from clearing.netting.splitting import request_split
 from clearing.packages.services import act_on_package, create_package
 from clearing.position_transfers.services import request_transfer
+from clearing.swaps.requests import request_termination
 from core import clock
 from core.incidents.services import open_incident
 from core.printing.models import Document
@@ -41,6 +42,7 @@ from tests.clearing.test_settlement_requests import foreign_accounts
 from tests.depository import overdue_instruction
 from tests.house import FRIDAY, THURSDAY, TUESDAY
 from tests.portal.route_access import ACCESS
+from tests.swaps import SwapsDesk, side_of
 
 CLIENTS = b"document_type,document_number,name,country,ciiu,tax_status\nCC,52999888,Eva Ruiz,CO,0010,taxpayer\n"
 DIVIDENDS = b"instrument,kind,rate,ex_date,due_on\n"
@@ -119,6 +121,8 @@ def fill(house):
     papers = {"declaration": "Letter 1", "unpaid": 1_000, "plan": "Close its positions"}
     report_default(actor=m01, member=house.members["M04"], account=house.account("M04/T0102"), **papers)
     reconcile(actor=m01, kind="positions", name="mine.csv", content=b"account,symbol,quantity\nT0101,ISA,5\n")
+    desk = SwapsDesk(house)
+    request_termination(actor=m02, side=side_of(desk.swap(), "receiver"))
     halt_market(actor=None, day=LATER, reason="A test of the systems")
     open_incident("example", "ISA", no_price(house.shares["ISA"], FRIDAY))
     overdue_instruction()

@@ -12,6 +12,7 @@ from benchmarks.simulator.acts import (  # noqa: F401
     packages,
     repairs,
     settlement,
+    swaps,
     trades,
     transfers,
 )

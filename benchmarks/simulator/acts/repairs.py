@@ -1,5 +1,6 @@
 """Operators put right a wrong close, dividend or split."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
@@ -24,10 +25,18 @@ def _draw_correction(chance: Chance) -> Terms:
 @transaction.atomic
 def correct_close(world: World, symbol: str, factor: str) -> None:
     """A price of the last close is corrected. The close is run again or, once it has been paid, adjusted."""
-    day = found(JobRun.objects.filter(job="reports", state=JobRun.State.DONE)).business_date
+    day = last_closed_day()
     wrong = found(Price.objects.filter(instrument__symbol=symbol, day=day))
     close = round(wrong.close * Decimal(factor), 2)
     Price.objects.create(instrument=wrong.instrument, day=day, close=close, volatility=wrong.volatility)
+    put_right(world, day)
+
+
+def last_closed_day() -> date:
+    return found(JobRun.objects.filter(job="reports", state=JobRun.State.DONE)).business_date
+
+
+def put_right(world: World, day: date) -> None:
     service = repair.run_close_again if closes.is_unpaid(day) else repair.adjust_close
     world.operate(service, day=day, reason="A wrong price")
 
