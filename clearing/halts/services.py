@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
+from accounts.segments import SEGMENTS
 from clearing import exchange
 from clearing.halts.models import Halt
 from clearing.trades.product import PRODUCTS
@@ -34,6 +35,8 @@ def halted_hours(day: date) -> dict[str, list[tuple[time, time]]]:
 
 def _what_stops(*, segment: str = "", **_arguments: object) -> Iterator[tuple[Text, str]]:
     stopped = [str(each.label) for each in PRODUCTS.values() if segment in ("", each.segment.code)]
+    without_products = SEGMENTS.keys() - {each.segment.code for each in PRODUCTS.values()}
+    stopped += [str(SEGMENTS[code].label) for code in sorted(without_products) if segment in ("", code)]
     yield _("New trades are rejected"), ", ".join(stopped)
 
 

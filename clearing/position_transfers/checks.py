@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from accounts.models import Account, Holder, Position
 from accounts.sas.checks import CLIENT_KINDS
 from accounts.sas.suitability import check_suitable, contracts_held, person_of
-from accounts.segments import segment_of
+from accounts.segments import other_positions, segment_of
 from clearing.allocation.holding import check_not_in_default
 from clearing.arrears.occasions import barred_on
 from clearing.charges.models import Charge
@@ -77,6 +77,9 @@ def check_source(transfer: PositionTransfer, today: date) -> None:
 
 
 def check_has_positions(source: Account) -> None:
+    if any(rows.filter(account=source).exists() for rows in other_positions()):
+        message = _("What this account holds is transferred one by one, from each one's page.")
+        raise Refusal("one_by_one", message, ARTICLE, field="source")
     if not Position.objects.filter(account=source).exists():
         raise Refusal("no_positions", _("The account has no open position."), ARTICLE, field="source")
 

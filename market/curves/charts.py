@@ -13,7 +13,7 @@ from core import formats
 from market.curves.history import History, Points
 from market.rates.discounting import CURVE_YEAR
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 760, 250, 52, 30, 10, 24
+WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 760, 250, 58, 44, 10, 28
 STEPS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 1)
 MOST_TICKS = 6
 POINTS_DRAWN = 120

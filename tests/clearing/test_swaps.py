@@ -9,6 +9,7 @@ from clearing.halts.services import halt_market
 from clearing.membership.leaving import accept_plan_to_leave
 from clearing.membership.moving import move_to_clearer
 from clearing.models import Charge, Fee
+from clearing.position_transfers.checks import check_has_positions
 from clearing.segments.base import SEGMENTS
 from clearing.swaps.acceptance import annul_swap, receive_swaps
 from clearing.swaps.requests import decide_request, request_termination, request_transfer
@@ -97,6 +98,8 @@ def test_a_member_that_is_leaving_only_reduces_and_open_swaps_keep_it_in(desk, h
     accept_plan_to_leave(actor=None, member=member, leaves_on=TUESDAY, grounds="Sold")
     assert desk.swap("M02/P0501", "M03/P0501").reason == "limit_exceeded"
     assert desk.swap("M03/P0501", "M02/P0501", notional=BILLION).status == "accepted"
+    with refused("one_by_one"):
+        check_has_positions(house.account("M02/P0501"))
     with refused("open_positions"):
         remove_from_segment(actor=None, member=member, segment="swaps")
 
