@@ -1,6 +1,7 @@
 """Each bond's modified duration, which gives it and its futures their bucket for a month (art. 2.5.1.4)."""
 
 from datetime import date
+from decimal import Decimal
 
 from clearing.bonds.rules import duration_day, next_month
 from core import audit, locks
@@ -12,6 +13,7 @@ from market.models import Instrument, Parameter
 from market.parameters import Parameters
 
 NAME = "modified_duration"
+LONGEST = Decimal(DEFINITIONS[NAME].most)
 SOURCE = "Art. 2.5.1.4"
 
 
@@ -36,7 +38,7 @@ def compute_durations(day: date) -> dict[str, int]:
             name=NAME,
             instrument_id=pk,
             effective_from=start,
-            value=min(modified_duration_at(bonds[pk], closes[pk].day, closes[pk].price), DEFINITIONS[NAME].most),
+            value=min(modified_duration_at(bonds[pk], closes[pk].day, closes[pk].price), LONGEST),
             source=f"{SOURCE} ({closes[pk].day})",
         )
         for start, which in starts.items()

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from functools import partial
+from typing import Any
 
 from django.utils.translation import gettext_noop
 
@@ -55,7 +56,7 @@ def _redeem(holding: Holding, maturity: date) -> None:
     assert holding.instrument
     void_waiting_releases(holding)
     principal = amount_of(holding.quantity, PAR, unit_of(holding.instrument, maturity))
-    place = {"member": holding.member, "purpose": holding.purpose, "account": holding.account}
+    place: dict[str, Any] = {"member": holding.member, "purpose": holding.purpose, "account": holding.account}
     cash = Holding.objects.get_or_create(instrument=None, **place)[0]
     key = f"redemption:{holding.pk}:{clock.today()}"
     ledger.post(
@@ -66,7 +67,7 @@ def _redeem(holding: Holding, maturity: date) -> None:
     )
     change_holding(holding, quantity=-holding.quantity)
     change_holding(cash, quantity=principal)
-    facts = {"asset": holding.asset, "amount": principal}
+    facts: dict[str, Any] = {"asset": holding.asset, "amount": principal}
     audit.record(None, "collateral.redeemed", holding.ledger_account, holding.member.code, **facts)
     text = gettext_noop("Your pledged %(asset)s has matured. Its principal of %(amount)s is now cash collateral.")
     notify(users_with(Right.SIGN, holding.member), text, "/guarantees/collateral/", **facts)

@@ -74,7 +74,7 @@ class OpenList(ListPage):
 
     def rows(self) -> QuerySet:
         to_return = Leg.objects.unfinished().filter(trade=OuterRef("trade"), kind=Leg.Kind.RETURN)
-        return self.visible().open().filter(Exists(to_return), account__book=prior.BOOK)
+        return self.visible().filter(Exists(to_return), closed_by=None, account__book=prior.BOOK)
 
     def completer(self) -> Callable[[Any], Any]:
         today = clock.today()

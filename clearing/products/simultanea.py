@@ -59,7 +59,7 @@ class Simultanea(AgainstCash):
     def has_valid_term(self, trade: Trade) -> bool:
         """It may return on its own day, and must before its bond matures."""
         assert trade.end_date
-        maturity = trade.instrument and trade.instrument.maturity
+        maturity = trade.instrument.maturity if trade.instrument else None
         is_alive = maturity is not None and trade.end_date < maturity
         return is_alive and (trade.end_date == trade.date or super().has_valid_term(trade))
 

@@ -69,8 +69,8 @@ class BondBooks(BookKind[BondBook]):
             raise Refusal("unknown_instrument", message)
         nominal, due = trade["quantity"], trade.get("end_date") or basis.next_day
         if not basis.day <= due < instrument.maturity:
-            message = _("A simultánea returns from today up to the day before its bond matures.")
-            raise Refusal("invalid_term", message, "3.5.2.3")
+            rule = _("A simultánea returns from today up to the day before its bond matures.")
+            raise Refusal("invalid_term", rule, "3.5.2.3")
         initial = amount_of(nominal, trade["price"], unit) if trade["price"] else round_pesos(nominal * quote.price)
         comes_back = -nominal if trade["side"] == "buy" else nominal
         book.legs.append(ReturnLeg("", instrument.pk, comes_back, trade.get("end_amount") or initial, basis.day, due))

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 from accounts.agents.grants import grant_all
 from accounts.models import Account, Position
@@ -6,6 +7,7 @@ from clearing.allocation.services import Part, allocate
 from clearing.annulment.services import annul_trade
 from clearing.bonds.coupons import correct_coupons, pass_coupons
 from clearing.bonds.prior import set_prior_guarantee
+from clearing.delays.closing import record_buy_in
 from clearing.early.services import decide_early_settlement, request_early_settlement
 from clearing.fees.accrual import fees_of_products
 from clearing.models import Delay, Instruction
@@ -198,3 +200,17 @@ def test_each_side_pays_by_calendar_day_at_the_rate_of_its_last_month(house):
 
     assert fees(FRIDAY) == {"M01": 6_352_920, "M02": 6_350_400, "M03": 2_520}  # four nights at 0.63 a million
     assert fees(date(2026, 8, 3)) == {"M01": 1_520_163, "M02": 1_587_600, "M03": 630}  # M01 reached 0.603
+
+
+def test_a_buy_in_is_priced_clean_and_paid_dirty(house):
+    house.set("delay_days", 1)
+    house.set("retry_minutes", 600)
+    house.shortage("M01/P0301", 0, WEDNESDAY, THURSDAY, symbol=SHORT)
+    simultanea(house, price="99.6", until=WEDNESDAY, final=996_000_000)
+    house.go(FRIDAY, "09:00")
+    record_buy_in(actor=None, delay=Delay.objects.get(), price=Decimal(97))
+    run_due()
+    assert net_flow("market") == 1_006_400_000  # 97, and 182 days at 0.02
+    assert net_flow("securities:M02:P0301", SHORT) == 0
+    assert not Position.objects.exists()
+    assert_books_hold()

@@ -5,10 +5,11 @@ from clearing.bonds.durations import compute_durations
 from guarantees.basis import Basis
 from guarantees.bonds.rules import BondBook, BondMarket, BondQuote, Group, GroupOffset
 from guarantees.calls.services import record_price
+from guarantees.fund.sizing import size_on
 from guarantees.margin.financing_rules import ReturnLeg
 from guarantees.margin.rules import Terms
 from guarantees.margin_pages.explanation import margin_now
-from guarantees.models import AccountClose, MemberClose, MemberStress
+from guarantees.models import AccountClose, Contribution, MemberClose, MemberStress
 from market.models import Instrument
 from tests.bonds.market import BILLION, LONG, SHORT, list_bond, simultanea
 from tests.house import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
@@ -78,6 +79,10 @@ def test_the_close_margins_stresses_and_explains_it(house):
     assert (stress.scenario, stress.risk) == ("TES 2", 46_821_400 - 17_931_600)  # a fall of 4.7% in its bucket, H3
     # A fall of 1.14%, and a margin of 1.14% on what is left, less what it has already.
     assert MemberClose.objects.get(member__code="M02").limits["call_risk"] == 4_652_294
+    size_on(WEDNESDAY)
+    fund = Contribution.objects.filter(segment="fixed_income").values_list("member__code", "required")
+    assert sorted(dict(fund)) == ["M01", "M02", "M03"]
+    assert sum(dict(fund).values()) >= 20_700_000_000
 
 
 def test_a_fall_in_a_bonds_price_calls_its_seller(house):

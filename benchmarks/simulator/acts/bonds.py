@@ -8,7 +8,7 @@ from benchmarks.simulator.acts.collateral import deposit
 from benchmarks.simulator.acts.moves import live_fractions
 from benchmarks.simulator.acts.trades import AMOUNTS, last_close, send_trade, some_account
 from benchmarks.simulator.prices import BONDS, UVR
-from benchmarks.simulator.world import World
+from benchmarks.simulator.world import MEMBERS, ONLY_IN_EQUITIES, World
 from clearing.bonds.prior import set_prior_guarantee
 from core import clock
 from market.bonds.rules import amount_of, is_in_uvr
@@ -22,13 +22,19 @@ def _unit(symbol: str) -> Decimal:
     return Decimal(UVR if is_in_uvr(symbol) else 1)
 
 
+def _member(chance: Chance) -> str:
+    """Mostly, one that is in the segment."""
+    member = chance.member()
+    return chance.choice(list(MEMBERS)) if member == ONLY_IN_EQUITIES else member
+
+
 def _draw_simultanea(chance: Chance) -> Terms:
     symbol = chance.choice(list(BONDS))
     bond = Instrument.objects.get(symbol=symbol).bond
     assert bond
     price = round(last_close(symbol) + bond.accrued(clock.today()), 3)
     nominal = int(chance.choice(AMOUNTS) / _unit(symbol)) + chance.one_in(3)
-    buyer, seller = (f"{chance.member()}/{some_account(chance, BOOK)}" for _side in range(2))
+    buyer, seller = (f"{_member(chance)}/{some_account(chance, BOOK)}" for _side in range(2))
     terms = {"trade": chance.trade_id(), "symbol": symbol, "buyer": buyer, "seller": seller, "quantity": nominal}
     terms |= {"price": str(price), "until": str(chance.day([0, 1, 2, 3, 4]))}
     if chance.one_in(5):
