@@ -17,12 +17,13 @@ from clearing.trades.product import Product, netted_product
 from clearing.trades.reference import MAX_NOTIONAL, Reference
 from clearing.trades.rules import Conditions, Listing, Report, trade_amount
 from core import formats
-from core.refusals import Refusal
+from core.refusals import Refusal, Text
 from guarantees.basis import Basis
 from guarantees.limits.checker import LimitChecker
 from market import sessions
 from market.models import Instrument
-from market.rates.ois import period_of
+from market.rates.compounding import YEAR
+from market.rates.ois import PERCENT, period_of
 from market.sessions import Session
 
 
@@ -76,6 +77,16 @@ class Derivative(Product):
         if account.kind == Account.Kind.DAILY or (member, code, self.book) not in reference.account_ids:
             return not contract.is_non_standard  # it waits in the daily account
         return not unsuitability(account, contract)
+
+    def facts_of(self, trade: Trade) -> Iterator[tuple[Text, str]]:
+        contract = trade.instrument
+        if not (contract and contract.is_by_rate and contract.expiry and trade.price and trade.amount):
+            return
+        period = period_of(trade.date, contract.expiry, sessions.calendar())
+        nominal, rate = formats.pesos(contract.nominal_of(trade.quantity)), formats.percent(trade.price / PERCENT)
+        yield _("The price is a fixed rate"), rate
+        yield _("The IBR is compounded"), f"{period.start} → {period.end}"
+        yield _("The amount is the fixed interest"), f"{nominal} × {rate} × {period.days} / {YEAR}"
 
     def not_ended(self) -> Q:
         return Q(~Exists(Record.objects.filter(trade=OuterRef("trade"), type=Record.Type.EXPIRY)))

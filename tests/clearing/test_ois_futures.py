@@ -42,6 +42,7 @@ def test_the_margin_is_a_share_of_the_nominal_and_nothing_is_paid_daily(house):
     ois()
     trade = deal(house, "OIS12", 1, "9.5")
     assert trade.amount == round(NOMINAL * Decimal("0.095") * DAYS / 360)
+    assert f"× {DAYS} / 360" in house.browser("M01").get(trade.path).text
     shown = margin(house)
     assert (shown["margin"], margin(house, "M02/P0101")["margin"]) == (ONE_YEAR, ONE_YEAR)
     assert shown["lines"][0]["formula"] == "500,000,000 × 0.73\N{NO-BREAK SPACE}%"
