@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import F, Q, Sum
@@ -51,7 +52,7 @@ def _of_side(
     for fraction, share in zip(fractions, share_out(floating, [each.quantity for each in fractions]), strict=True):
         formula = f"{contract} {period.start}–{period.end}: {{:$}} × (({{:r}} − 1) − {{:%}} × {{:n}} / 360)"
         nominal = sign * contract.nominal_of(fraction.quantity)
-        terms = [nominal, fixings.growth(*period), trade.price / PERCENT, period.days]
+        terms: list[int | Decimal] = [nominal, fixings.growth(*period), trade.price / PERCENT, period.days]
         if already := charged[fraction.pk]:
             formula, terms = formula + " − ({:$})", [*terms, already]
         yield Charge(
