@@ -75,7 +75,14 @@ class MemberAdmin(FirmAdmin):
         figure("technical_equity", _("technical equity"), formats.pesos),
         "status",
     ]
-    fixed_once_admitted = ["code", "kind", "clearing_member", "segments"]
+    fixed_once_admitted = ["code", "kind", "clearing_member", "segments_in_words"]
+
+    @admin.display(description=_("Segments"))
+    def segments_in_words(self, member: Member) -> str:
+        return ", ".join(str(name) for code, name in segment_names() if code in member.segments)
+
+    def get_exclude(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [*(super().get_exclude(request, obj) or ()), *(["segments"] if obj else [])]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         """Segments are chosen on admission. Later they change on the member's page, under approval."""

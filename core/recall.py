@@ -49,7 +49,7 @@ def watch(*tables: type[models.Model]) -> None:
             when=pgtrigger.After,
             operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
             func="INSERT INTO core_changemark (mark) VALUES ((1 + random() * 4e15)::bigint); RETURN NULL;",
-        ).register(model)
+        ).register(model)  # type: ignore[arg-type]
 
 
 @cache

@@ -105,7 +105,7 @@ class World:
     def fraction(self, trade: str, side: str, account: str) -> Fraction:
         return found(Fraction.objects.open().filter(trade__trade=trade, side=side, account=self.account(account)))
 
-    def operate(self, service: Callable[..., Any], by: str = OPERATOR, **arguments: Any) -> None:
+    def operate(self, service: Callable[..., Any], by: str = OPERATOR, /, **arguments: Any) -> None:
         """One user asks and, where the act needs it, an operator approves."""
         try:
             service(actor=self.user(by), **arguments)

@@ -32,7 +32,7 @@ def price_jump(world: World, symbol: str, factor: str) -> None:
     """An intraday price, which the next close keeps. One that is held is approved."""
     instrument = world.instrument(symbol)
     price = round(last_close(symbol) * Decimal(factor), 2)
-    world.operate(record_price, by=EXCHANGE, instrument=instrument, price=price)
+    world.operate(record_price, EXCHANGE, instrument=instrument, price=price)
     world.feed.jumps[leader_of(instrument)] = Decimal(factor)
 
 
