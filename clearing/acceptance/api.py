@@ -30,17 +30,22 @@ def describe(receipt: Receipt, refusal: Refusal | None = None) -> dict[str, Any]
     return receipt._asdict() | explanation
 
 
+def batch_in(request: Request, field: str) -> list[Any]:
+    body: Any = request.data
+    records = body.get(field) if isinstance(body, dict) else body
+    if not isinstance(records, list) or len(records) > MAX_BATCH:
+        message = _("Send a list of at most %(limit)s trades.") % {"limit": formats.number(MAX_BATCH)}
+        raise Refusal("invalid", message, field=field)
+    return records
+
+
 class TradeBatchApi(VisibleSet):
     access = Right.SEND_TRADES
 
     @extend_schema(request=serializers.BatchSerializer, responses={200: BatchResultSerializer})
     def create(self, request: Request) -> Response:
         """Send many trades. Each has its own result, in order; a bad one fails alone."""
-        body: Any = request.data
-        records = body.get("trades") if isinstance(body, dict) else body
-        if not isinstance(records, list) or len(records) > MAX_BATCH:
-            message = _("Send a list of at most %(limit)s trades.") % {"limit": formats.number(MAX_BATCH)}
-            raise Refusal("invalid", message, field="trades")
+        records = batch_in(request, "trades")
         read = [_report_or_refusal(record) for record in records]
         if by_hand(actor=self.actor):  # its approver gets the whole batch, or none of it
             hold_if_by_hand(self.actor, "API", list(enumerate(map(read_report, records), 1)))

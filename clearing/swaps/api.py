@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.models import Account, Member, Swap
-from clearing.acceptance.api import TradeFileResultSerializer, claimed_id, describe
+from clearing.acceptance.api import TradeFileResultSerializer, batch_in, claimed_id, describe
 from clearing.acceptance.intake import REFUSED, Receipt, count_receipts
 from clearing.swaps import explanation, serializers
 from clearing.swaps.acceptance import annul_swap, explain_swap, receive_swaps
@@ -18,8 +18,7 @@ from clearing.swaps.lists import POSITIONS, REQUESTS, SIDES, RequestFilters, Res
 from clearing.swaps.requests import decide_request, request_termination, request_transfer
 from clearing.swaps.rules import SwapReport
 from clearing.swaps.serializers import SwapRequestSerializer, SwapSerializer
-from clearing.trades.serializers import MAX_BATCH, BatchResultSerializer
-from core import formats
+from clearing.trades.serializers import BatchResultSerializer
 from core.access import Right
 from core.refusals import Refusal
 from core.tables.readings import Reading
@@ -75,11 +74,7 @@ class SwapBatchApi(VisibleSet):
     @extend_schema(request=serializers.SwapBatchSerializer, responses={200: BatchResultSerializer})
     def create(self, request: Request) -> Response:
         """Send many swaps. Each has its own result, in order; a bad one fails alone."""
-        body: Any = request.data
-        records = body.get("swaps") if isinstance(body, dict) else body
-        if not isinstance(records, list) or len(records) > MAX_BATCH:
-            message = _("Send a list of at most %(limit)s trades.") % {"limit": formats.number(MAX_BATCH)}
-            raise Refusal("invalid", message, field="swaps")
+        records = batch_in(request, "swaps")
         reports: list[SwapReport] = []
         unread: dict[int, Refusal] = {}
         for place, record in enumerate(records):

@@ -15,7 +15,16 @@ from core.tables.values import Style
 from market.curves.services import MOST_DAYS, MOST_MONTHS, Quoted
 from market.rates.bootstrap import DECIMALS
 
-RATE = Number("rate", ("tasa",), decimals=DECIMALS, allow_zero=True, below=1)
+
+class _ComputedRate(Number):
+    """A spreadsheet's has more decimals than can change a peso."""
+
+    def parse(self, cell: Any, style: Style) -> Decimal:
+        rate = Decimal(super().parse(cell, style))
+        return rate if rate == round(rate, DECIMALS) else round(rate, DECIMALS)
+
+
+RATE = _ComputedRate("rate", ("tasa",), decimals=24, allow_zero=True, below=1)
 TERMS = (
     Number("days", ("días", "plazo en días"), decimals=0, below=MOST_DAYS + 1, required=False),
     Number("months", ("meses", "plazo en meses"), decimals=0, below=MOST_MONTHS + 1, required=False),

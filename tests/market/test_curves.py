@@ -77,7 +77,7 @@ def test_curves_that_cannot_be_are_refused(house):
 
 
 def test_a_file_and_the_api_load_curves_that_any_user_reads(house):
-    content = "Fecha;Días;Tasa\n30/06/2026;30;9,1%\n30/06/2026;365;9,45%\n".encode()
+    content = "Fecha;Días;Tasa\n30/06/2026;30;9,1%\n30/06/2026;365;9,450000000000001%\n".encode()
     api = house.api("operator")
     answer = api.post("/api/v1/curve-files/", {"file": SimpleUploadedFile("ibr.csv", content)}, format="multipart")
     [first] = answer.json()["added"]

@@ -27,12 +27,14 @@ def _draw_swap(chance: Chance) -> Terms:
     payer, receiver = (f"{chance.member()}/{chance.choice(ACCOUNTS)}" for _side in range(2))
     pays_on = chance.day([1, 2, 3, 4])
     start, months = chance.choice([(add_months(pays_on, -1), 1), (add_months(pays_on, -1), None), (pays_on, 3)])
-    end = pays_on if months is None else add_months(start, chance.choice([12, 60, 180, 200]))
+    end = (
+        pays_on if months is None else add_months(start, 200 if chance.one_in(12) else chance.choice([12, 24, 60, 180]))
+    )
     return {
         "trade": chance.trade_id(),
         "payer": payer,
         "receiver": receiver,
-        "notional": chance.choice([1, 5, 40]) * BILLION + chance.randrange(1_000),
+        "notional": chance.choice([1, 1, 5, 40]) * BILLION + chance.randrange(1_000),
         "rate": chance.choice(["0.085", "0.0912", "0.095"]),
         "dates": [str(start), str(end)],
         "months": months,
