@@ -35,12 +35,13 @@ def open_market(accounts: int) -> list[Any]:
     from accounts.members.services import admit_member
     from accounts.models import Account, Member
     from core import clock
+    from core.clock import SimulatedClock
     from market.calendar import Calendar
     from market.curves.services import Quoted, load_curves
     from market.models import Parameter
     from portal.timetable.simulation import start_clock
 
-    start_clock("replay", clock.at(DAY, hour(10)))
+    start_clock(SimulatedClock.Origin.REPLAY, clock.at(DAY, hour(10)))
     terms = {"name": "Made up", "kind": "individual", "technical_equity": 10**16, "segments": ["swaps"]}
     members = [admit_member(actor=None, member=Member(code=f"M{n}", **terms)) for n in range(MEMBERS)]
     curves = [
@@ -63,7 +64,7 @@ def play(swaps: int, count: int) -> None:
     from core.database import query
     from guarantees.close import close_margins
 
-    parties = [(account.member.code, account.code) for account in open_market(count)]
+    parties: list[tuple[str, str]] = [(account.member.code, account.code) for account in open_market(count)]
     stakes = [stake for own in made_up_book(swaps, count) for stake in own]
     reports = [
         SwapReport(f"S{n}", DAY, hour(10), *parties[n % count], *parties[(7 * n + 1) % count], *terms[1:6])

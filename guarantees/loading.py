@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
 from django.db import connection
 
@@ -44,7 +45,8 @@ def accounts_at_risk(clearing_member: int | None = None) -> set[int]:
 def _has_other_positions(_segments: object) -> str:
     """It changes only with the segments."""
     subqueries = (rows.order_by().values("account").query.sql_with_params() for rows in other_positions())
-    return " ".join(f"OR a.id IN ({connection.ops.compose_sql(*each)})" for each in subqueries)
+    postgres: Any = connection.ops
+    return " ".join(f"OR a.id IN ({postgres.compose_sql(*each)})" for each in subqueries)
 
 
 def load_books(basis: Basis, margin_accounts: Iterable[int]) -> dict[int, Margined]:

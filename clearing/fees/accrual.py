@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time
-from itertools import chain
 
 from django.db.models import Count, Q, Sum
 
@@ -36,7 +35,8 @@ def accrue_fees(day: date) -> dict[str, int]:
 
 def fees_of_products(basis: Basis) -> list[Fee]:
     """Each names its close, which tells it from the fees of that day's events."""
-    dues = (due for each in chain(PRODUCTS.values(), SEGMENTS.values()) for due in each.fees(basis))
+    dues = [due for product in PRODUCTS.values() for due in product.fees(basis)]
+    dues += [due for segment in SEGMENTS.values() for due in segment.fees(basis)]
     named = (due._replace(working=due.working | {"close": str(basis.day)}) for due in dues)
     return [Fee(day=basis.day, **due._asdict()) for due in named]
 

@@ -65,6 +65,7 @@ def explain(lines: Sequence[Sequence[Any]], sources: Mapping[str, Mapping[str, A
     book_kind_of = {line: book_kind for book_kind in book_kinds().values() for line in book_kind.wordings}
     explained = []
     for kind, instrument, block, *figures, detail in lines:
+        source: dict[str, Any]
         if instrument == NO_INSTRUMENT:
             source, detail = {"fluctuation": None, **json.loads(detail)}, ""
         else:

@@ -196,7 +196,7 @@ def points_of(curve: Curve) -> Points:
 def _store(actor: Actor | None, source: str, fresh: list[Curve]) -> list[Curve]:
     if fresh:
         Curve.objects.bulk_create(fresh, batch_size=1_000)
-        facts = {"series": [NAME], "first": fresh[0].day, "last": fresh[-1].day, "added": len(fresh)}
+        facts: dict[str, Any] = {"series": [NAME], "first": fresh[0].day, "last": fresh[-1].day, "added": len(fresh)}
         audit.record(actor, "curves.loaded", source, **facts)
         for consequence in WHEN_INTRADAY if fresh[0].is_intraday else ():
             consequence(fresh[0])
