@@ -66,10 +66,10 @@ def play(swaps: int, count: int) -> None:
 
     parties: list[tuple[str, str]] = [(account.member.code, account.code) for account in open_market(count)]
     stakes = [stake for own in made_up_book(swaps, count) for stake in own]
-    reports = [
-        SwapReport(f"S{n}", DAY, hour(10), *parties[n % count], *parties[(7 * n + 1) % count], *terms[1:6])
-        for n, (_owner, _notional, terms) in enumerate(stakes)
-    ]
+    reports = []
+    for n, (_owner, _notional, terms) in enumerate(stakes):
+        (payer, pays_from), (receiver, receives_in) = parties[n % count], parties[(7 * n + 1) % count]
+        reports.append(SwapReport(f"S{n}", DAY, hour(10), payer, pays_from, receiver, receives_in, *terms[1:6]))
     with timed("Acceptance"):
         for first in range(0, swaps, BATCH):
             receive_swaps(actor=None, reports=reports[first : first + BATCH])
