@@ -12,6 +12,7 @@ from benchmarks.drill import market, rates
 from core import clock
 from core.approvals.services import AwaitingApproval, decide
 from core.refusals import Refusal
+from core.tables.values import PLAIN
 from market.curves.services import Quoted, load_curves
 from market.door.closes import Quote
 from market.imports.services import load_market_file
@@ -67,7 +68,7 @@ class Desk:
         """By file, but for options: a file of prices has no volatilities."""
         if rows := [f"{each.day},{each.symbol},{each.close}" for each in quotes if not each.volatility]:
             content = "\n".join(["date,symbol,close", *rows]).encode()
-            load_market_file(actor=self.operator, kind="prices", name="closes.csv", content=content)
+            load_market_file(actor=self.operator, kind="prices", name="closes.csv", content=content, stated=PLAIN)
         for quote in filter(lambda each: each.volatility, quotes):
             option = Instrument.objects.get(symbol=quote.symbol)
             price = Price(instrument=option, day=quote.day, close=quote.close, volatility=quote.volatility)
