@@ -19,7 +19,7 @@ class Bare(APIView):
     permission_classes = ()
 
     def post(self, request: Request) -> Response:
-        query("INSERT INTO bare (trade, quantity) VALUES (%s, %s)", [request.data["trade"], request.data["quantity"]])
+        query("INSERT INTO bare (trade, quantity) VALUES (%(trade)s, %(quantity)s)", dict(request.data))
         return Response({"status": "accepted"}, 201)
 
 
