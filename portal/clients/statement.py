@@ -10,6 +10,7 @@ from django.db.models import F, Sum
 from accounts.models import Account, Holder, Position
 from accounts.positions.models import CASH_DUE
 from accounts.products import product_choices
+from accounts.segments import SEGMENTS
 from clearing.trades.product import codes_where
 from core import clock
 from guarantees import exposures
@@ -38,11 +39,11 @@ def statement_of(holder: Holder) -> dict[str, Any]:
     settles = [each for each in dues if each.product in settling]
     return {
         "holder": holder,
-        "products": product_choices(),
+        "products": [*product_choices(), *SEGMENTS.choices()],
         "as_of": clock.now(),
         "accounts": [_account_row(account, covers.get(account.pk)) for account in accounts],
         "is_grouped": any(account.omnibus_id for account in accounts),
-        "positions": _netted(dues),
+        "positions": [*_netted(dues), *_of_no_instrument(accounts)],
         "holdings": holdings,
         "settles": _by_date(settles),
         "required": sum(each.required for each in covers.values()),
@@ -80,6 +81,15 @@ def _netted(dues: list[Due]) -> list[dict[str, Any]]:
         {"account": account, "product": product, "symbol": symbol, "quantity": quantity}
         for (account, product, symbol), quantity in sorted(net.items())
     ]
+
+
+def _of_no_instrument(accounts: list[Account]) -> Iterator[dict[str, Any]]:
+    """Such as swaps: each account's gross size, under its segment's name."""
+    for code, segment in SEGMENTS.items():
+        if (rows := segment.other_positions()) is not None:
+            sizes = rows.filter(account__in=accounts).values_list("account__code").annotate(Sum("size"))
+            for account, size in sizes.order_by("account__code"):
+                yield {"account": account, "product": code, "symbol": "", "quantity": int(size)}
 
 
 def _by_date(settles: list[Due]) -> list[dict[str, Any]]:

@@ -2,8 +2,9 @@ from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
-from accounts.models import Swap
+from accounts.models import Account, Swap
 from clearing.models import Charge, SwapRequest
 from portal.reports.models import Report
 from tests.house import THURSDAY, WEDNESDAY, fresh
@@ -129,3 +130,15 @@ def test_members_transfer_and_end_swaps_from_their_pages(desk, house):
     assert b"-$\xc2\xa05,000,000" in shown and b"M02" not in shown
     decision = house.api("M03").post(f"/api/v1/swap-requests/{request.pk}/decision/", {"approve": True})
     assert (decision.json()["status"], fresh(swap).final_value) == ("approved", -5_000_000)
+
+
+def test_a_clients_page_shows_the_gross_notional_of_its_swaps(desk, house):
+    holder = house.holder()
+    Account.objects.create(member=house.members["M01"], code="S0102", kind="isa", book="swaps", holder=holder)
+    desk.swap("M01/S0102")
+    desk.swap("M02/P0501", "M01/S0102", 4 * BILLION)
+    page = house.browser("M01").get(reverse("client", args=[holder.pk]))
+    assert page.context["positions"] == [
+        {"account": "S0102", "product": "swaps", "symbol": "", "quantity": 14 * BILLION}
+    ]
+    assert "Gross notional" in page.text
