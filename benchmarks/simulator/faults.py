@@ -58,7 +58,7 @@ def late_shares_go_unpaid() -> Patch:
 
 @fault
 def suspended_account_accepts() -> Patch:
-    return patch.object(waiting, "_has_usable_accounts", lambda _trade, _fractions: True)
+    return patch.object(waiting, "_with_unusable_accounts", lambda _fractions: set())
 
 
 @fault

@@ -174,6 +174,7 @@ def test_a_wrong_curve_or_fixing_is_put_right_once(desk, house):
     desk.curve("0.095")
     for _twice in range(2):
         run_close_again(actor=None, day=WEDNESDAY, reason="A wrong curve")
+        run_due()
     assert charged("variation") == both(usual_value(WEDNESDAY, "0.095"))
 
     house.go(THURSDAY, "09:00")

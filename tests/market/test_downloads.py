@@ -114,7 +114,7 @@ def test_pages_and_the_api_say_how_a_file_was_read(house):
     assert api.post("/api/v1/trade-files/", body(trades), "multipart").json()["error"]["code"] == "hidden_rows"
     answer = api.post("/api/v1/trade-files/", body(trades, hidden_rows="skip"), "multipart").json()
     assert (answer["counts"]["accepted"], answer["reading"]["ignored_columns"]) == (2, ["estado"])
-    page = browser.post(reverse("upload"), body(trades, hidden_rows="read"), follow=True).text
+    page = house.browser("exchange").post(reverse("upload"), body(trades, hidden_rows="read"), follow=True).text
     assert "Hidden rows that were read: 3." in page
     what_if = xls([["account", "symbol", "side", "quantity", "x"], *[["P1401", "ISA", "buy", 1]] * 2], hidden=[1])
     choices = {"member": "M01", "hidden_rows": "skip"}

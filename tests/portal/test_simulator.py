@@ -21,10 +21,10 @@ CROSS = """
 
 def test_the_quick_run_holds_every_invariant(db):
     said = []
-    run = Run(said.append, days=5)
+    run = Run(said.append, days=10)
     run.play([6, 3, 5])
     assert not run.totals.failures, "\n".join(said)
-    assert run.totals.days >= 5 and run.totals.count(DONE) >= 10
+    assert run.totals.days >= 10 and run.totals.count(DONE) >= 10
 
 
 def test_a_fault_is_caught_and_shrunk_to_a_history_that_replays(db):
