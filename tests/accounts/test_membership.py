@@ -130,7 +130,7 @@ def test_a_member_leaves_a_segment_only_when_it_is_empty_and_can_come_back(house
     for member, segment, code in (
         (m03, "equities", "open_positions"),
         (m01, "derivatives", "clears_for_others"),
-        (m03, "swaps", "unknown_segment"),
+        (m03, "currencies", "unknown_segment"),
     ):
         with refused(code):
             remove_from_segment(actor=None, member=member, segment=segment)

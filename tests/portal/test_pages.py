@@ -14,7 +14,7 @@ from market.sessions import Session
         ("M01", "/", [], "Home"),
         ("M01", "/late-cash/", ["Settlement"], "Delays"),
         ("M01", "/guarantees/margin/closes/", ["Margin and risk"], "Margin"),
-        ("exchange", "/trades/", ["Clearing", "Settlement", "Margin and risk", "Settings"], "Trades"),
+        ("exchange", "/trades/", ["Clearing", "Settlement", "Swaps", "Margin and risk", "Settings"], "Trades"),
     ],
 )
 def test_a_long_menu_unfolds_only_the_current_group(house, who, address, unfolded, current):

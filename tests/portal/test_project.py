@@ -47,9 +47,8 @@ def test_every_message_is_translated_and_compiled():
         assert entry.translated(), entry.msgid
         spanish = entry.msgstr or entry.msgstr_plural[0]
         assert set(re.findall(r"%\(\w+\)", spanish)) == set(re.findall(r"%\(\w+\)", entry.msgid))
-        assert (
-            compiled.pgettext(entry.msgctxt, entry.msgid) if entry.msgctxt else compiled.gettext(entry.msgid)
-        ) == spanish
+        key = f"{entry.msgctxt}\x04{entry.msgid}" if entry.msgctxt else entry.msgid
+        assert (compiled.ngettext(key, "", 1) if entry.msgid_plural else compiled.gettext(key)) == spanish
 
 
 def test_the_catalogue_has_every_message_of_the_source(tmp_path):
