@@ -66,8 +66,8 @@ class LimitChecker:
         basis, followed = self.basis, list(account_ids)
         self.restrictions = restrictions.in_force()
         self.overdue = restrictions.whole_members(self.restrictions)
-        restricted = Member.objects.filter(pk__in=[each.member for each in self.restrictions])
-        self.watched = set(restricted.clearer_ids())
+        restricted = [each.member for each in self.restrictions]
+        self.watched = set(Member.objects.filter(pk__in=restricted).clearer_ids()) if restricted else set()
         self.standing = standings(basis)
         if deals is not None:
             followed += self._accounts_near_a_limit(ceilings.by_account(basis, deals))

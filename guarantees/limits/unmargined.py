@@ -19,5 +19,7 @@ class _ByQuantity(Restriction):
 
 
 def unmargined_accounts() -> Iterator[Restriction]:
-    for account, member in Account.objects.filter(pk__in=kept_margins()).values_list("pk", "member"):
+    if not (kept := kept_margins()):
+        return
+    for account, member in Account.objects.filter(pk__in=kept).values_list("pk", "member"):
         yield _ByQuantity("unmargined", REASON, "1.6.2.3", member, account)
