@@ -48,7 +48,7 @@ def profile(count: int) -> None:
     day.time_bare_database(reports, bare)
     watch = Stopwatch(psutil.Process(query("SELECT pg_backend_pid()")[0][0]))
     watch.time(intake, "read_reference", lambda *_: "reading accounts")
-    watch.time(intake, "_already_received", lambda *_: "looking for repeats")
+    watch.time(intake, "already_received", lambda *_: "looking for repeats")
     watch.time(intake, "LimitChecker", lambda *_: "ceilings of the limits")
     watch.time(storing, "copy_rows", lambda model, *_: f"copying {model.__name__.lower()}s")
     watch.time(storing, "add_deals", lambda *_: "positions")
