@@ -13,8 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core import clock
 from core.actors import Actor
-from core.database import BULK_KEY, append_only, copy_rows, query
-from core.statements import write
+from core.database import BULK_KEY, append_only, copy_rows, insert_rows, query
 
 SYSTEM = "(system)"
 GENESIS = "0" * 64
@@ -79,10 +78,7 @@ def record_all(actor: Actor | None, action: str, events: Iterable[tuple[object, 
         (now, name, firm, action, str(subject)[:200], json.dumps(details, cls=DjangoJSONEncoder))
         for subject, firm, details in events
     ]
-    if rows:
-        places = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(rows))
-        sql = f"INSERT INTO core_auditrecord (at, actor, firm, action, subject, details) VALUES {places}"
-        write(sql, [cell for row in rows for cell in row])
+    insert_rows(AuditRecord, ("at", "actor", "firm", "action", "subject", "details"), rows)
 
 
 def link(previous: str, content: Sequence[Any]) -> str:

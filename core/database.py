@@ -31,16 +31,25 @@ def only_changes(*fields: str) -> list[pgtrigger.Trigger]:
     return [never_deleted(), pgtrigger.ReadOnly(name="fixed_terms", exclude=list(fields))]
 
 
+def _target(model: type[models.Model], columns: Sequence[str]) -> str:
+    names = ", ".join(f'"{column}"' for column in columns)
+    return f"{model._meta.db_table} ({names})"
+
+
+def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """One INSERT, which can be gathered with other writes."""
+    if rows:
+        one_row = f"({', '.join(['%s'] * len(columns))})"
+        sql = f"INSERT INTO {_target(model, columns)} VALUES {', '.join([one_row] * len(rows))}"
+        statements.write(sql, [cell for row in rows for cell in row])
+
+
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert with COPY. `rows` must not query the database while it is consumed."""
-    names = ", ".join(f'"{column}"' for column in columns)
-    table = f"{model._meta.db_table} ({names})"
     if statements.is_gathering():  # a COPY cannot travel with others
-        if listed := list(rows):
-            places = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * len(listed))
-            statements.write(f"INSERT INTO {table} VALUES {places}", [cell for row in listed for cell in row])
+        insert_rows(model, columns, list(rows))
         return
-    sql = f"COPY {table} FROM STDIN"
+    sql = f"COPY {_target(model, columns)} FROM STDIN"
     statements.announce(sql)
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(sql) as copy:
         for row in rows:
